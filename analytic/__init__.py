@@ -1,0 +1,1 @@
+"""Series and transform solutions. Shares no solver code with `numerical`."""

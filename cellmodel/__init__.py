@@ -1,0 +1,1 @@
+"""The problem and the answer: case, units, loads, result, errors. Knows no solver."""

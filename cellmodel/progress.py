@@ -1,0 +1,38 @@
+"""Lets long work say what it is doing without knowing who listens."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+Listener = Callable[[str, float | None], None]
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+def report(what: str, fraction: float | None = None) -> None:
+    """Say what is being done and, if known, how much of it is finished."""
+    if listener := _listener.get():
+        listener(what, fraction)
+
+
+@contextmanager
+def listening(listener: Listener | None) -> Iterator[None]:
+    """Send reports to `listener`; None silences them."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+@contextmanager
+def step(what: str, done: int, total: int) -> Iterator[None]:
+    """One of `total` steps. Reports from within it are shown as part of it."""
+    outer = _listener.get()
+    report(what, done / total)
+
+    def nested(detail: str, fraction: float | None) -> None:
+        if outer:
+            outer(f"{what}: {detail}", (done + (fraction or 0.0)) / total)
+
+    with listening(nested):
+        yield

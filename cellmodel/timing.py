@@ -1,0 +1,117 @@
+"""When things happen: bounds on a case's time scale, and the time to a degree of consolidation."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cellmodel.case import Case
+from cellmodel.errors import InputError, SolverError, ToleranceWarning
+from cellmodel.signals import Array
+from cellmodel.stress import ratio_history
+
+if TYPE_CHECKING:
+    from cellmodel.result import Result
+
+
+def decay_bounds(case: Case) -> tuple[float, float]:
+    """The soil's shortest drainage time, and a time that no model's slowest decay exceeds."""
+    ground = case.ground
+    storage = sum(layer.thickness / min(z.M for z in layer.zones) for layer in ground.layers)
+    resistance = sum(layer.thickness / min(z.kv for z in layer.zones) for layer in ground.layers)
+    slow = ground.gamma_w * storage * resistance
+    fast = math.inf
+    for layer in ground.layers:
+        soil = layer.soil
+        fast = min(fast, ground.gamma_w * ground.drainage_length**2 / (soil.M * soil.kv))
+        if layer.column:
+            across = ground.gamma_w * ground.b**2 / min(z.M for z in layer.zones)
+            reach = 1 + math.log(ground.b / layer.zones[0].outer)
+            slow = max(slow, across * reach / min(min(z.kh, soil.kh) for z in layer.zones))
+            fast = min(fast, ground.gamma_w * (ground.b - ground.a) ** 2 / (soil.M * soil.kh))
+    return fast, slow
+
+
+def load_knots(case: Case) -> Array:
+    """The times at which the load or the stress ratio changes course."""
+    return np.union1d(case.history.knots, ratio_history(case).knots)
+
+
+def survey_times(case: Case, per_decade: int = 4) -> Array:
+    """Times that surely span the consolidation, after the first load and after the last."""
+    fast, slow = decay_bounds(case)
+    knots = load_knots(case)
+    ages = np.geomspace(
+        1e-3 * fast, 30 * slow, math.ceil(per_decade * math.log10(3e4 * slow / fast))
+    )
+    return np.unique(np.concatenate([ages, knots, knots[-1] + ages]))
+
+
+def time_to(result: Result, degree: Any, region: str) -> Any:
+    """The first crossing: bracketed on a survey, narrowed, then read from a cubic.
+
+    NaN where U is undefined, because no load remains at the end. A cycle is left out.
+    """
+    degrees = np.asarray(degree, dtype=float)
+    if not ((degrees > 0) & (degrees < 1)).all():
+        raise InputError("must lie between 0 and 1, such as 0.9", "degree")
+    if region not in ("mean", "soil", "column"):
+        raise InputError("must be mean, soil or column", "region")
+    case, targets = result.case, degrees.ravel()
+    if not case.history.final:
+        return np.full(degrees.shape, np.nan)[()]
+    if case.load.cycle:
+        case = case.replace({"load.cycle": None, "output": None})
+    errors = []
+
+    def curve(times: Array) -> Array:
+        solved = result.resolve(case.with_output(times, ()))
+        errors.append(solved.error)
+        return solved.columns()[f"U_{region}"]
+
+    survey = survey_times(case)
+    U = curve(survey)
+    if np.isnan(U).all():
+        return np.full(degrees.shape, np.nan)[()]
+    if not targets.max() <= U.max():
+        raise SolverError(f"U = {targets.max():g} is closer to 1 than {result.method} can resolve")
+    brackets = [_bracket(survey, U, target) for target in targets]
+    found = np.full(len(targets), np.nan)
+    for attempt in range(12):
+        grids = {i: np.linspace(*brackets[i], 9) for i in np.flatnonzero(np.isnan(found))}
+        times = np.unique(np.concatenate([*grids.values(), survey[-1:]]))
+        U = curve(times)
+        for i, grid in grids.items():
+            values = U[np.searchsorted(times, grid)]
+            time, doubt = _crossing(grid, values, targets[i])
+            brackets[i] = _bracket(grid, values, targets[i])
+            if doubt <= max(result.tolerance, errors[-1]) or attempt == 11:
+                found[i] = time
+        if not np.isnan(found).any():
+            break
+    if not errors[-1] <= result.tolerance:
+        message = f"the time rests on a curve with error {errors[-1]:.1e}, above the tolerance"
+        warnings.warn(message, ToleranceWarning, stacklevel=3)
+    return found.reshape(degrees.shape)[()]
+
+
+def _bracket(times: Array, U: Array, target: float) -> tuple[float, float]:
+    reached = np.flatnonzero(target <= U)
+    i = reached[0] if reached.size else len(times) - 1
+    return times[max(i - 1, 0)], times[i]
+
+
+def _crossing(times: Array, U: Array, target: float) -> tuple[float, float]:
+    """Where U meets the target, and the gap in U there between a cubic and a quadratic."""
+    if U[0] >= target or U.max() < target:  # on an end, within the method's error
+        return times[0 if U[0] >= target else -1], 0.0
+    i = int(np.argmax(target <= U))
+    first = min(max(i - 2, 0), len(times) - 4)
+    x, y = np.arange(first, first + 4) - (i - 1), U[first : first + 4] - target
+    cubic = np.polyfit(x, y, 3)
+    fine = np.linspace(0, 1, 2049)
+    at = float(np.interp(0.0, np.maximum.accumulate(np.polyval(cubic, fine)), fine))
+    return times[i - 1] + at * (times[i] - times[i - 1]), abs(2 * cubic[0])

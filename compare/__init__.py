@@ -1,0 +1,1 @@
+"""Cross-checks, paper reproductions, readings, fitting, campaigns, plots and reports."""

@@ -1,0 +1,1 @@
+"""Bundled cases, site records and the values that the papers state."""

@@ -1,0 +1,1 @@
+"""Finite volumes, differences and elements. Shares no solver code with `analytic`."""

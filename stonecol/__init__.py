@@ -1,0 +1,46 @@
+"""Consolidation of soft ground with stone columns, by methods that check each other.
+
+>>> import stonecol
+>>> result = stonecol.solve(stonecol.load_case("port-hedland"))
+>>> result.converged
+True
+"""
+
+from importlib import import_module
+from typing import Any
+
+from stonecol._shadowing import refuse_shadowed_packages
+
+refuse_shadowed_packages()
+
+__version__ = "0.1.0"
+
+# Each name is imported when first used, so that the command line starts at once.
+_PUBLIC = {
+    "cellmodel.accuracy": "distance",
+    "cellmodel.case": "Case",
+    "cellmodel.casefile": "example_names example_text load_case",
+    "cellmodel.errors": "InputError SolverError StonecolError ToleranceWarning Unsupported",
+    "cellmodel.loading": "Arching Cycle Load StressShape",
+    "cellmodel.model": "Method Model",
+    "cellmodel.options": "Biot Output Point Provenance StressTransfer",
+    "cellmodel.profile": "CamClay Cell Clogging Column Material Smear Soil",
+    "cellmodel.result": "Result",
+    "cellmodel.sampling": "Field",
+    "cellmodel.stress": "applied_stress",
+    "compare.methods": "methods model_names register_method register_model unregister_method",
+    "compare.solving": "solve",
+}
+_HOME = {name: module for module, names in _PUBLIC.items() for name in names.split()}
+__all__ = sorted(_HOME)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME:
+        raise AttributeError(f"module 'stonecol' has no attribute {name!r}")
+    globals()[name] = value = getattr(import_module(_HOME[name]), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
