@@ -28,6 +28,7 @@ _PUBLIC = {
     "cellmodel.result": "Result",
     "cellmodel.sampling": "Field",
     "cellmodel.stress": "applied_stress",
+    "compare.checking.verdict": "Check check",
     "compare.methods": "methods model_names register_method register_model unregister_method",
     "compare.solving": "solve",
 }

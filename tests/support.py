@@ -3,15 +3,22 @@
 from pathlib import Path
 
 import numpy as np
+from typer.testing import CliRunner
 
 import stonecol
 from cellmodel.timing import decay_bounds
+from stonecol.cli import app
 
 REFERENCE = Path(__file__).parent / "reference"
 ONE_LAYER = [
     "instant-load", "plane-strain", "step-load", "ramp-load", "cyclic-load", "smear-clogging",
     "port-hedland",
 ]  # fmt: skip
+
+
+def cli(*arguments):
+    """Run the command line in this process: `exit_code`, `stdout`, `stderr`."""
+    return CliRunner().invoke(app, [str(a) for a in arguments], catch_exceptions=False)
 
 
 def reference_case(name):

@@ -1,0 +1,120 @@
+"""The verification plots: lines for exact methods, markers for numerical ones."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cellmodel.accuracy import differences
+from cellmodel.result import Result
+from cellmodel.signals import Array
+from cellmodel.timing import load_knots
+from cellmodel.units import DAY
+from compare.checking.verdict import Check
+from compare.methods import methods
+from compare.reporting.figures import Curves, Figure, Series, Style
+
+TIME = "Time (days)"
+_LINES: tuple[Style, ...] = ("line", "dashed", "dotted")
+_MARKERS_AT_MOST = 40
+
+
+def smooth_times(result: Result) -> Array:
+    """Times close enough to draw a curve through the span of a result's own."""
+    times = result.times[result.times > 0]
+    if not times.size:
+        return result.times
+    first, last = (times[0], times[-1]) if len(times) > 1 else (times[0] / 100, times[0])
+    knots = load_knots(result.case)
+    knots = knots[(knots > first) & (knots <= last)][:100]
+    parts = [np.geomspace(first, last, 160), knots, knots * (1 - 1e-9)]
+    parts += [knot * (1 + np.geomspace(3e-3, 0.3, 8)) for knot in knots[:12]]
+    if period := result.case.history.period:
+        parts.append(np.arange(first, min(last, 100 * period), period / 16))
+    dense = np.unique(np.concatenate(parts))
+    return dense[(dense >= first) & (dense <= last)]
+
+
+def time_figures(check: Check) -> list[Figure]:
+    exact = [m.name for m in methods(check.model.name) if m.exact and m.name in check.results]
+    lines = [check.results[name] for name in exact] or [check.reference]
+    smooth = {r.method: r.at(smooth_times(r)).columns() for r in lines}
+    marked = {name: r.columns() for name, r in check.results.items() if name not in exact}
+    count = len(check.case.times)
+    rows = np.unique(np.linspace(0, count - 1, min(count, _MARKERS_AT_MOST)).round().astype(int))
+
+    def panel(ylabel: str, shown: Sequence[tuple[str, str]], scale: float, down: bool) -> Curves:
+        series = []
+        present = [pair for pair in shown if not np.isnan(smooth[lines[0].method][pair[0]]).all()]
+        for colour, (column, label) in enumerate(present):
+            series.append(Series(label, [], [], colour=colour))
+            for i, (name, table) in enumerate(smooth.items()):
+                x, y = table["time_s"] / DAY, scale * table[column]
+                series.append(Series(f"{label}, {name}", x, y, _LINES[i % 3], colour, legend=False))
+            for i, (name, table) in enumerate(marked.items()):
+                x, y = table["time_s"][rows] / DAY, scale * table[column][rows]
+                series.append(Series(f"{label}, {name}", x, y, "markers", colour, i, legend=False))
+        series += [Series(name, [], [], _LINES[i % 3], -1) for i, name in enumerate(exact)]
+        series += [Series(name, [], [], "markers", -1, i) for i, name in enumerate(marked)]
+        return Curves(TIME, ylabel, series if present else [], logx=_spans_time(check), down=down)
+
+    points = [(f"u_{p.name}_kPa", f"point {p.name}") for p in check.case.points[:6]]
+    pressures = [("u_soil_kPa", "soil mean"), ("u_column_kPa", "column mean"), *points]
+    regions = [("soil", "soil"), ("column", "column"), ("mean", "whole cell")]
+    regions = regions if check.reference.settlement_column is not None else regions[:1]
+    panels = {
+        "pore-pressure": (
+            "Excess pore pressure",
+            panel("Excess pore pressure (kPa)", pressures, 1, False),
+        ),
+        "settlement": (
+            "Mean surface settlement",
+            panel("Settlement (mm)", [(f"settlement_{r}_m", n) for r, n in regions], 1e3, True),
+        ),
+        "degree-of-consolidation": (
+            "Degree of consolidation, as settlement over final settlement,",
+            panel("Degree of consolidation (%)", [(f"U_{r}", n) for r, n in regions], 100, True),
+        ),
+    }
+    key = "Lines are exact methods and markers numerical ones."
+    if not exact:
+        key = f"No exact method applies: markers are numerical, and lines follow {lines[0].method}."
+    return [
+        Figure(name, f"{what} against time. {key}", [drawn])
+        for name, (what, drawn) in panels.items()
+        if drawn.series
+    ]
+
+
+def difference_figure(check: Check) -> Figure:
+    reference = check.reference
+    others = [result for result in check.results.values() if result is not reference]
+    panels = []
+    for suffix, ylabel in (
+        ("_kPa", "Difference / peak load"),
+        ("_m", "Difference / largest settlement"),
+    ):
+        series = []
+        for i, result in enumerate(others):
+            gaps = [
+                g for name, g in differences(result, reference).items() if name.endswith(suffix)
+            ]
+            if gaps:
+                worst = np.maximum(np.max(gaps, axis=0), 1e-12)
+                series.append(
+                    Series(result.method, result.times / DAY, worst, "line-markers", i, i)
+                )
+        title = "Pore pressure" if suffix == "_kPa" else "Settlement"
+        rule = [(check.tolerance, "tolerance")]
+        limits = (None, 10 * max(check.tolerance, min(check.difference, 1e3)))
+        logx = _spans_time(check)
+        panels.append(Curves(TIME, ylabel, series, title, logx, True, ymarks=rule, ylim=limits))
+    caption = (
+        f"The largest difference of each method from {reference.method}, over the means and the "
+        "output points, against time. Differences below 1e-12 are drawn at 1e-12."
+    )
+    return Figure("differences", caption, panels)
+
+
+def _spans_time(check: Check) -> bool:
+    """Whether there is any time that a logarithmic axis can show."""
+    return bool(check.case.times[-1] > 0)

@@ -1,0 +1,101 @@
+"""Sections through the cell: isochrones, contours, and profiles across the surface."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cellmodel.result import Result
+from cellmodel.sampling import Field
+from cellmodel.signals import Array
+from cellmodel.units import DAY
+from compare.reporting.figures import Contours, Curves, Figure, Series
+from compare.reporting.tables import number
+
+RADIUS, DEPTH, PRESSURE = "Radius, r (m)", "Depth, z (m)", "Excess pore pressure (kPa)"
+_DRAWING_TOLERANCE = 3e-3  # about the width of a line
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshots:
+    """A result on a grid, as (time, depth, radius)."""
+
+    result: Result
+    times: Array
+    r: Array
+    z: Array
+    field: Field
+
+    @property
+    def labels(self) -> list[str]:
+        return [f"{number(t / DAY, 3)} d" for t in self.times]
+
+    @property
+    def credit(self) -> str:
+        return f"By {self.result.method}, with an error estimate of {self.field.error:.0e}."
+
+
+def snapshots(result: Result) -> Snapshots:
+    """The cell at up to five output times, spread over its settlement."""
+    ground = result.case.ground
+    progress = np.maximum.accumulate(np.abs(result.settlement_soil))
+    rows = np.searchsorted(progress, progress[-1] * np.array([0.05, 0.2, 0.45, 0.7, 0.92]))
+    times = result.times[np.unique(rows)]
+    wave = (1 - np.cos(np.linspace(0, np.pi, 33))) / 2
+    z = np.union1d(ground.H * wave, [layer.bottom for layer in ground.layers[:20]])
+    r = ground.a + (ground.b - ground.a) * np.linspace(0, 1, 25) ** 2
+    r = np.union1d(r, np.linspace(0, ground.a * (1 - 1e-6), 9))
+    tolerance = max(result.tolerance, _DRAWING_TOLERANCE)
+    return Snapshots(result, times, r, z, result.sample(r, z[:, None], times, tolerance))
+
+
+def section_figures(result: Result) -> list[Figure]:
+    cell = snapshots(result)
+    if not {"u_kPa", "settlement_m", "total_stress_kPa"} <= set(cell.field.values):
+        return []
+    if not result.case.column or result.settlement_column is None:
+        return [_isochrones(cell, across=False)]
+    return [_isochrones(cell, across=True), _contours(cell), _profiles(cell)]
+
+
+def _isochrones(cell: Snapshots, across: bool) -> Figure:
+    ground, u = cell.result.case.ground, cell.field.pore_pressure
+    i = int(np.abs(cell.r - (ground.a + ground.b) / 2).argmin())
+    j = int(np.abs(cell.z - (ground.length or ground.H) / 2).argmin())
+    down = [Series(label, u[k, :, i], cell.z) for k, label in enumerate(cell.labels)]
+    title = f"In the soil at r = {cell.r[i]:.3g} m" if across else ""
+    panels = [Curves(PRESSURE, DEPTH, down, title, down=True)]
+    if across:
+        radial = [Series(label, cell.r, u[k, j]) for k, label in enumerate(cell.labels)]
+        wall = [(ground.a, "column wall")]
+        panels.append(Curves(RADIUS, PRESSURE, radial, f"At z = {cell.z[j]:.3g} m", xmarks=wall))
+    return Figure("isochrones", f"Isochrones of excess pore pressure. {cell.credit}", panels)
+
+
+def _contours(cell: Snapshots) -> Figure:
+    u, wall = cell.field.pore_pressure, [(cell.result.case.ground.a, "")]
+    chosen = sorted({min(1, len(u) - 1), len(u) // 2, max(len(u) - 2, 0)})
+    low, high = float(np.nanmin(u[chosen])), float(np.nanmax(u[chosen]))
+    # Noise within the error estimate must not open a band of suction on the colour scale.
+    noise = cell.field.error * cell.result.case.history.peak
+    limits = (0.0 if low > -noise else low, high)
+    panels = [
+        Contours(RADIUS, DEPTH, cell.r, cell.z, u[k], "kPa", cell.labels[k], limits, xmarks=wall)
+        for k in chosen
+    ]
+    caption = f"Excess pore pressure in the r–z plane; the column wall is dashed. {cell.credit}"
+    return Figure("contours", caption, panels, across=3)
+
+
+def _profiles(cell: Snapshots) -> Figure:
+    wall = [(cell.result.case.ground.a, "column wall")]
+
+    def across(values: Array) -> list[Series]:
+        return [Series(label, cell.r, values[k, 0]) for k, label in enumerate(cell.labels)]
+
+    stress, settlement = across(cell.field.total_stress), across(1000 * cell.field.settlement)
+    panels = [
+        Curves(RADIUS, "Total vertical stress (kPa)", stress, "Load", xmarks=wall),
+        Curves(RADIUS, "Settlement (mm)", settlement, "Settlement", down=True, xmarks=wall),
+    ]
+    caption = f"Load and settlement profiles across the surface of the cell. {cell.credit}"
+    return Figure("profiles", caption, panels)

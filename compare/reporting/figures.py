@@ -1,0 +1,124 @@
+"""Figures as data. `drawing` turns them into files, so nothing here needs matplotlib."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol
+
+import numpy as np
+
+Style = Literal["line", "dashed", "dotted", "markers", "line-markers"]
+Row = tuple[str, Any, Any, Any]  # series, x, y, and a value or None
+
+
+class Panel(Protocol):
+    """One pair of axes. Any class with these members can stand in a figure."""
+
+    @property
+    def xlabel(self) -> str: ...
+
+    @property
+    def ylabel(self) -> str: ...
+
+    def draw(self, axes: Any) -> None: ...
+
+    def rows(self) -> Iterator[Row]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """`colour` and `marker` index the palette; equal indices tie series together."""
+
+    label: str
+    x: Any
+    y: Any
+    style: Style = "line"
+    colour: int | None = None  # -1 is black
+    marker: int = 0
+    legend: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    label: str
+    x: Any
+    low: Any
+    high: Any
+    colour: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """Curves on shared axes. `down` runs y downward, as for depth and settlement."""
+
+    xlabel: str
+    ylabel: str
+    series: Sequence[Series]
+    title: str = ""
+    logx: bool = False
+    logy: bool = False
+    down: bool = False
+    bands: Sequence[Band] = ()
+    xmarks: Sequence[tuple[float, str]] = ()  # labelled vertical rules
+    ymarks: Sequence[tuple[float, str]] = ()
+    xlim: tuple[float | None, float | None] | None = None
+    ylim: tuple[float | None, float | None] | None = None
+
+    def draw(self, axes: Any) -> None:
+        from compare.reporting.drawing import draw_curves
+
+        draw_curves(self, axes)
+
+    def rows(self) -> Iterator[Row]:
+        for series in self.series:
+            for x, y in zip(series.x, series.y, strict=True):
+                yield series.label, x, y, None
+        for band in self.bands:
+            for edge, values in (("low", band.low), ("high", band.high)):
+                for x, y in zip(band.x, values, strict=True):
+                    yield f"{band.label}, {edge}", x, y, None
+
+
+@dataclass(frozen=True, eq=False)
+class Contours:
+    """`values[j, i]` at (x[i], y[j]), filled; depth runs down."""
+
+    xlabel: str
+    ylabel: str
+    x: Any
+    y: Any
+    values: Any
+    label: str
+    title: str = ""
+    limits: tuple[float, float] | None = None
+    down: bool = True
+    xmarks: Sequence[tuple[float, str]] = ()
+
+    def draw(self, axes: Any) -> None:
+        from compare.reporting.drawing import draw_contours
+
+        draw_contours(self, axes)
+
+    def rows(self) -> Iterator[Row]:
+        for (j, i), value in np.ndenumerate(self.values):
+            yield self.label, self.x[i], self.y[j], value
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """Panels, `across` to a row. `name` names its files; `size` is of one panel, in inches."""
+
+    name: str
+    caption: str
+    panels: Sequence[Panel]
+    across: int = 2
+    size: tuple[float, float] | None = None
+
+    def data(self) -> dict[str, Sequence[Any]]:
+        """Everything drawn, as one long table."""
+        rows = [
+            (chr(ord("a") + i), series, panel.xlabel, x, panel.ylabel, y, value)
+            for i, panel in enumerate(self.panels)
+            for series, x, y, value in panel.rows()
+        ]
+        names = ("panel", "series", "x_axis", "x", "y_axis", "y", "value")
+        return dict(zip(names, zip(*rows, strict=True), strict=True)) if rows else {}

@@ -1,0 +1,142 @@
+"""Output that is written whole or not at all, and never over a file that is not ours.
+
+A folder's manifest lists what we wrote, with digests, so a file that the user has since edited
+counts as theirs.
+"""
+
+import hashlib
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from cellmodel.errors import InputError
+
+MANIFEST = ".stonecol-files.json"
+_USUAL = ("report.html", "results.csv", "summary.json")
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = f"cannot be written: {error.strerror or error}"
+        raise InputError(cause, source=str(path)) from None
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _ours(folder: Path) -> dict[str, str]:
+    """The files of an earlier run that are still as we left them, with their digests."""
+    try:
+        listed = json.loads((folder / MANIFEST).read_bytes())["files"].items()
+        home = folder.resolve()
+        present = {
+            name: (_digest(path.read_bytes()), digests)
+            for name, digests in listed
+            if (path := home / name).is_file() and path.resolve() == path and home in path.parents
+        }
+        return {name: digest for name, (digest, known) in present.items() if digest in known}
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return {}
+
+
+def require_writable(folder: Path, names: Iterable[str] = _USUAL) -> None:
+    """Raise InputError unless these files can be written there. Call it before long work."""
+    with _writing(folder):
+        existing = next(p for p in (folder, *folder.absolute().parents) if os.path.lexists(p))
+        if not existing.is_dir():
+            raise InputError("is a file, not a folder", source=str(existing))
+        if not os.access(existing, os.W_OK | os.X_OK):
+            raise InputError("cannot be written: permission denied", source=str(existing))
+        ours = _ours(folder)
+        for name in names:
+            inner = [folder / parent for parent in Path(name).parents[:-1]]
+            blocked = [p for p in inner if p.is_symlink() or (p.exists() and not p.is_dir())]
+            if name not in ours and os.path.lexists(folder / name):
+                blocked.append(folder / name)
+            if blocked:
+                cause = "was not written by stonecol, or was edited since; move it or choose "
+                raise InputError(cause + "another folder", source=str(blocked[0]))
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Replace our earlier files in `folder` with these. Other files there are left alone."""
+    require_writable(folder, files)
+    old = _ours(folder)
+    new = {name: [_digest(content)] for name, content in files.items()}
+    with _writing(folder):
+        fresh = not folder.exists()
+        folder.absolute().parent.mkdir(parents=True, exist_ok=True)
+        home = folder.absolute().parent if fresh else folder
+        scratch = Path(tempfile.mkdtemp(prefix=".stonecol-", dir=home))
+        try:
+            # Until the swap ends, either version of a file is ours, so a killed run can be redone.
+            both = {n: new.get(n, []) + ([old[n]] if n in old else []) for n in {*new, *old}}
+            for name, content in {**files, MANIFEST: _manifest(new if fresh else both)}.items():
+                (scratch / "new" / name).parent.mkdir(parents=True, exist_ok=True)
+                (scratch / "new" / name).write_bytes(content)
+            if fresh:
+                (scratch / "new").rename(folder)
+                return
+            (scratch / MANIFEST).write_bytes(_manifest(new))
+            earlier = [*old, *([MANIFEST] if (folder / MANIFEST).is_file() else [])]
+            _move_all(
+                [(folder / name, scratch / "old" / name) for name in earlier]
+                + [(scratch / "new" / name, folder / name) for name in (MANIFEST, *files)]
+            )
+            (scratch / MANIFEST).replace(folder / MANIFEST)
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _manifest(digests: Mapping[str, list[str]]) -> bytes:
+    return json.dumps({"format_version": 1, "files": digests}, indent=1).encode()
+
+
+def _move_all(moves: list[tuple[Path, Path]]) -> None:
+    done = []
+    try:
+        for source, target in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            source.replace(target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            with suppress(OSError):
+                target.replace(source)
+        raise
+
+
+def require_replaceable(path: Path, opening: str) -> None:
+    """Raise InputError unless `path` is new, empty, or starts as our files of its kind do."""
+    with _writing(path):
+        if path.is_dir():
+            raise InputError("is a folder, not a file", source=str(path))
+        if not path.is_file():
+            return require_writable(path.parent, ()) if not path.exists() else None
+        with path.open("rb") as file:
+            start = file.read(len(opening.encode()))
+    if start and start != opening.encode():
+        cause = "exists and was not written by this command; move it or choose another name"
+        raise InputError(cause, source=str(path))
+
+
+def write_file(path: Path, text: str, opening: str) -> None:
+    """Write one text file whole. It replaces only a file that starts with `opening`."""
+    require_replaceable(path, opening)
+    with _writing(path):
+        if path.exists() and not path.is_file():  # a pipe or a device
+            path.write_bytes(text.encode())
+            return
+        path = path.resolve()
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".stonecol-", dir=path.parent) as scratch:
+            (Path(scratch) / "new").write_bytes(text.encode())
+            (Path(scratch) / "new").replace(path)

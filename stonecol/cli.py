@@ -1,0 +1,79 @@
+"""The command line. Exit status: 0 done and agreed, 1 a check did not pass, 2 bad input."""
+
+import functools
+import io
+import pkgutil
+import sys
+import warnings
+from collections.abc import Callable
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+
+import stonecol
+from cellmodel.errors import InputError, StonecolError, ToleranceWarning
+from stonecol import commands, terminal
+
+_ORDER = (
+    "examples", "solve", "check", "compare", "design", "reproduce", "field", "readings", "fit",
+    "campaign",
+)  # fmt: skip
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        terminal.say(f"stonecol {stonecol.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Consolidation of soft ground with stone columns, by methods that check each other.
+
+    Start with: stonecol check port-hedland --out report
+
+    Exit status: 0 done and agreed, 1 a check did not pass, 2 bad input.
+    """
+
+
+def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
+    """Turns our errors and warnings into one line each, with no traceback."""
+
+    @functools.wraps(command)
+    def guarded(*args: Any, **kwargs: Any) -> None:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", ToleranceWarning)
+            warnings.showwarning = lambda message, *_, **__: terminal.note(f"Warning: {message}")
+            try:
+                command(*args, **kwargs)
+            except StonecolError as error:
+                terminal.note(f"Error: {error}")
+                raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+
+    return guarded
+
+
+_present = {module.name for module in pkgutil.iter_modules(commands.__path__)}
+for _name in filter(_present.__contains__, _ORDER):
+    app.command(_name)(_with_exit_status(import_module(f"stonecol.commands.{_name}").command))
+
+
+def main() -> None:
+    # Redirected output is UTF-8 with plain line ends on every system.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
+            stream.reconfigure(encoding="utf-8", errors="replace", newline="\n")
+    app(prog_name="stonecol")

@@ -1,0 +1,36 @@
+import typer
+
+from stonecol import terminal
+from stonecol.commands import CaseArgument, ModelOption, OutOption, ToleranceOption
+
+
+def command(
+    case: CaseArgument,
+    model: ModelOption = None,
+    tolerance: ToleranceOption = None,
+    out: OutOption = None,
+) -> None:
+    """Solve by every method and say whether they agree.
+
+    The verdict is agree (exit status 0), or disagree or unresolved (1).
+    """
+    from compare.checking.tables import methods_table, refinement_table
+    from compare.checking.verdict import check
+    from compare.reporting.folder import require_writable
+
+    if out:
+        require_writable(out)
+    with terminal.showing_progress():
+        found = check(case, model, tolerance)
+        page = found.write(out) if out else None
+    terminal.say(f"{found.case.title or case}\n{found.model.name} model\n")
+    terminal.show(methods_table(found))
+    if len(found.results) == 1 and (study := refinement_table(found)).rows:
+        terminal.say()
+        terminal.show(study)
+    terminal.say(f"\n{found.reason}\nVerdict: {found.verdict}")
+    terminal.notes(found.notes)
+    if page:
+        terminal.note(f"Report: {page}")
+    if found.verdict != "agree":
+        raise typer.Exit(1)
