@@ -34,7 +34,7 @@ class Level:
         self.case, self.places, self.degree = case, places, degree
         youngest, longest = scales
         self.mesh = build_mesh(case, terms, places, youngest, degree)
-        self.shifts, self.steps = shifts(2 / longest, 4 / youngest), degree + 2
+        self.shifts, self.steps = shifts(2 / longest, 16 / youngest), degree + 1
 
     @property
     def numbers(self) -> int:

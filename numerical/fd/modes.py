@@ -55,8 +55,9 @@ def _krylov_basis(system: System, load: Array, shifts: Array, steps: int) -> Arr
     """Fields orthonormal under S, the smoothest first."""
     storage = system.storage.ravel()
     basis, count = np.empty((len(shifts) * steps, storage.size)), 0
+    source = load
     for shift in shifts:
-        solve, source = Resolvent(system, shift), load
+        solve = Resolvent(system, shift)
         for _ in range(steps):
             v = solve(source).ravel()
             whole = math.sqrt(v @ (storage * v))
