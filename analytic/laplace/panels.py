@@ -1,0 +1,88 @@
+"""Cuts an interval into panels on which polynomials follow given functions and boundary layers."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import chebyshev, legendre
+
+from cellmodel.signals import Array
+from cellmodel.stress import Curve
+
+FINEST = 1e-13  # of the far end's coordinate: no narrower panel can be placed
+_MOST = 600  # panels, before grading
+_SAMPLES = 64
+
+
+def degree_for(accuracy: float) -> int:
+    return math.ceil(0.6 * math.log(1 / accuracy)) + 2
+
+
+@cache
+def gauss(count: int) -> tuple[Array, Array]:
+    return legendre.leggauss(count)
+
+
+@cache
+def _chebyshev() -> tuple[Array, Array]:
+    """Points in [0, 1], the ends among them, and the matrix from values there to coefficients."""
+    x = chebyshev.chebpts2(_SAMPLES + 1)
+    return (x + 1) / 2, np.linalg.inv(chebyshev.chebvander(x, _SAMPLES)).T
+
+
+def following(
+    curves: Sequence[Curve], start: float, end: float, reach: float, accuracy: float
+) -> tuple[Array, float]:
+    """Edges found by bisection, and the misfit left on panels that could not be split again.
+
+    Diffusion averages over the length `reach`, so a narrower panel may fit that much worse.
+    """
+    unit, transform = _chebyshev()
+    tail = transform[:, degree_for(accuracy) :]
+    edges = np.linspace(start, end, 5)
+    sizes = np.full(len(curves), np.finfo(float).tiny)
+    while True:
+        widths = np.diff(edges)
+        misfit = np.zeros_like(widths)
+        for i, curve in enumerate(curves):
+            values = curve(np.minimum(edges[:-1, None] + widths[:, None] * unit, end))
+            sizes[i] = max(sizes[i], np.abs(values).max())
+            misfit = np.maximum(misfit, np.abs(values @ tail).max(axis=1) / sizes[i])
+        misfit *= np.minimum(widths / reach, 1)
+        poor = misfit > accuracy
+        split = poor & (widths > 2 * FINEST * end)
+        if not split.any() or len(widths) + split.sum() > _MOST:
+            return edges, _SAMPLES * float(misfit[poor].max(initial=0))
+        edges = np.union1d(edges, (edges[:-1] + widths / 2)[split])
+
+
+def graded(edges: Array, layer: float) -> Array:
+    """More edges, so that widths grow gradually from small panels and from `layer` at each end."""
+    layer = max(layer, FINEST * edges[-1])
+    while True:
+        widths = np.diff(edges)
+        beside = np.maximum(np.concatenate([[layer], widths, [layer]]), layer)
+        left, right = widths > 3.01 * beside[:-2], widths > 3.01 * beside[2:]
+        if not (left | right).any():
+            return edges
+        cuts = (edges[:-1] + widths / 3)[left], (edges[1:] - widths / 3)[right]
+        edges = np.union1d(edges, np.concatenate(cuts))
+
+
+def unresolved(edges: Array, layer: float, x: Array) -> bool:
+    """Whether a place lies in a boundary layer too thin for any panel."""
+    finest = FINEST * edges[-1]
+    return bool(layer < finest and (np.minimum(x - edges[0], edges[-1] - x) < 9 * finest).any())
+
+
+def integrals_beyond(
+    curve: Curve, x: Array, start: float, end: float, accuracy: float
+) -> tuple[Array, float]:
+    """∫ curve from each x to the end, and the misfit that `following` left."""
+    edges, misfit = following([curve], start, end, end - start, accuracy)
+    edges = np.union1d(edges, x)
+    nodes, weights = gauss(degree_for(accuracy))
+    half = np.diff(edges) / 2
+    parts = half * (curve(edges[:-1, None] + half[:, None] * (nodes + 1)) @ weights)
+    return np.append(np.cumsum(parts[::-1])[::-1], 0.0)[np.searchsorted(edges, x)], misfit

@@ -1,0 +1,108 @@
+"""One sine mode across the cell, transformed in time. From Doan's (2020) equation (6.1):
+
+−div(kh grad U) + (kv λ² + γw s/M) U = (γw s/M) σ(r)
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from analytic.laplace import panels
+from analytic.laplace.chain import Ring, Source, face_values
+from analytic.laplace.contour import Complex
+from analytic.laplace.elements import Basis, Element
+from analytic.laplace.rings import exact_ring
+from cellmodel.ground import Ground, Zone
+from cellmodel.signals import Array
+from cellmodel.stress import Curve, Pattern
+
+_BATCH = 200_000  # values of U held at once
+
+
+def area(ground: Ground, region: str) -> float:
+    """∫ r dr over a region, or its width in plane strain."""
+    inner, outer = (0.0, ground.a) if region == "column" else (ground.a, ground.b)
+    return (outer - inner) * ((inner + outer) / 2 if ground.axisymmetric else 1)
+
+
+class Section:
+    """The cell cut into rings: one for each uniform zone, and panels where anything varies."""
+
+    def __init__(
+        self,
+        ground: Ground,
+        shapes: Mapping[str, Sequence[Curve]],
+        radii: Array,
+        largest: tuple[float, float],
+        accuracy: float,
+    ) -> None:
+        """`shapes` are the radial stresses by region; `largest` is that of |s| and of λ."""
+        self.ground, self.radii = ground, radii
+        self.parts: list[tuple[Zone, Basis | None]] = []
+        self.misfit, self.degree = 0.0, panels.degree_for(accuracy)
+        for zone in ground.layers[0].zones:
+            if zone.kh_outer is None and not shapes[zone.region]:
+                self.parts.append((zone, None))
+                continue
+            for ends in pairwise(self._edges(zone, shapes[zone.region], largest, accuracy)):
+                basis = Basis(*ends, zone.kh_at, self.degree, ground.axisymmetric)
+                self.parts.append((zone, basis))
+        starts = [(basis or zone).inner for zone, basis in self.parts]
+        self._firsts = [*np.searchsorted(radii, starts), len(radii)]
+
+    @property
+    def panel_count(self) -> int:
+        return sum(basis is not None for _, basis in self.parts)
+
+    def _edges(
+        self, zone: Zone, shapes: Sequence[Curve], largest: tuple[float, float], accuracy: float
+    ) -> Array:
+        Q = zone.kv * largest[1] ** 2 + self.ground.gamma_w * largest[0] / zone.M
+        k = min(zone.kh, zone.kh_outer or zone.kh)
+        layer = min(2 * math.sqrt(k / Q), zone.outer - zone.inner)
+        curved = self.ground.axisymmetric and zone.inner > 0
+
+        def steady_slope(r: Array) -> Array:
+            return 1 / (zone.kh_at(r) * (r if curved else 1))
+
+        edges, misfit = panels.following(
+            [*shapes, steady_slope], zone.inner, zone.outer, layer, accuracy
+        )
+        inside = self.radii[(self.radii >= zone.inner) & (self.radii <= zone.outer)]
+        self.misfit = max(self.misfit, misfit, float(panels.unresolved(edges, layer, inside)))
+        return panels.graded(edges, layer)
+
+    def rings(self, s: Complex, wavenumbers: Array) -> list[Ring]:
+        """The rings at every pair of s and λ."""
+        ground, rings = self.ground, list[Ring]()
+        for zone, basis in self.parts:
+            Q = np.add.outer(ground.gamma_w / zone.M * s, zone.kv * wavenumbers**2).ravel()
+            if basis:
+                rings.append(Element(basis, Q))
+            else:
+                rings.append(exact_ring(zone.inner, zone.outer, zone.kh, Q, ground.axisymmetric))
+        return rings
+
+    def pressures(
+        self, rings: Sequence[Ring], s: Complex, stress: Mapping[str, Pattern]
+    ) -> Iterator[Complex]:
+        """U, shaped (s, λ): at each radius, then its mean over each region of `stress`."""
+        size = rings[0].conductance.size
+        storage = self.ground.gamma_w * np.repeat(s, size // len(s))
+        sources = [
+            Source(storage * (stress[zone.region].weight / zone.M), stress[zone.region].radial)
+            for zone, _ in self.parts
+        ]
+        faces = face_values(rings, sources)
+        totals = {region: np.zeros(size, dtype=complex) for region in stress}
+        batch = max(1, _BATCH // size)
+        for i, (ring, source) in enumerate(zip(rings, sources, strict=True)):
+            radii = self.radii[self._firsts[i] : self._firsts[i + 1]]
+            for start in range(0, len(radii), batch):
+                values = ring.values(radii[start : start + batch], faces[i], source)
+                yield from values.reshape(len(values), len(s), -1)
+            totals[self.parts[i][0].region] += ring.integral(faces[i], source)
+        for region, total in totals.items():
+            yield total.reshape(len(s), -1) / area(self.ground, region)
