@@ -1,0 +1,57 @@
+"""Biot (1941): div σ′ = grad u and ∂(div d)/∂t = div(k grad u)/γw, solved together."""
+
+from cellmodel.case import Case
+from cellmodel.ground import Medium
+from cellmodel.model import Model
+from cellmodel.models.free_strain import ZONED_CELL
+
+POISSON = 0.3  # where none is given
+
+
+def lame(medium: Medium) -> tuple[float, float]:
+    """λ and G in kPa, with λ + 2G = M."""
+    nu = POISSON if medium.nu is None else medium.nu
+    return medium.M * nu / (1 - nu), medium.M * (1 - 2 * nu) / (2 - 2 * nu)
+
+
+def _notes(case: Case) -> list[str]:
+    if case.column is None:  # the ground is then confined, and only M matters
+        unused = {
+            "load.stress_ratio": case.load.stress_ratio is not None,
+            "biot.interface": case.biot.interface == "slip",
+            "biot.lateral": case.biot.lateral == "interface",
+        }
+        return [f"{key} is left out: the case has no column." for key in unused if unused[key]]
+    notes = []
+    layers = case.ground.layers
+    missing = ["the column"] if any(x.column and x.column.nu is None for x in layers) else []
+    soils = sorted({layer.index + 1 for layer in layers if layer.soil.nu is None})
+    missing += ["the soil"] if len(soils) == len(case.soil) else [f"soil[{i}]" for i in soils]
+    if missing:
+        notes.append(f"Poisson's ratio is not given for {', '.join(missing)}; {POISSON} is used.")
+    if case.load.stress_ratio is not None and case.biot.top == "rigid":
+        notes.append("load.stress_ratio is left out: a rigid top shares the load by itself.")
+    elif case.load.stress_ratio is not None:
+        notes.append(
+            "load.stress_ratio splits the load at the surface only; "
+            "the stress_ratio reported is computed, as a mean over the column's depth."
+        )
+    return notes
+
+
+MODEL = Model(
+    name="biot",
+    summary="Displacements and pore pressure are coupled; the column may bulge and carry shear.",
+    assumptions=(
+        "The ground is saturated, water and grains are incompressible, and Darcy's law holds.",
+        "Column and soil are linear elastic and isotropic: the column never yields.",
+        "Strains are small, and stiffness and permeability do not change with stress.",
+        "The side and the base are on rollers. The top drains and carries no shear.",
+        "The load acts on the surface; the stresses below follow from equilibrium.",
+        "The stress ratio is that of the total stresses averaged over the column's depth.",
+    ),
+    citation="Biot (1941), set up as in Doan (2020), sections 3.4, 4.4.2 and 6.6",
+    reads=(*ZONED_CELL, "biot", "load.cycle", "load.stress_ratio"),
+    notes=_notes,
+    pilot="free-strain",
+)

@@ -1,0 +1,49 @@
+"""Sparse factorisation in nested-dissection order, which a rectangular grid gives for free."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from itertools import count
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from cellmodel.signals import Array
+
+
+@lru_cache(maxsize=4)
+def dissection(rows: int, columns: int) -> Any:
+    """The turn of every station of a grid of cells: each half first, then the line between."""
+    turns, turn = np.empty((2 * rows + 1, 2 * columns + 1), dtype=int), count()
+
+    def number(block: Any, down: range, across: range) -> None:
+        nodes = [[i for i in side[1:-1] if i % 2 == 0] for side in (down, across)]
+        if len(nodes[0]) < len(nodes[1]):
+            number(block.T, across, down)
+        elif nodes[0]:
+            cut = nodes[0][len(nodes[0]) // 2] - down.start
+            number(block[:cut], down[:cut], across)
+            number(block[cut + 1 :], down[cut + 1 :], across)
+            block[cut] = next(turn)
+        else:
+            block[:] = next(turn)
+
+    number(turns, range(2 * rows + 1), range(2 * columns + 1))
+    return turns
+
+
+def factorised(matrix: Any, rank: Any) -> Callable[[Array], Array]:
+    """The solver of a symmetric system, eliminating by rank and then in the order given.
+
+    Displacements come before pressures of the same rank, so no pivoting is needed.
+    """
+    order = np.argsort(rank, kind="stable")
+    back = np.argsort(order)
+    factors = splu(
+        sparse.csr_array(matrix)[order].tocsc()[:, order],
+        permc_spec="NATURAL",
+        diag_pivot_thresh=0.0,
+        options={"SymmetricMode": True},
+    )
+    return lambda right: factors.solve(right[order])[back]

@@ -1,0 +1,74 @@
+"""Solves on finer levels until the change between them bounds the error."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from cellmodel import progress
+from cellmodel.accuracy import distance, settlement_scale
+from cellmodel.case import Case
+from cellmodel.result import Result
+from numerical.biot.curves import read_result
+from numerical.biot.grid import Grid, graded_grid
+from numerical.biot.response import age_range, krylov_times, respond
+
+_LEVELS = 8
+_LARGEST = 1.5e7  # entries in the element matrices of one level, which set its memory
+_WORK = 1.2e8  # those entries times factorisations over all levels, which set the time
+
+
+def biot(case: Case, tolerance: float) -> Result:
+    """div σ′ = grad u and ∂(div d)/∂t = div(k grad u)/γw. Biot (1941).
+
+    Mesh, degree and reduced basis are refined together. If the tolerance is out of reach, the
+    finest affordable level is returned with its own estimate.
+    """
+    results = levels(case)
+    result = next(results)
+    study = [(result.resolution, float("nan"))]
+    for finer in results:
+        study.append((finer.resolution, change(result, finer)))
+        result = replace(finer, error=estimate([step for _, step in study[1:]]))
+        if len(study) > 2 and result.error <= tolerance:
+            break
+    return replace(result, refinement=tuple(study))
+
+
+def levels(case: Case) -> Iterator[Result]:
+    """The result on each affordable level, and on two at least."""
+    work = 0.0
+    for level in range(_LEVELS):
+        youngest, oldest = age_range(case, level)
+        grid, shifts = graded_grid(case, level, youngest), krylov_times(youngest, oldest)
+        work += _entries(grid) * (len(shifts) + 1)
+        if level > 1 and (_entries(grid) > _LARGEST or work > _WORK):
+            return
+        progress.report(str(grid))
+        response = respond(case, grid, shifts)
+        result = replace(read_result(case, response), resolution=f"{grid}, {response.modes} modes")
+        del response
+        yield result
+
+
+def change(coarse: Result, fine: Result) -> float:
+    """The distance between two levels, with their final settlements included."""
+    finals = [(coarse.final_soil, fine.final_soil), (coarse.final_column, fine.final_column)]
+    scale = settlement_scale(fine.case, fine.final_soil, fine.final_column)
+    gaps = [abs(a - b) / scale for a, b in finals if a is not None and b is not None]
+    return max(distance(coarse, fine), *gaps)
+
+
+def estimate(changes: Sequence[float]) -> float:
+    """A bound on the changes still to come, if they shrink as the last ones did or by half.
+
+    Two levels may agree by chance, so the last change is never taken as less than an eighth of
+    the one before.
+    """
+    if len(changes) < 2:
+        return 3 * changes[-1]
+    before, last = changes[-2:]
+    rate = min(max(last / before if before else 1.0, 0.5), 0.8)
+    return max(1.5 * last * rate / (1 - rate), before / 8)
+
+
+def _entries(grid: Grid) -> int:
+    return grid.cells * (2 * (grid.degree + 1) ** 2 + grid.degree**2) ** 2
