@@ -1,0 +1,140 @@
+"""(1/M) ∂(u − σ)/∂t = div(k grad u)/γw under a prescribed stress σ = Σ g(t) × pattern(r, z).
+
+Doan (2020), (5.1) to (5.4). Each pattern drains once, as if applied at once, and Duhamel's
+integral turns that into the response to g.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from cellmodel import accuracy, progress
+from cellmodel.case import Case
+from cellmodel.result import Result
+from cellmodel.signals import Array
+from cellmodel.stress import Term, applied_stress
+from numerical.fv import duhamel
+from numerical.fv.equation import Cell
+from numerical.fv.layout import Layout, plan
+from numerical.fv.pieces import split
+from numerical.fv.places import Places
+from numerical.fv.probes import Probes
+from numerical.fv.refinement import Refined, refine
+from numerical.fv.stepping import ORDER, Ladder, march
+
+_TIGHTEST = 1e-7  # no mesh within the limits gains from being graded for less
+
+
+def free_strain(case: Case, tolerance: float) -> Result:
+    """The free-strain model by FiPy's finite volumes."""
+    flow = Flow(case, applied_stress(case), tolerance)
+    return flow.result(refine(flow, tolerance))
+
+
+class Flow:
+    """One case under one stress. Its values are the probes' readings at each time, then at ∞."""
+
+    def __init__(self, case: Case, terms: Sequence[Term], tolerance: float) -> None:
+        self.case, self.terms, self.fields = case, terms, len(terms)
+        self.times, self.places = case.times, Places(case)
+        self.tolerance = max(tolerance, _TIGHTEST)
+        self.oldest = float(self.times[-1]) or 1.0
+        self.youngest = min(self._youngest(term) for term in terms)
+        self.layout = plan(case, terms, self.youngest, self.oldest, self.tolerance)
+        self._patterns = np.array([self.places.stress(term) for term in terms])
+        self._before = np.array([term.signal.before(self.times) for term in terms]).T
+        self._after = np.array([term.signal.after(self.times) for term in terms]).T
+        self._weights: dict[int, list[Any]] = {}
+        self._pressures = 2 + len(case.points)
+
+    def ladder(self, pace: int) -> Ladder:
+        return Ladder(self.youngest, self.oldest, pace)
+
+    def solve(self, layout: Layout, level: int, pace: int) -> Array:
+        cell = Cell(self.case.ground, *layout.axes(level), precision=1e-4 * self.tolerance)
+        probes = Probes(self.case, self.places, cell)
+        stress = np.array([cell.stress(term) for term in self.terms])
+        loaded, n = probes.read(stress), self._pressures
+        values = self._pore_pressure(cell, probes, stress, pace, loaded.shape[1])
+        values[:, n:] = self._before @ loaded[:, n:] - values[:, n:]
+        # A jump at an output time is carried by the water, exactly.
+        undrained = np.hstack([loaded[:, :2], self._patterns * ~self.places.drained])
+        values[:, :n] += (self._after - self._before) @ undrained
+        final = np.array([term.signal.final for term in self.terms]) @ loaded
+        final[:n] = 0.0
+        return np.vstack([values, final])
+
+    def distance(self, values: Array, reference: Array) -> float:
+        return accuracy.distance(self._curves(values), self._curves(reference))
+
+    def result(self, refined: Refined) -> Result:
+        labels = {"resolution": refined.resolution, "refinement": refined.history}
+        return self._curves(refined.values, refined.error, **labels)
+
+    def _pore_pressure(
+        self, cell: Cell, probes: Probes, stress: Array, pace: int, readings: int
+    ) -> Array:
+        """The readings of u at each time. Few times at many points are read once, at the end."""
+        ladder, weights = self.ladder(pace), self._duhamel(pace)
+        late = len(self.times) * stress.shape[1] < 100 * readings
+        total = np.zeros((len(self.times), stress.shape[1] if late else readings))
+        mesh = "{1} × {0} cells".format(*cell.M.shape)
+        for step, stages in enumerate(march(cell.euler_step, stress, ladder.sizes)):
+            progress.report(mesh, step / len(ladder.sizes))
+            for term, matrix in enumerate(weights):
+                block = matrix[:, step * (ORDER + 1) : (step + 1) * (ORDER + 1)]
+                if len(rows := np.unique(block.indices)):
+                    fields = stages[:, term]
+                    total[rows] += block.toarray()[rows] @ (fields if late else probes.read(fields))
+        return probes.read(total) if late else total
+
+    def _duhamel(self, pace: int) -> list[Any]:
+        """Shorter steps go with a closer fit of the load, so that one check covers both."""
+        if pace not in self._weights:
+            self._weights.pop(pace // 4, None)
+            misfit = 0.01 * self.tolerance * self.case.history.peak / pace**4
+            self._weights[pace] = [
+                duhamel.weights(
+                    term.signal,
+                    split(term.signal, self.oldest, misfit / _magnitude(term)),
+                    self.times,
+                    self.ladder(pace),
+                )
+                for term in self.terms
+            ]
+        return self._weights[pace]
+
+    def _youngest(self, term: Term) -> float:
+        """The age of the latest jump, or noticeable change, that any output time sees."""
+        signal, times = term.signal, self.times
+        knots = signal.knots[signal.jumps != 0]
+        latest = np.searchsorted(knots, times) - 1
+        ages = times[latest >= 0] - knots[latest[latest >= 0]]
+        change = min(30 * self.tolerance, 0.03) * self.case.history.peak / _magnitude(term)
+        leads = [part.lead_time(times, change) for part in split(signal, self.oldest, change / 100)]
+        return float(min(ages.min(initial=self.oldest / 4), *leads))
+
+    def _curves(self, values: Array, error: float = np.nan, **labels: Any) -> Result:
+        case, n = self.case, self._pressures
+        (u_soil, u_column), u = values[:-1, :2].T, values[:-1, 2:n]
+        soil, column = values[:, n], values[:, n + 1]
+        layers, settlement = np.split(values[:-1, n + 2 :], [len(case.soil)], axis=1)
+        total = self._after @ self._patterns
+        return Result(
+            case=case,
+            error=error,
+            u_soil=u_soil,
+            u_column=u_column if case.column else None,
+            settlement_soil=soil[:-1],
+            final_soil=float(soil[-1]),
+            settlement_column=column[:-1] if case.column else None,
+            final_column=float(column[-1]) if case.column else None,
+            layer_settlement=layers,
+            at_points={"u_kPa": u, "settlement_m": settlement, "total_stress_kPa": total},
+            **labels,
+        )
+
+
+def _magnitude(term: Term) -> float:
+    return max(abs(term.column.weight), abs(term.soil.weight), 1.0)

@@ -1,0 +1,102 @@
+"""Reads means, layer totals and point values from fields on a mesh. Every reading is linear."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from cellmodel.case import Case
+from cellmodel.signals import Array
+from numerical.fv.equation import Cell
+from numerical.fv.grading import Axis
+from numerical.fv.places import Places
+
+_STENCIL = 4
+
+
+class Probes:
+    """Pressures: soil, column, points. Settlements: soil, column, layers, points."""
+
+    def __init__(self, case: Case, places: Places, cell: Cell) -> None:
+        ground, r, z = case.ground, cell.r, cell.z
+        self.shape, self.places = cell.M.shape, places
+        within = r.centres < ground.a
+        stone = np.outer(z.centres < ground.length, within)
+        self._volume_means = _means(cell.volumes.ravel(), stone.ravel())
+        self._area_means = _means(cell.volumes[0], within)
+        self._compliance = z.widths[:, None] / cell.M
+        self._plan = np.array([1 - ground.area_ratio, ground.area_ratio])
+        tops = {layer.index: layer.top for layer in reversed(ground.layers)}
+        self._layer_faces = np.searchsorted(z.faces, [*sorted(tops.values()), ground.H])
+
+        ring, row = _span(r, places.r, "right"), _span(z, places.z, "left")
+        self._settlements = self._interpolation(r, ring, z.faces, z.breaks, row, closed=True)
+        ring, row = _permeable_side(cell, places)
+        self._pressures = self._interpolation(r, ring, z.centres, z.breaks, row, closed=False)
+
+    def read(self, fields: Array) -> Array:
+        """Each field's pressures, then the settlements that it would cause as effective stress."""
+        grids = fields.reshape(-1, *self.shape)
+        below = np.zeros((len(grids), self.shape[0] + 1, self.shape[1]))
+        np.cumsum((grids * self._compliance)[:, ::-1], axis=1, out=below[:, -2::-1])
+        means = below @ self._area_means
+        layers = -np.diff(means[:, self._layer_faces] @ self._plan)
+        u = self._at_points(self._pressures, grids) * ~self.places.drained
+        settlements = means[:, 0], layers, self._at_points(self._settlements, below)
+        return np.hstack([fields @ self._volume_means, u, *settlements])
+
+    def _at_points(self, interpolation: Any, grids: Array) -> Array:
+        if not len(self.places.z):
+            return np.empty((len(grids), 0))
+        widened = np.concatenate([grids, grids @ self._area_means], axis=2)
+        return (interpolation @ widened.reshape(len(grids), -1).T).T
+
+    def _interpolation(
+        self, r: Axis, ring: Any, depths: Array, breaks: Any, row: Any, closed: bool
+    ) -> Any:
+        """From a grid, widened by its soil and column means, to the points."""
+        places, width = self.places, self.shape[1] + 2
+        i, across = _lagrange(r.centres, r.breaks[ring], r.breaks[ring + 1], places.r)
+        i[places.mean] = self.shape[1] + places.in_column[places.mean, None]
+        across[places.mean] = np.eye(_STENCIL)[0]
+        j, down = _lagrange(depths, breaks[row], breaks[row + 1] + closed, places.z)
+        values = (down[:, :, None] * across[:, None]).ravel()
+        columns = (j[:, :, None] * width + i[:, None]).ravel()
+        starts = np.arange(len(i) + 1) * _STENCIL**2
+        return sparse.csr_array((values, columns, starts), shape=(len(i), len(depths) * width))
+
+
+def _means(sizes: Array, in_column: Any) -> Array:
+    """Weights for the mean over the soil and over the column."""
+    weights = sizes[:, None] * np.stack([~in_column, in_column], axis=1)
+    return weights / np.where(weights.any(axis=0), weights.sum(axis=0), 1)
+
+
+def _span(axis: Axis, x: Array, side: Any) -> Any:
+    return np.searchsorted(axis.faces[axis.breaks[1:-1]], x, side=side)
+
+
+def _permeable_side(cell: Cell, places: Places) -> tuple[Any, Any]:
+    """The spans of each point. On an interface u is continuous, and flattest on this side."""
+    k = (cell.kh * cell.kv)[np.ix_(cell.z.breaks[:-1], cell.r.breaks[:-1])]
+    sides = [(across, down) for across in ("right", "left") for down in ("left", "right")]
+    rings = np.array([_span(cell.r, places.r, side) for side, _ in sides])
+    rows = np.array([_span(cell.z, places.z, side) for _, side in sides])
+    best = k[rows, rings].argmax(axis=0), np.arange(len(places.z))
+    return rings[best], rows[best]
+
+
+def _lagrange(nodes: Array, first: Any, stop: Any, x: Array) -> tuple[Any, Array]:
+    """Indices and weights of the nearest nodes in nodes[first:stop], for each x."""
+    start = np.maximum(
+        np.minimum(np.searchsorted(nodes, x) - _STENCIL // 2, stop - _STENCIL), first
+    )
+    index = start[:, None] + np.arange(_STENCIL)
+    used = index < stop[:, None]
+    index = np.where(used, index, start[:, None])
+    at, weights = nodes[index], used.astype(float)
+    for k in range(_STENCIL):
+        other = used & used[:, [k]] & (np.arange(_STENCIL) != k)
+        gap = np.where(other, at - at[:, [k]], 1.0)
+        weights *= np.where(other, (x[:, None] - at[:, [k]]) / gap, 1.0)
+    return index, weights
