@@ -1,0 +1,92 @@
+"""A drain that carries no load: ∂ū/∂t = cv ∂²ū/∂z² − 2 ch ū/(b² F). Barron (1947)."""
+
+from dataclasses import replace
+
+from cellmodel.case import Case
+from cellmodel.composite import well_resistance
+from cellmodel.drainage import mu
+from cellmodel.model import (
+    COLUMN_FLOW,
+    COLUMN_SIZE,
+    SOIL_FLOW,
+    Model,
+    Solver,
+    axisymmetric,
+    full_depth,
+    has_column,
+    one_layer,
+)
+from cellmodel.result import Result
+
+DRAINED_CELL = (
+    "cell", "smear", "column.length", "load.cycle", "load.base_ratio",
+    *COLUMN_SIZE, *COLUMN_FLOW, *SOIL_FLOW,
+)  # fmt: skip
+ONE_DRAIN = (has_column, axisymmetric, one_layer, full_depth)
+
+
+def with_time_factors(result: Result, ns: float) -> Result:
+    """Adds F, and the coefficients and time factors as Han and Ye's (24) modifies them."""
+    ground, soil = result.case.ground, result.case.ground.layers[0].soil
+    stiffness = soil.M * (1 + ns / (ground.N**2 - 1)) / ground.gamma_w
+    ch, cv = soil.kh * stiffness, soil.kv * stiffness
+    smeared, well = mu(ground), well_resistance(ground)
+    facts = {
+        "steady_stress_ratio": ns,
+        "mu": smeared,
+        "well_resistance": well,
+        "F": smeared + well,
+        "modified_ch_m2_per_s": ch,
+        "modified_cv_m2_per_s": cv,
+    }
+    extra = {
+        "Tr": ch * result.times / (2 * ground.b) ** 2,
+        "Tv": cv * result.times / ground.drainage_length**2,
+    }
+    return replace(result, extra={**result.extra, **extra}, facts={**result.facts, **facts})
+
+
+def drain_notes(case: Case) -> list[str]:
+    """Cautions for a theory that treats the column as a drain."""
+    ground, notes = case.ground, []
+    core, soil = ground.layers[0].zones[0], ground.layers[0].soil
+    if core.kh != core.kv:
+        notes.append("The column's kh or ch is left out: well resistance uses its kv alone.")
+    if core.kv < 100 * soil.kh:
+        notes.append(
+            f"The column is only {core.kv / soil.kh:.3g} times as permeable as the soil, but this "
+            "model takes it as a drain; equal-strain does not."
+        )
+    elif (share := well_resistance(ground) / mu(ground)) > 1:
+        notes.append(
+            f"Well resistance is {share:.3g} times μ, and is only averaged over the depth here; "
+            "equal-strain solves the flow in the column."
+        )
+    return notes
+
+
+def _run(solver: Solver, case: Case, tolerance: float) -> Result:
+    return with_time_factors(solver(case, tolerance), 0.0)
+
+
+def _notes(case: Case) -> list[str]:
+    gain = 1 / (1 - case.ground.area_ratio)
+    load = f"The drain carries no load, so the soil settles {gain:.3g} times as much as untreated."
+    return [load, *drain_notes(case)]
+
+
+MODEL = Model(
+    name="barron",
+    summary="The column is a drain that carries no load; the soil strains equally.",
+    assumptions=(
+        "The soil is saturated and linear, Darcy's law holds, and movement is vertical only.",
+        "The strain is the same across the cell, and the soil carries the whole load.",
+        "The pore pressure has Barron's radial profile at every instant.",
+        "Well resistance is one constant over the depth.",
+    ),
+    citation="Barron (1947), as Han and Ye (2001) give it in (1) to (5)",
+    reads=DRAINED_CELL,
+    requires=ONE_DRAIN,
+    notes=_notes,
+    run=_run,
+)

@@ -1,0 +1,39 @@
+"""Equal strain with flow in column and soil: Lu, Xie and Guo (2010), extended to layers."""
+
+from cellmodel.case import Case
+from cellmodel.model import Model, axisymmetric, has_column
+from cellmodel.models.free_strain import ZONED_CELL
+
+
+def _notes(case: Case) -> list[str]:
+    notes = []
+    if case.ground.floating:
+        notes.append(
+            "Equal strain holds below the tip too, so the column does not punch into the soil "
+            "there; settlement may be underestimated."
+        )
+    for core, ring, *_ in (layer.zones for layer in case.ground.layers):
+        if ring.name == "clogged" and ring.kv > core.kv:
+            notes.append(
+                "The clogged ring is more permeable than the column's core; "
+                "the flow up the ring is underestimated."
+            )
+            break
+    return notes
+
+
+MODEL = Model(
+    name="equal-strain",
+    summary="Column and soil share one strain at each depth; water flows in r and z in both.",
+    assumptions=(
+        "The ground is saturated and linear, Darcy's law holds, and movement is vertical only.",
+        "Column and soil have the same strain at each depth, and share the load by stiffness.",
+        "The pore pressure has Barron's radial profile at every instant.",
+        "Vertical flow in column and soil follows the mean pore pressure of each.",
+        "A clogged ring resists as a smear zone does; below a floating column the core is soil.",
+    ),
+    citation="Lu, Xie and Guo (2010), known second-hand; the layers are our extension",
+    reads=(*ZONED_CELL, "load.cycle", "load.base_ratio"),
+    requires=(has_column, axisymmetric),
+    notes=_notes,
+)
