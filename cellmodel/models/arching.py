@@ -1,0 +1,181 @@
+"""Arching: radial free-strain flow under an embankment, with clogging, smear and Cam-clay."""
+
+import math
+
+from cellmodel.arching import surface_load
+from cellmodel.camclay import void_ratio
+from cellmodel.case import Case
+from cellmodel.errors import Unsupported
+from cellmodel.ground import overburden
+from cellmodel.model import (
+    COLUMN_SIZE,
+    COLUMN_STIFFNESS,
+    Model,
+    axisymmetric,
+    full_depth,
+    has_column,
+    no_cycle,
+)
+from cellmodel.stress import ratio_history
+
+_ROUNDING = 1 - 1e-9
+
+
+def _load_key(case: Case) -> str:
+    if case.load.history is not None:
+        return "load.history"
+    return "load.arching.height" if case.load.pressure is None else "load.pressure"
+
+
+def _column_drains(case: Case) -> None:
+    if all(min(x.zones[0].kh, x.zones[0].kv) <= x.soil.kh for x in case.ground.layers):
+        cause = "it takes the column as a free drain, but this one is no more permeable than soil"
+        raise Unsupported(cause, "column.kh")
+
+
+def _steady_ratio(case: Case) -> None:
+    ratio = ratio_history(case)
+    if ratio.slopes.any() or ratio.jumps[1:].any():
+        raise Unsupported("it needs a stress ratio that does not change", "load.stress_ratio")
+
+
+def _no_negative_load(case: Case) -> None:
+    if (least := min(q for _, q in case.load.pairs)) < 0:
+        cause = f"a fill cannot pull on the ground, but the load is negative ({least:g} kPa)"
+        raise Unsupported(cause, _load_key(case))
+    if case.load.arching and (case.load.arching.edge_pressure or 0) < 0:
+        cause = "a fill cannot pull on the ground, but the edge pressure is negative"
+        raise Unsupported(cause, "load.arching.edge_pressure")
+
+
+def _fill_arches(case: Case) -> None:
+    fill, b, q = case.load.arching, case.ground.b, case.history.peak
+    if fill is None:
+        return
+    if fill.edge_pressure is None and fill.height and fill.unit_weight:
+        advice = "remove [load.arching] for a uniform load on the soil, or give edge_pressure"
+        if fill.height < b * _ROUNDING:
+            cause = f"the fill ({fill.height:g} m) is too low to arch: the dome is {b:g} m high"
+            raise Unsupported(f"{cause}; {advice}", "load.arching.height")
+        if q < fill.unit_weight * b * _ROUNDING:
+            cause = (
+                f"the peak load is that of {q / fill.unit_weight:.3g} m of fill, "
+                f"which is too low to arch: the dome is {b:g} m high"
+            )
+            raise Unsupported(f"{cause}; {advice}", _load_key(case))
+    load = surface_load(case)
+    if load.F < 0:
+        most = q * load.N**2 / (load.N**2 - 1 + load.ns)
+        cause = (
+            f"the arching load has F < 0 ({load.F:.3g} kPa): with a stress ratio of {load.ns:g}, "
+            f"equilibrium allows at most {most:.4g} kPa at the cell's edge, not {load.q2:.4g}; "
+            "lower the stress ratio or the edge pressure, or remove [load.arching]"
+        )
+        given = fill.edge_pressure is not None
+        raise Unsupported(cause, "load.arching.edge_pressure" if given else "load.stress_ratio")
+
+
+def _clay_can_follow(case: Case) -> None:
+    greatest = surface_load(case).wall
+    for i, soil in enumerate(case.soil):
+        if soil.cam_clay is None:
+            continue
+        key, stress = f"soil[{i + 1}].cam_clay", overburden(case.soil, i) + greatest
+        if (e := void_ratio(soil, stress)) <= 0:
+            cause = f"the void ratio would reach zero: it is {e:.3g} at σ′ = {stress:.4g} kPa"
+            raise Unsupported(f"{cause}; check e0, lambda and the load", key)
+        if case.history.unloads and soil.cam_clay.kappa is None:
+            cause = "the load falls, and unloading needs a swelling index; give kappa"
+            raise Unsupported(cause, f"{key}.kappa")
+
+
+def _load_notes(case: Case) -> list[str]:
+    fill, load, q = case.load.arching, surface_load(case), case.history.peak
+    if fill is None:
+        return ["With no [load.arching] the soil's load is uniform, split by load.stress_ratio."]
+    source = "a passive dome in the fill" if fill.edge_pressure is None else "the case"
+    notes = [
+        f"The closure of the arching load is ours, not the paper's: q2 = {load.q2:.4g} kPa from "
+        f"{source}, and F = {load.F:.4g} kPa from equilibrium.",
+        f"load.stress_ratio ({load.ns:g}) holds at the column's wall. The result's stress_ratio "
+        f"({load.column / load.soil:.3g}) is over the soil's mean stress.",
+    ]
+    if len({pressure for _, pressure in case.load.pairs} - {0}) > 1 or case.history.slopes.any():
+        notes.append(
+            "The arching pattern is that of the peak load, scaled with the load: our extension. "
+            "It understates the soil's share while the fill is low."
+        )
+    weight = (fill.height or 0) * (fill.unit_weight or 0)
+    if q < weight * _ROUNDING:
+        notes.append(
+            f"Warning: the peak load ({q:g} kPa) is less than the fill's weight ({weight:g} kPa). "
+            "The load is used as given; it should include the fill."
+        )
+    return notes
+
+
+def _soil_notes(case: Case) -> list[str]:
+    def named(chosen: list[bool]) -> str:
+        names = [f"soil[{i}]" for i, yes in enumerate(chosen, 1) if yes]
+        return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if names[4:] else "")
+
+    soils, notes = case.soil, []
+    if both := named([bool(s.cam_clay and (s.E or s.M or s.mv)) for s in soils]):
+        notes.append(f"Cam-clay replaces the linear stiffness of {both}, except to turn ch to kh.")
+    if unused := named([bool(s.K0 and not s.cam_clay) for s in soils]):
+        notes.append(f"K0 is left out of {unused}: only Cam-clay uses it.")
+    virgin = named([bool(s.cam_clay and not s.cam_clay.kappa) for s in soils])
+    if virgin and surface_load(case).F:
+        notes.append(
+            f"With no kappa, {virgin} swells along lambda where the uneven load drives water "
+            "outward for a time."
+        )
+    if case.history.unloads and (linear := named([not s.cam_clay for s in soils])):
+        notes.append(
+            f"Warning: on unloading, linear soil ({linear}) rebounds as much as it compressed, "
+            "which clay does not; give cam_clay with kappa."
+        )
+    return notes
+
+
+def _drainage_notes(case: Case) -> list[str]:
+    """Cautions where what the model neglects, well resistance or vertical flow, is not small."""
+    ground, notes = case.ground, []
+    length, N = ground.drainage_length, ground.N
+    mu = N**2 / (N**2 - 1) * math.log(N) - (3 * N**2 - 1) / (4 * N**2)
+    kh = sum(x.soil.kh * x.thickness for x in ground.layers) / ground.H
+    column_kv = ground.H / sum(x.thickness / x.zones[0].kv for x in ground.layers)
+    if (well := 8 / math.pi**2 * kh / column_kv * (length / ground.a) ** 2) > 0.1 * mu:
+        notes.append(
+            f"Warning: the column is taken as a free drain, but its well resistance is "
+            f"{well / mu:.2g} times the undisturbed soil's; compare the free-strain model."
+        )
+    return notes
+
+
+MODEL = Model(
+    name="arching",
+    summary="Radial free-strain flow under an arching fill, with clogging, smear and Cam-clay.",
+    assumptions=(
+        "Water flows radially only, at constant permeability; u = 0 in the column's open core.",
+        "The clogged ring resists flow and stores no water; the column settles at once.",
+        "The soil carries q2 + (N − r/a)² F and the column ns times the value at its wall.",
+        "The closure for q2 and F (a passive dome, and equilibrium) is ours, not the paper's.",
+        "The load keeps the pattern of its peak, and does not spread with depth.",
+        "Each layer is linear, or normally consolidated Cam-clay at its mid-depth stress.",
+        "Movement is vertical only, and no shear passes between neighbouring fibres.",
+    ),
+    citation="The arching, clogging and Cam-clay paper, after Indraratna et al. (2013)",
+    reads=(
+        *COLUMN_SIZE,
+        *COLUMN_STIFFNESS,
+        *("cell.geometry", "column.length", "column.clogging", "smear", "soil.kh", "soil.ch"),
+        *("soil.cam_clay", "soil.K0", "soil.effective_unit_weight", "soil.strength_ratio"),
+        *("load.stress_ratio", "load.arching"),
+    ),
+    requires=(
+        *(has_column, axisymmetric, full_depth, _column_drains),
+        *(no_cycle, _steady_ratio, _no_negative_load, _fill_arches, _clay_can_follow),
+    ),
+    notes=lambda case: [*_load_notes(case), *_soil_notes(case), *_drainage_notes(case)],
+)
