@@ -27,9 +27,12 @@ def window_load(
     span = times[rows] - knots[stop[rows] - 1] - young
     total[rows] += slopes[stop[rows], None] * np.exp(s * young) * _ramp(s, span[:, None])
 
-    rows = np.flatnonzero((stop > first) & (slopes[first] != 0))  # the ramp over the old edge
-    age = (times[rows] - knots[first[rows]])[:, None]
-    total[rows] += slopes[first[rows], None] * np.exp(s * age) * _ramp(s, old - age)
+    # The ramp over the old edge: what the next window leaves of it, so that no load is lost.
+    rows = np.flatnonzero((stop > first) & (slopes[first] != 0))
+    t, begun, ended = times[rows], knots[first[rows] - 1], knots[first[rows]]
+    span = (ended - begun) - (t - begun - old)
+    decay = np.exp(np.outer(t - ended, s))
+    total[rows] += slopes[first[rows], None] * decay * _ramp(s, span[:, None])
 
     rows = np.flatnonzero(stop > first)
     rows = rows[history.jumps[first[rows]] != 0]  # the oldest knot's jump

@@ -1,0 +1,112 @@
+"""The equations of `cellmodel.composite`, refined in r, z and t together until they settle."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from cellmodel import composite, progress
+from cellmodel.accuracy import distance
+from cellmodel.case import Case
+from cellmodel.composite import Composite
+from cellmodel.composite_result import State, composite_result
+from cellmodel.errors import SolverError
+from cellmodel.result import Result
+from numerical.line_fd.mesh import Mesh, grading
+from numerical.line_fd.radial import radial_flow
+from numerical.line_fd.stepping import step_response
+from numerical.line_fd.superposition import superpose
+from numerical.line_fd.system import System
+
+_RINGS = 64  # radial cells in each zone, on the coarsest level
+_GROWTH = 0.5  # the step in ln t there
+_MOST_WORK = 3e7  # nodes × steps of the last level that is tried
+
+
+def terzaghi(case: Case, tolerance: float) -> Result:
+    """(1/M) ∂(u − σ)/∂t = ∂/∂z(kv/γw ∂u/∂z). Terzaghi (1943)."""
+    return _solve(composite.terzaghi(case), tolerance)
+
+
+def impervious_column(case: Case, tolerance: float) -> Result:
+    """∂ε/∂t + kv/γw ∂²u/∂z² = 0. Lu, Xie, Wang and Li, (4) and (6)."""
+    return _solve(composite.impervious_column(case), tolerance)
+
+
+def barron(case: Case, tolerance: float) -> Result:
+    """∂ε/∂t + div(k grad u)/γw = 0, with no load on the drain. Barron (1947)."""
+    return _with_rates(composite.barron(case), tolerance)
+
+
+def han_ye(case: Case, tolerance: float) -> Result:
+    """∂ε/∂t + div(k grad u)/γw = 0, with ε shared by the column. Han and Ye (2001), (16)."""
+    return _with_rates(composite.han_ye(case), tolerance)
+
+
+def equal_strain(case: Case, tolerance: float) -> Result:
+    """∂ε/∂t + div(k grad u)/γw = 0 in column and soil. After Lu, Xie and Guo (2010)."""
+    return _solve(composite.equal_strain(case), tolerance)
+
+
+def _solve(cell: Composite, tolerance: float) -> Result:
+    """The scheme is second order, so the change over a level is three times the error left."""
+    ground = cell.case.ground
+    resistances = [radial_flow(ground, stratum, _RINGS).resistance for stratum in cell.strata]
+    graded = grading(cell, resistances, _youngest(cell.case), tolerance)
+    changes: list[tuple[str, float]] = []
+    best = coarse = None
+    level = work = 0
+    while level < 3 or 4 * work <= _MOST_WORK:
+        progress.report(f"level {level + 1}")
+        try:
+            result, work = _level(cell, graded.mesh(cell, level), level)
+        except np.linalg.LinAlgError:
+            break
+        if coarse is not None:
+            changes.append((result.resolution, distance(coarse, result)))
+        if len(changes) > 1:  # a change far below the one before may be luck
+            error = max(changes[-1][1], changes[-2][1] / 6)
+            if best is None or error < best.error or changes[-1][1] > best.error:
+                best = replace(result, error=error)
+            if error <= tolerance:
+                break
+        coarse, level = result, level + 1
+    if best is None:
+        raise SolverError("the permeabilities differ too much for fd; use an exact method")
+    error = best.error if graded.resolved else max(best.error, 1.0)
+    return replace(best, error=error, refinement=tuple(changes))
+
+
+def _level(cell: Composite, mesh: Mesh, level: int) -> tuple[Result, int]:
+    case, split = cell.case, 2**level
+    radials = [radial_flow(case.ground, stratum, _RINGS * split) for stratum in cell.strata]
+    system = System(cell, mesh, [radial.resistance for radial in radials])
+    first = 1e-3 * _youngest(case) / split**2
+    ages, response = step_response(system, first, max(case.times[-1], first), _GROWTH / split)
+    state = State.unpack(cell, superpose(case.history, case.times, ages, response))
+    resolution = f"{len(mesh.z)} nodes, {len(ages) - 1} steps"
+    result = replace(composite_result(cell, radials, state), resolution=resolution)
+    return result, len(mesh.z) * len(ages)
+
+
+def _youngest(case: Case) -> float:
+    """The shortest time that the ground has had to answer a change of load."""
+    history, times = case.history, case.times[case.times > 0]
+    ages = times - history.knots[np.searchsorted(history.knots, times) - 1]
+    swing = 1 / history.omega if history.amplitude else math.inf
+    return min(float(ages.min()) if ages.size else 1.0, swing)
+
+
+def _with_rates(cell: Composite, tolerance: float) -> Result:
+    """Adds U by radial flow alone and by vertical flow alone."""
+    result, (stratum,) = _solve(cell, tolerance), cell.strata
+    if not cell.case.history.final:
+        return result
+    bare, degrees = cell.case.with_output(points=()), {}
+    for name, alone in (
+        ("U_radial", replace(stratum, K_soil=0.0)),
+        ("U_vertical", replace(stratum, rings=())),
+    ):
+        part = _solve(replace(cell, case=bare, strata=(alone,)), tolerance)
+        degrees[name] = part.settlement_soil / part.final_soil
+    return replace(result, extra={**degrees, **result.extra})

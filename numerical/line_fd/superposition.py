@@ -1,0 +1,54 @@
+"""y(t) = h(0) q(t) + Σ Δh × (the mean of q over the ages that Δh spans), for a step response h.
+
+Exact where h is straight between ages, so h is first interpolated to many more of them. The work
+does not grow with the number of the load's knots.
+"""
+
+import numpy as np
+
+from cellmodel.signals import Array, History
+from numerical.line_fd.interpolation import cubic
+
+_PIECES = 6  # straight pieces to a time step
+_BATCH = 100_000  # times × ages held at once
+
+
+def superpose(history: History, times: Array, ages: Array, response: Array) -> Array:
+    """y by time, from h at ages that are 0 and then evenly spaced in log t."""
+    steps = np.log(ages[1:])
+    finer = np.linspace(steps[0], steps[-1], _PIECES * (len(steps) - 1) + 1)
+    to_finer, edges = cubic(steps, finer, 0, len(steps) - 1), np.append(0.0, np.exp(finer))
+    found = []
+    for t in np.array_split(times, min(len(times) * len(edges) // _BATCH + 1, len(times))):
+        means = _straight_means(history, t[:, None], edges)
+        if history.amplitude:
+            means += _sine_means(history, t[:, None], edges)
+        weights = -np.diff(means, append=0.0)
+        instant = np.outer(history.after(t) - means[:, 0], response[0])
+        found.append(instant + (weights @ to_finer) @ response[1:])
+    return np.vstack(found)
+
+
+def _straight_means(history: History, t: Array, edges: Array) -> Array:
+    """Worked in ages, which keep their digits when a late jump has only just passed."""
+    knots, ends = history.knots, history.ends
+    # Piece i ends at knot i; piece 0 is the time before any load.
+    origins, starts, slopes = (np.append(0.0, v) for v in (knots, history.starts, history.slopes))
+    area = np.append(0.0, np.cumsum((history.starts[:-1] + ends[1:]) / 2 * np.diff(knots)))
+    piece = np.searchsorted(knots, t - edges)
+    young, old = piece[:, :-1], piece[:, 1:]
+    means = starts[young] + slopes[young] * (t - origins[young] - (edges[1:] + edges[:-1]) / 2)
+
+    row, j = np.nonzero(young != old)
+    young, old, t = young[row, j], old[row, j], t[row, 0]
+    head, tail = t - origins[young] - edges[j], edges[j + 1] - (t - knots[old])
+    total = head * (starts[young] + slopes[young] * head / 2) + (area[young - 1] - area[old])
+    means[row, j] = (total + tail * (ends[old] - slopes[old] * tail / 2)) / np.diff(edges)[j]
+    return means
+
+
+def _sine_means(history: History, t: Array, edges: Array) -> Array:
+    loaded = np.minimum(edges, t)
+    half = history.omega * np.diff(loaded) / 2
+    middle = history.omega * (t - loaded[:, :-1]) - half
+    return 2 * history.amplitude * np.sin(middle) * np.sin(half) / (history.omega * np.diff(edges))

@@ -1,0 +1,101 @@
+"""storage × dx/dt + flow × x = 0: the water balance of each node's share of the depth.
+
+A coupled cell has two unknowns at a node: the mean pressure w, which alone stores water, and the
+pressure of the better conductor. In these, neither a short step nor a free-draining column spoils
+the matrix.
+"""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from cellmodel.composite import Composite
+from cellmodel.signals import Array
+from numerical.line_fd.interpolation import cubic
+from numerical.line_fd.mesh import Mesh
+
+
+class System:
+    """Values are held by node and unknown, w first."""
+
+    def __init__(self, cell: Composite, mesh: Mesh, resistances: list[float]) -> None:
+        self.cell, self.mesh, self.dz = cell, mesh, np.diff(mesh.z)
+        soil, core = _pressures(cell)
+        self.gap, size, nodes = soil - core, len(soil), len(mesh.z)
+        self.stress = cell.stress(mesh.z)
+        self.storage = self._lumped(1 / cell.each("M"))
+
+        between = sum(
+            np.multiply.outer(mesh.per_cell(cell.each(name)) / self.dz, np.outer(part, part))
+            for name, part in (("K_soil", soil), ("K_core", core))
+        )
+        exchange = self._lumped(1 / np.array(resistances))
+        within = np.multiply.outer(exchange, np.outer(self.gap, self.gap))
+        within[:-1] += between
+        within[1:] += between
+        # LAPACK's lower band: band[k, j] is the entry k rows below the diagonal in column j.
+        band = np.zeros((2 * size, nodes, size))
+        for i, j in np.ndindex(size, size):
+            band[size + i - j, :-1, j] = -np.asarray(between)[:, i, j]
+            if i >= j:
+                band[i - j, :, j] = within[:, i, j]
+        self.free = slice(1, nodes - 1 if cell.case.ground.drained_base else nodes)
+        self.flow = np.asfortranarray(band[:, self.free].reshape(2 * size, -1))
+        self.size = size
+        self.at_depths = cubic(
+            mesh.z, cell.depths, mesh.starts[cell.hosts], mesh.starts[cell.hosts + 1]
+        )
+
+    def _lumped(self, by_stratum: Array) -> Array:
+        half = self.mesh.per_cell(by_stratum) * self.dz / 2
+        return np.append(half, 0.0) + np.append(0.0, half)
+
+    @property
+    def quickest(self) -> float:
+        """The shortest time in which any node could drain."""
+        return float((self.storage[self.free] / self.flow[0, :: self.size]).min())
+
+    def factor(self, dt: float) -> Array:
+        """The Cholesky factor of storage/dt + flow."""
+        matrix = self.flow.copy(order="F")
+        matrix[0, :: self.size] += self.storage[self.free] / dt
+        factor, failed = lapack.dpbtrf(matrix, lower=1, overwrite_ab=1)
+        if failed:
+            raise np.linalg.LinAlgError("rounding has made the flow matrix singular")
+        return factor
+
+    def relax(self, factor: Array, dt: float, w: Array) -> Array:
+        """One implicit Euler step from w."""
+        x = np.zeros((len(w), self.size))
+        x[:, 0] = self.storage * w / dt
+        solved = lapack.dpbtrs(factor, x[self.free].ravel(), lower=1)[0]
+        x[0] = x[-1] = 0.0
+        x[self.free] = solved.reshape(-1, self.size)
+        return x
+
+    def read(self, x: Array) -> Array:
+        """The rows of `State` from values by time, node and unknown."""
+        effective = self.stress - x[..., 0]
+        starts, hosts, h = self.mesh.starts, self.cell.hosts, self.cell.each("thickness")
+        above = self._integral(effective)
+        below = above[:, starts[hosts + 1]] - above @ self.at_depths.T
+        parts = [np.diff(above[:, starts]) / h, effective @ self.at_depths.T, below]
+        if self.cell.coupled:
+            gap = x @ self.gap
+            parts += [np.diff(self._integral(gap)[:, starts]) / h, gap @ self.at_depths.T]
+        return np.hstack(parts)
+
+    def _integral(self, values: Array) -> Array:
+        total = np.zeros_like(values)
+        np.cumsum((values[:, 1:] + values[:, :-1]) * (self.dz / 2), axis=1, out=total[:, 1:])
+        return total
+
+
+def _pressures(cell: Composite) -> tuple[Array, Array]:
+    """us and uc in terms of a node's unknowns."""
+    m = cell.core
+    if not cell.coupled:
+        return np.array([1 / (1 - m)]), np.zeros(1)
+    ratio = cell.each("K_core") / cell.each("K_soil")
+    if ratio.max() * ratio.min() > 1:
+        return np.array([1, -m]) / (1 - m), np.array([0.0, 1.0])
+    return np.array([0.0, 1.0]), np.array([1, m - 1]) / m
