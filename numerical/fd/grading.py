@@ -9,7 +9,7 @@ from numpy.polynomial import chebyshev
 from cellmodel.signals import Array
 from cellmodel.stress import Curve
 
-GROWTH = 3.5  # the largest ratio of successive edges' distances from an end
+GROWTH = 2.6  # the largest ratio of successive edges' distances from an end
 _MOST_SPLITS = 200
 
 

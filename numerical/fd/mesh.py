@@ -57,7 +57,7 @@ class _Plan:
         self.corner_z: dict[float, float] = defaultdict(lambda: math.inf)
         for corner in corners(self.ground):
             # The singular part of u has a strength of about 1 − α.
-            left = min(0.05 * self.fineness / (1 - corner.exponent), 1.0)
+            left = min(0.1 * self.fineness / (1 - corner.exponent), 1.0)
             share = max(left ** (1 / corner.exponent), _FINEST_CORNER)
             self.corner_r[corner.r] = min(self.corner_r[corner.r], share * corner.reach)
             self.corner_z[corner.z] = min(self.corner_z[corner.z], share * corner.reach)
@@ -66,7 +66,7 @@ class _Plan:
 
     def front(self, diffusivity: float) -> float:
         """The size of block that resolves the youngest front, from k M in kPa·m/s."""
-        return 3 / self.degree * math.sqrt(diffusivity / self.ground.gamma_w * self.age)
+        return 4 / self.degree * math.sqrt(diffusivity / self.ground.gamma_w * self.age)
 
     def beside(self, front: float, enough: float, gaps: Array, extent: float) -> float:
         """The size at a boundary. Means need only `enough`; a point nearby needs the front."""
@@ -100,8 +100,11 @@ class _Plan:
         elif varying:  # a stress that slopes toward a boundary starts a weak front there
             enough = 0.1 * ground.b
         else:
-            return self.corner_r[r]
-        return min(self.beside(front, enough, gaps, ground.b), self.corner_r[r])
+            enough = math.inf
+        size = self.beside(front, enough, gaps, ground.b) if enough < math.inf else enough
+        if ground.a < r < ground.b:  # the wall's front passes here, and the grading carries on
+            size = min(size, max(r - ground.a, front, _FINEST * ground.b))
+        return min(size, self.corner_r[r])
 
     def depth_edges(self, layer: Layer) -> Array:
         front = self.front(min(zone.kv * zone.M for zone in layer.zones))
@@ -124,7 +127,11 @@ class _Plan:
                 return math.inf
             # Only a slope in the stress, or a front from above, disturbs a sealed base.
             return self.beside(max(front, 1e-3 * self.fineness * ground.H), z, gaps, ground.H)
-        return min(self.beside(front, 0.5 * layer.thickness, gaps, ground.H), self.corner_z[z])
+        # A front enters from a neighbour that drains sooner, or from a drained face beyond it.
+        fastest = max(_diffusivity(each) for each in ground.layers if z in (each.top, each.bottom))
+        lag = max(math.sqrt(_diffusivity(layer) / fastest), 1e-3)
+        enough = min(lag * layer.thickness / 2, z, ground.H - z if ground.drained_base else z)
+        return min(self.beside(front, enough, gaps, ground.H), self.corner_z[z])
 
     def edges(
         self, start: float, end: float, first: float, last: float, curves: list[Curve], front: float
@@ -132,3 +139,7 @@ class _Plan:
         smallest = max(1e-3 * self.fineness * min(front, end - start), 1e-7 * end)
         edges = graded(start, end, first, last)
         return split_where_rough(edges, curves, self.degree, 2e-3 * self.fineness**1.5, smallest)
+
+
+def _diffusivity(layer: Layer) -> float:
+    return layer.soil.M * math.sqrt(layer.soil.kh * layer.soil.kv)

@@ -56,4 +56,4 @@ def bound(changes: Sequence[float]) -> float:
         return 4 * changes[0]
     before, last = changes[-2:]
     ratio = min(last / before, 0.8) if before else 0.8
-    return max(last * max(1.5, 2 * ratio / (1 - ratio)), before / 4)
+    return max(last * max(2.0, 2 * ratio / (1 - ratio)), before / 4)
