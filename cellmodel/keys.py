@@ -24,14 +24,17 @@ _CAPITALS = {key.lower(): key for key in ("E", "M", "K0", "Kp")}
 def tables(value: Any) -> Any:
     """A section as nested dicts and lists, holding only the keys that were given."""
     if isinstance(value, Section):
-        return {
-            field.alias or name: tables(getattr(value, name))
-            for name, field in type(value).model_fields.items()
-            if name in value.model_fields_set
-        }
+        fields = type(value).model_fields
+        given = sorted(filter(value.model_fields_set.__contains__, fields), key=_is_not_a_size)
+        return {fields[name].alias or name: tables(getattr(value, name)) for name in given}
     if isinstance(value, dict):
         return {key: tables(item) for key, item in value.items()}
     return [tables(item) for item in value] if isinstance(value, tuple) else value
+
+
+def _is_not_a_size(name: str) -> bool:
+    """Sorts a table as people write it: what and how large, then the rest."""
+    return name not in ("name", "thickness", "radius", "diameter", "length")
 
 
 def leaves(node: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any, Self
 
-from pydantic import InstanceOf, TypeAdapter, field_validator
+from pydantic import PlainValidator, TypeAdapter, field_validator
 from pydantic import model_validator as validates
 
 from cellmodel import limits
@@ -30,6 +30,14 @@ class StressShape:
 
     radial: Callable[[Any], Any] | None = None
     depth: Callable[[Any], Any] | None = None
+
+
+def _shape(value: object) -> StressShape:
+    if not isinstance(value, StressShape):
+        raise ValueError("takes a stonecol.StressShape, so it can be given from Python only")
+    if not all(callable(part) for part in (value.radial, value.depth) if part is not None):
+        raise ValueError("its radial and depth must be functions")
+    return value
 
 
 class Cycle(Section):
@@ -78,8 +86,10 @@ class Load(Section):
     base_ratio: NotNegative = 1.0
     stress_ratio: float | tuple[tuple[float, float], ...] | None = None
     arching: Arching | None = None
-    shape: InstanceOf[StressShape] | None = None
-    column_shape: InstanceOf[StressShape] | None = None  # replaces `shape` for r < a
+    shape: Annotated[StressShape, PlainValidator(_shape)] | None = None
+    column_shape: Annotated[StressShape, PlainValidator(_shape)] | None = (
+        None  # replaces `shape` for r < a
+    )
 
     @field_validator("stress_ratio", mode="plain")
     @classmethod

@@ -7,9 +7,37 @@ True
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from stonecol._shadowing import refuse_shadowed_packages
+
+if TYPE_CHECKING:
+    from cellmodel.accuracy import distance
+    from cellmodel.case import Case
+    from cellmodel.casefile import example_names, example_text, load_case
+    from cellmodel.errors import (
+        InputError,
+        SolverError,
+        StonecolError,
+        ToleranceWarning,
+        Unsupported,
+    )
+    from cellmodel.loading import Arching, Cycle, Load, StressShape
+    from cellmodel.model import Method, Model
+    from cellmodel.options import Biot, Output, Point, Provenance, StressTransfer
+    from cellmodel.profile import CamClay, Cell, Clogging, Column, Material, Smear, Soil
+    from cellmodel.result import Result
+    from cellmodel.sampling import Field
+    from cellmodel.stress import applied_stress
+    from compare.checking.verdict import Check, check
+    from compare.methods import (
+        methods,
+        model_names,
+        register_method,
+        register_model,
+        unregister_method,
+    )
+    from compare.solving import solve
 
 refuse_shadowed_packages()
 

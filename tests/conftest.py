@@ -1,5 +1,13 @@
 import os
 
+import pytest
+
 # Tests run one to a core; threads inside BLAS would only fight over them.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """Writes reports with blank images: a figure takes a second to draw, and its CSV none."""
+    monkeypatch.setattr("compare.reporting.drawing.render", lambda _: {"png": b"", "pdf": b""})

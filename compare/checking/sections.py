@@ -93,8 +93,11 @@ def _profiles(cell: Snapshots) -> Figure:
         return [Series(label, cell.r, values[k, 0]) for k, label in enumerate(cell.labels)]
 
     stress, settlement = across(cell.field.total_stress), across(1000 * cell.field.settlement)
+    lowest = min(0.0, 1.05 * float(np.nanmin(cell.field.total_stress[:, 0])))
     panels = [
-        Curves(RADIUS, "Total vertical stress (kPa)", stress, "Load", xmarks=wall),
+        Curves(
+            RADIUS, "Total vertical stress (kPa)", stress, "Load", xmarks=wall, ylim=(lowest, None)
+        ),
         Curves(RADIUS, "Settlement (mm)", settlement, "Settlement", down=True, xmarks=wall),
     ]
     caption = f"Load and settlement profiles across the surface of the cell. {cell.credit}"

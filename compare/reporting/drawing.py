@@ -137,8 +137,8 @@ def _rules(axes: Any, xmarks: Any, ymarks: Any, tint: str) -> None:
     words = {"color": tint, "fontsize": 7.5, "textcoords": "offset points", "in_layout": False}
     for x, label in xmarks:
         axes.axvline(x, **style)
-        at = {"xy": (x, 0.02), "xycoords": ("data", "axes fraction"), "xytext": (2, 0)}
-        axes.annotate(literal(label), rotation=90, va="bottom", **at, **words)
+        at = {"xy": (x, 0.3), "xycoords": ("data", "axes fraction"), "xytext": (-2, 0)}
+        axes.annotate(literal(label), rotation=90, ha="right", va="bottom", **at, **words)
     for y, label in ymarks:
         axes.axhline(y, **style)
         at = {"xy": (0.01, y), "xycoords": ("axes fraction", "data"), "xytext": (0, 2)}

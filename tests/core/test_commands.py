@@ -1,0 +1,50 @@
+import csv
+import io
+
+import pytest
+from support import REFERENCE, cli
+
+import stonecol
+
+
+def test_solve_prints_ten_digits_of_the_reference():
+    run = cli("solve", REFERENCE / "port-hedland.toml", "--csv", "-")
+    rows = list(csv.DictReader(io.StringIO(run.stdout)))
+    assert run.exit_code == 0
+    assert float(rows[1]["settlement_soil_m"]) == pytest.approx(0.04036022329, abs=6e-7)
+    assert len(rows[1]["settlement_soil_m"].lstrip("0.")) in (9, 10)
+    assert "free-strain by laplace" in run.stderr
+
+
+def test_solve_prints_days_and_millimetres():
+    run = cli("solve", REFERENCE / "port-hedland.toml")
+    row = next(line.split() for line in run.stdout.splitlines() if line.startswith(" 1.042"))
+    assert {"476.0", "349.0", "65.7", "40.4"} <= set(row)
+    assert "90 % at" in run.stdout
+
+
+def test_a_tolerance_not_reached_is_said_and_fails():
+    run = cli("solve", "port-hedland", "--method", "fd", "--tolerance", "1e-12", "--csv", "-")
+    assert run.exit_code == 1
+    assert "fd did not reach the tolerance" in run.stderr
+    assert run.stdout.startswith("time_s,")
+
+
+def test_csv_replaces_our_file_and_no_other(tmp_path):
+    ours, theirs = tmp_path / "new" / "a.csv", tmp_path / "site.toml"
+    theirs.write_text("mine")
+    assert cli("solve", "port-hedland", "--csv", ours).exit_code == 0
+    assert cli("solve", REFERENCE / "step-load.toml", "--csv", ours).exit_code == 0
+    assert len(ours.read_text().splitlines()) == 9
+    assert cli("solve", "port-hedland", "--csv", theirs).exit_code == 2
+    assert theirs.read_text() == "mine"
+    assert list(ours.parent.iterdir()) == [ours]
+
+
+@pytest.mark.parametrize("name", stonecol.example_names())
+def test_each_example_is_listed_and_solves_from_its_printed_text(name, tmp_path):
+    assert name in cli("examples").stdout
+    text = cli("examples", name).stdout
+    assert text.startswith("#")
+    (tmp_path / "a.toml").write_text(text, encoding="utf-8")
+    assert cli("solve", tmp_path / "a.toml", "--csv", "-").exit_code == 0
