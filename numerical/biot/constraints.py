@@ -65,5 +65,6 @@ def _freedom(leader: Any, rank: Any) -> Freedom:
     """Each unknown equals its leader, or is zero where that is −1."""
     rows = np.flatnonzero(leader >= 0)
     free, columns = np.unique(leader[rows], return_inverse=True)
-    spread = sparse.csr_array((np.ones(len(rows)), (rows, columns)), (len(leader), len(free)))
+    where = np.array([rows, columns], dtype=np.int32)  # half the memory, in every product too
+    spread = sparse.csr_array((np.ones(len(rows)), tuple(where)), (len(leader), len(free)))
     return Freedom(spread, rank[free])

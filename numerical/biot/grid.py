@@ -37,7 +37,8 @@ class Grid:
 def graded_grid(case: Case, level: int, age: float) -> Grid:
     """The mesh of one level, for results no sooner than `age` after a change of load."""
     sizes = _Sizes(case, SHRINK**-level, age)
-    return Grid(sizes.radii(), sizes.depths(), level + 2)
+    r = _halved(sizes.radii(), sizes.r) if case.column else np.array([0.0, case.ground.b])
+    return Grid(r, _halved(sizes.depths(), sizes.z), level + 2)
 
 
 def graded(start: float, end: float, first: float, last: float) -> Array:
@@ -57,6 +58,13 @@ def graded(start: float, end: float, first: float, last: float) -> Array:
         near, far = distances(first, length / 2), distances(last, length / 2)
         inner = np.concatenate([start + near, [start + length / 2], end - far[::-1]])
     return np.append(inner, end)
+
+
+def _halved(nodes: Array, points: Array) -> Array:
+    """With each cell that holds an output point cut in two: a value needs more than a mean."""
+    points = np.sort(points)
+    holds = np.searchsorted(points, nodes[1:], "right") > np.searchsorted(points, nodes[:-1])
+    return np.union1d(nodes, (nodes[:-1] + nodes[1:])[holds] / 2)
 
 
 class _Sizes:
@@ -80,8 +88,6 @@ class _Sizes:
 
     def radii(self) -> Array:
         ground = self.ground
-        if not ground.a:
-            return np.array([0.0, ground.b])
         lined = [layer.zones for layer in ground.layers if layer.column]
         nodes = [np.zeros(1)]
         for ring in zip(*lined, strict=True):

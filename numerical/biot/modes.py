@@ -43,7 +43,7 @@ class Cell:
         spread = self.free.spread
         self.K, self.B = spread.T.tocsr() @ system.K @ spread, system.B @ spread
         self.f = spread.T @ forces
-        self.flex = factorised(self.K, self.free.rank)  # K⁻¹
+        self.flex = factorised([[self.K]], self.free.rank)  # K⁻¹
 
     def drained(self) -> States:
         d = self.free.spread @ self.flex(self.f)
@@ -91,8 +91,8 @@ class Cell:
 
     def _coupled(self, pressures: Freedom, flow: sparse.csr_array) -> Callable[[Array], Array]:
         B = -pressures.spread.T.tocsr() @ self.B
-        matrix = sparse.block_array([[self.K, B.T.tocsr()], [B, -flow]], format="csr")
-        return factorised(matrix, np.concatenate([self.free.rank, pressures.rank]))
+        blocks = [[self.K, B.T.tocsr()], [B, -flow]]
+        return factorised(blocks, np.concatenate([self.free.rank, pressures.rank]))
 
     def _krylov(
         self, solve: Callable[[Array], Array], C: sparse.csr_array, b: Array, scale: Array, n: int

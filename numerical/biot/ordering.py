@@ -33,15 +33,18 @@ def dissection(rows: int, columns: int) -> Any:
     return turns
 
 
-def factorised(matrix: Any, rank: Any) -> Callable[[Array], Array]:
-    """The solver of a symmetric system, eliminating by rank and then in the order given.
+def factorised(blocks: list[list[Any]], rank: Any) -> Callable[[Array], Array]:
+    """The solver of a symmetric block system, eliminating by rank and then in the order given.
 
     Displacements come before pressures of the same rank, so no pivoting is needed.
     """
     order = np.argsort(rank, kind="stable")
     back = np.argsort(order)
+    matrix = sparse.block_array(blocks, format="csr")[order]
+    matrix.indices = back.astype(matrix.indices.dtype)[matrix.indices]
+    matrix = matrix.tocsc()
     factors = splu(
-        sparse.csr_array(matrix)[order].tocsc()[:, order],
+        matrix,
         permc_spec="NATURAL",
         diag_pivot_thresh=0.0,
         options={"SymmetricMode": True},

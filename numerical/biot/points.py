@@ -6,11 +6,14 @@ import numpy as np
 from scipy import sparse
 
 from cellmodel.case import Case
+from cellmodel.options import Point
+from cellmodel.sampling import place
 from cellmodel.signals import Array
 from numerical.biot.response import Response
 from numerical.biot.space import Space
 
 _BATCH = 5000  # points evaluated at once
+_CROWD = 200_000  # times × points that need no neighbours
 
 
 def at_points(case: Case, response: Response) -> dict[str, Array]:
@@ -32,6 +35,28 @@ def at_points(case: Case, response: Response) -> dict[str, Array]:
     found = {name: np.vstack([batch[name] for batch in batches]).T for name in batches[0]}
     found["u_kPa"][:, (z == 0) | ((z == ground.H) & ground.drained_base)] = 0.0
     return found
+
+
+def neighbours(case: Case) -> list[Point]:
+    """Places around each output point, a little way towards and away from the nearest edges.
+
+    The error of a value changes sign within an element, so two levels may agree at one place by
+    chance. They cannot agree all around it.
+    """
+    ground = case.ground
+    if len(case.points) > 500 or len(case.points) * len(case.times) > _CROWD:
+        return []
+    radii = np.array([zone.inner for zone in ground.layers[0].zones[1:]] or [0.0])
+    depths = np.array([layer.top for layer in ground.layers] + [ground.H] * ground.drained_base)
+
+    def moved(x: float, edges: Array, end: float, share: float) -> float:
+        return float(np.clip(x + share * np.abs(edges - x).min(), 0.0, end))
+
+    return [
+        place(p.region or moved(p.r or 0.0, radii, ground.b, x), moved(p.z, depths, ground.H, y))
+        for p in case.points
+        for x, y in ((-0.1, -0.05), (0.05, -0.1), (0.1, 0.05), (-0.05, 0.1))
+    ]
 
 
 def _evaluated(response: Response, d: Array, u: Array, places: Any) -> dict[str, Array]:

@@ -6,14 +6,15 @@ from dataclasses import replace
 from cellmodel import progress
 from cellmodel.accuracy import distance, settlement_scale
 from cellmodel.case import Case
+from cellmodel.errors import Unsupported
 from cellmodel.result import Result
+from numerical.biot import cost
 from numerical.biot.curves import read_result
-from numerical.biot.grid import Grid, graded_grid
-from numerical.biot.response import age_range, krylov_times, respond
+from numerical.biot.grid import graded_grid
+from numerical.biot.points import neighbours
+from numerical.biot.response import age_range, krylov_times, respond, surface_loads
 
 _LEVELS = 8
-_LARGEST = 1.5e7  # entries in the element matrices of one level, which set its memory
-_WORK = 1.2e8  # those entries times factorisations over all levels, which set the time
 
 
 def biot(case: Case, tolerance: float) -> Result:
@@ -30,23 +31,31 @@ def biot(case: Case, tolerance: float) -> Result:
         result = replace(finer, error=estimate([step for _, step in study[1:]]))
         if len(study) > 2 and result.error <= tolerance:
             break
-    return replace(result, refinement=tuple(study))
+    asked = {name: values[:, : len(case.points)] for name, values in result.at_points.items()}
+    return replace(result, case=case, at_points=asked, refinement=tuple(study))
 
 
 def levels(case: Case) -> Iterator[Result]:
-    """The result on each affordable level, and on two at least."""
-    work = 0.0
+    """The result on each affordable level, and on two at least. Neighbours follow its points."""
+    spent, loads = 0.0, len(surface_loads(case))
+    watched = case.with_output(points=(*case.points, *neighbours(case)))
     for level in range(_LEVELS):
         youngest, oldest = age_range(case, level)
         grid, shifts = graded_grid(case, level, youngest), krylov_times(youngest, oldest)
-        work += _entries(grid) * (len(shifts) + 1)
-        if level > 1 and (_entries(grid) > _LARGEST or work > _WORK):
-            return
+        spent += cost.work(grid, len(shifts), loads)
+        if cost.memory(grid, len(shifts), loads) > cost.MEMORY or (level > 1 and spent > cost.WORK):
+            if level > 1:
+                return
+            cause = (
+                f"{len(case.soil)} layers need more memory than fe may take for these results; "
+                "merge like layers, or ask for fewer points or later times"
+            )
+            raise Unsupported(cause, "soil")
         progress.report(str(grid))
         response = respond(case, grid, shifts)
-        result = replace(read_result(case, response), resolution=f"{grid}, {response.modes} modes")
-        del response
-        yield result
+        result, modes = read_result(watched, response), response.modes
+        del response  # before the next level is built
+        yield replace(result, resolution=f"{grid}, {modes} modes")
 
 
 def change(coarse: Result, fine: Result) -> float:
@@ -66,9 +75,5 @@ def estimate(changes: Sequence[float]) -> float:
     if len(changes) < 2:
         return 3 * changes[-1]
     before, last = changes[-2:]
-    rate = min(max(last / before if before else 1.0, 0.5), 0.8)
+    rate = min(max(last / before if before else 1.0, 0.5), 0.9)
     return max(1.5 * last * rate / (1 - rate), before / 8)
-
-
-def _entries(grid: Grid) -> int:
-    return grid.cells * (2 * (grid.degree + 1) ** 2 + grid.degree**2) ** 2

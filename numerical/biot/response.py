@@ -61,6 +61,11 @@ def krylov_times(youngest: float, oldest: float) -> Array:
     return np.geomspace(youngest, oldest, 2 * count + 1)[1::2] / 3
 
 
+def krylov_depth(grid: Grid) -> int:
+    """Vectors for each time and load: enough to keep their error well below the mesh's."""
+    return 2 + 3 * grid.degree
+
+
 def respond(case: Case, grid: Grid, shifts: Array) -> Response:
     system, loads, times = System(case.ground, grid), surface_loads(case), case.times
     forces = np.column_stack([system.surface_force(load.column, load.soil) for load in loads])
@@ -72,12 +77,11 @@ def respond(case: Case, grid: Grid, shifts: Array) -> Response:
         even = not case.column or all(load.column == load.soil for load in loads)
         parts.append((_all_on_water(system) if even else cell.undrained(), jump))
 
-    modes = cell.modes(shifts, 2 + 3 * grid.degree)
+    modes = cell.modes(shifts, krylov_depth(grid))
     accuracy = max(10.0 ** -(grid.degree + 2), 1e-8)
-    amplitudes = sum(
-        excitation * retained(load.signal, modes.tau, times, accuracy)
-        for load, excitation in zip(loads, modes.excitation, strict=True)
-    )
+    amplitudes = np.zeros((len(times), len(modes.tau)))
+    for load, excitation in zip(loads, modes.excitation, strict=True):
+        amplitudes += excitation * retained(load.signal, modes.tau, times, accuracy)
     parts.append((modes.shapes, amplitudes))
 
     states = States(np.hstack([s.d for s, _ in parts]), np.hstack([s.u for s, _ in parts]))
