@@ -7,9 +7,11 @@ and the rest in bands of two octaves, across each of which U is a Chebyshev seri
 
 import math
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
+from numpy.typing import NDArray
 
 from analytic.series.polynomials import blocks, chebyshev, chunks, gauss, smooth_pieces
 from cellmodel.ground import Ground
@@ -19,6 +21,7 @@ from cellmodel.transfer import Saturating
 
 SINGLE = 8  # modes below this are taken singly; band i holds SINGLE × 4^(i − 1) and up
 MOST_NODES = 26
+_MOST_STEPS = 12
 _SAMPLES = 2**18  # of a user's function
 _LISTED = SINGLE * 4**6  # its modes below this are summed one by one
 
@@ -37,7 +40,7 @@ class Band:
         return self.transform[-2:] if self.index else self.transform[:0]
 
 
-def wavenumber(ground: Ground, m: Array | float) -> Array:
+def wavenumber(ground: Ground, m: np.ndarray | float) -> Array:
     return (np.asarray(m) - (0.0 if ground.drained_base else 0.5)) * np.pi / ground.H
 
 
@@ -63,67 +66,84 @@ def band(ground: Ground, index: int, nodes: int) -> Band:
 class Profile:
     """A stress's shape f(z), seen from the output depths z.
 
-    aₘ = (2/H) ∫ f sin λₘz dz is A(λₘ) + (−1)ᵐB(λₘ) in closed form. A user's function is a line
-    that meets it at the ends, plus a remainder whose coefficients are listed.
+    aₘ = (2/H) ∫ f sin λₘz dz is a sum of Re[C(λₘ) exp(iλₘζ)] over the depths ζ at which f starts,
+    steps or ends, and each C is smooth. What is left of a user's function once its steps and a
+    straight line are taken away has small coefficients, and they are listed.
     """
 
     def __init__(self, ground: Ground, f: Curve, z: Array) -> None:
         self.ground, self.f, self.z = ground, f, z
         H = ground.H
         self.at = f(z)
-        self.top, self.base, near_base = f(np.array([0, H, H * (1 - 1e-6)]))
-        self.slope = (self.base - self.top) / H
-        self.size = max(abs(self.top), abs(self.base))
-        self._listed, self._misfit, self._unlisted = np.zeros(0), 0.0, 0.0
+        top, base = f(np.array([0.0, H]))
+        self.size = max(abs(top), abs(base))
+        self.breaks, self.steps, self.slope = np.array([0, H]), np.array([top, -base]), 0.0
+        self._listed, self._unlisted, self._rough = np.zeros(0), np.zeros(2), 0.0
         self.misfit = 0.0  # of `below`, as a stress
         if isinstance(f, Linear):
-            self.below = (H - z) * f((z + H) / 2)  # ∫ f from z to H
+            self.slope, self.below = f.slope, (H - z) * f((z + H) / 2)  # ∫ f from z to H
         elif isinstance(f, Saturating):
-            self.below = H - z - (f(H) - f(z)) / f.decay
+            self.below = H - z - (base - self.at) / f.decay
         else:
-            if not ground.drained_base:
-                bound = 100 * np.abs(f(np.linspace(0, H, 65))).max() / H
-                self.slope = np.clip((self.base - near_base) / (1e-6 * H), -bound, bound)
             self._sample()
-        x = np.append(z / H, 1.0)
-        self._rules = blocks(np.concatenate([x, x - 1]))
-        for _ in range(round(math.log2(SINGLE))):
-            next(self._rules)
+        # sin λζ exp(iλz) is two waves, in z + ζ and z − ζ. The last z is the base.
+        self._x = (np.append(z, H) + np.outer([1, -1], self.breaks)[..., None]) / H
+        self._rules = islice(blocks(self._x.ravel()), round(math.log2(SINGLE)), None)
         self._moments: list[Array] = []
 
     def _sample(self) -> None:
         from scipy.fft import dst
 
-        H, step = self.ground.H, self.ground.H / _SAMPLES
-        edges, self.misfit = smooth_pieces(self.f, 0.0, H)
-        edges = np.union1d(edges, self.z)
-        nodes, weights = gauss(edges, 10)
-        pieces = (self.f(nodes) * weights).reshape(-1, 10).sum(axis=1)
-        self.below = np.append(np.cumsum(pieces[::-1])[::-1], 0.0)[np.searchsorted(edges, self.z)]
+        f, H, step = self.f, self.ground.H, self.ground.H / _SAMPLES
+        edges, self.misfit = smooth_pieces(f, 0.0, H)
+        finer = np.union1d(edges, self.z)
+        nodes, weights = gauss(finer, 10)
+        pieces = (f(nodes) * weights).reshape(-1, 10).sum(axis=1)
+        self.below = np.append(np.cumsum(pieces[::-1])[::-1], 0.0)[np.searchsorted(finer, self.z)]
+
         z = (np.arange(_SAMPLES) + 0.5) * step
-        values = self.f(z)
-        self.size = max(self.size, np.abs(values).max())
-        rest = values - self.top - self.slope * z
+        rest = f(z)
+        self.size = max(self.size, np.abs(rest).max())
+        beside = np.clip(edges[:, None] + 1e-13 * H * np.array([-1, 1]), 1e-13 * H, H - 1e-13 * H)
+        values, beside = f(beside.ravel()), beside.ravel()
+        rises = np.where(np.diff(beside) < 1e-10 * H, np.diff(values), 0.0)
+        largest = np.argsort(-np.abs(rises))[:_MOST_STEPS]
+        largest = largest[np.abs(rises[largest]) > 1e-7 * self.size]
+        breaks, steps = np.append(0.0, beside[largest + 1]), np.append(values[0], rises[largest])
+        for depth, rise in zip(breaks, steps, strict=True):
+            rest = rest - rise * (z > depth)
+        # The line takes up the value at a drained base, and the slope at an impervious one.
+        if self.ground.drained_base:
+            self.slope = (values[-1] - steps.sum()) / H
+        else:
+            steepest = 100 * self.size / H
+            self.slope = float(np.clip((rest[-1] - rest[-2]) / step, -steepest, steepest))
+        self.breaks, self.steps = (
+            np.append(breaks, H),
+            np.append(steps, -steps.sum() - self.slope * H),
+        )
+        rest = rest - self.slope * z
         a = dst(rest, type=2 if self.ground.drained_base else 4) / _SAMPLES
-        self._listed, self._unlisted = a[: _LISTED - 1], np.abs(a[_LISTED - 1 :]).sum()
-        self._misfit = step * (np.abs(np.diff(rest, 2)).sum() + abs(rest[0])) / 2
+        self._listed, unlisted = a[: _LISTED - 1], np.abs(a[_LISTED - 1 :])
+        lam = wavenumber(self.ground, np.arange(_LISTED, _SAMPLES + 1))
+        self._unlisted = 1.5 * np.array([unlisted.sum(), 2 * (unlisted / lam).sum()])
+        self._rough = step * (np.abs(np.diff(rest, 2)).sum() + abs(rest[0])) / 2  # ∫ |misfit| dz
 
-    def doubt(self, highest: float) -> float:
-        """The error in f as the modes up to λ = `highest` see it."""
+    def doubt(self, highest: float) -> Array:
+        """The errors in f and in its integral, as the modes up to λ = `highest` see them."""
         modes = highest * self.ground.H / np.pi + 1
-        missed = self._unlisted if modes > _LISTED else 0.0
-        return float(self._misfit * min(modes, _LISTED) / self.ground.H + missed)
+        sampling = self._rough * np.array([min(modes, _LISTED) / self.ground.H, 2.0])
+        return sampling + (self._unlisted if modes > _LISTED else 0.0)
 
-    def _coefficients(self, lam: Array) -> tuple[Array, Array]:
-        """A and B."""
-        H, drained = self.ground.H, self.ground.drained_base
+    def _coefficients(self, lam: Array) -> NDArray[np.complex128]:
+        """C, shaped (λ, breaks)."""
+        C = (self.steps / lam[:, None]).astype(complex)
+        C[:, -1] -= 1j * self.slope / lam**2
         if isinstance(self.f, Saturating):
             k = self.f.decay
-            left = math.exp(-k * H) / (k**2 + lam**2)
-            A, B = k**2 / (lam * (k**2 + lam**2)), left * lam - 1 / lam if drained else -left * k
-        else:
-            A, B = self.top / lam, -self.base / lam if drained else -self.slope / lam**2
-        return 2 / H * A, 2 / H * B
+            C[:, 0] = k**2 / (lam * (k**2 + lam**2))
+            C[:, -1] = math.exp(-k * self.ground.H) / (lam + 1j * k) - 1 / lam
+        return 2 / self.ground.H * C
 
     def moments(self, index: int) -> Array:
         """Σ aₘ Tₖ(ln λₘ) over a band, times sin λₘz and times its integral: shaped (2, k, z)."""
@@ -143,21 +163,21 @@ class Profile:
 
         if not index:
             m = np.arange(1, SINGLE)
-            lam = wavenumber(ground, m * 1.0)
-            A, B = self._coefficients(lam)
-            a = A + (-1) ** m * B + (self._listed[m - 1] if self._listed.size else 0)
+            lam = wavenumber(ground, m)
+            a = (self._coefficients(lam) * np.exp(1j * np.outer(lam, self.breaks))).real.sum(axis=1)
+            a += self._listed[m - 1] if self._listed.size else 0
             return weighed(lam, a[:, None] * np.exp(1j * np.outer(lam, z)))
         total = np.zeros((2, MOST_NODES + 4, len(self.z)))
         for _ in range(2):
             fractional, weights = next(self._rules)
             lam = wavenumber(ground, fractional)
-            (A, B), (plain, alternating) = self._coefficients(lam), np.split(weights, 2, axis=1)
-            waves = A[:, None] * plain + B[:, None] * alternating
-            total += weighed(lam, waves * np.exp(1j * wavenumber(ground, 0.0) * z))
+            C, offset = self._coefficients(lam), wavenumber(ground, 0.0) * ground.H
+            waves = weights.reshape(-1, *self._x.shape) * np.exp(1j * offset * self._x)
+            total += weighed(lam, np.einsum("smb,msbz->mz", [C, C.conj()], waves) / 2)
         if SINGLE * 4**index <= self._listed.size + 1:
             m = np.arange(SINGLE * 4 ** (index - 1), SINGLE * 4**index)
             for part in chunks(len(m), len(z)):
-                lam = wavenumber(ground, m[part] * 1.0)
+                lam = wavenumber(ground, m[part])
                 waves = np.exp(1j * np.outer(lam, z))
                 total += weighed(lam, self._listed[m[part] - 1, None] * waves)
         return total

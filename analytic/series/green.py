@@ -6,11 +6,12 @@ maximum principle, and over a fibre it makes a settlement of at most H/M times i
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from analytic.series.places import Places
-from analytic.series.reach import Cell, Division
+from analytic.series.reach import Cell
 from analytic.series.sources import sources
 from analytic.series.window import Sum, Window, earlier
 from cellmodel.accuracy import pressure_scale, settlement_scale
@@ -45,7 +46,7 @@ class _Series:
     def __init__(self, case: Case, terms: Sequence[Term]) -> None:
         self.case, self.times = case, case.times
         self.cell, self.places = Cell(case.ground), Places(case.ground, case.points)
-        self.terms, self.sources = terms, sources(terms, self.places)
+        self.sources = sources(terms, self.places)
         self.sum = Sum(self.cell, self.places, self.sources, self.times)
         self.stress = sum(source.size * source.time.peak for source in self.sources)
         self.stuck = 0.0  # the part of the error that a finer aim would not reduce
@@ -57,7 +58,8 @@ class _Series:
         doubt, windows = 0.0, 0
         fixed = _ROUNDING * self.stress + sum(2 * s.misfit * s.time.peak for s in self.sources)
         while True:
-            gain = self._gain(age) if windows else 1.0
+            # Before any window nothing has settled, so the scale of settlement is not yet known.
+            gain = self._gain(age) if windows or self._arrived(age) < 1e-3 * load else 1.0
             allowed = max(min(3 * aim, tolerance / gain / 3) * load, _FINEST * self.stress)
             if self._arrived(age) <= allowed or windows == _MOST_WINDOWS:
                 break
@@ -66,7 +68,8 @@ class _Series:
                 break
             arrived = min(self._arrived(age), self.stress)
             doubt += arrived * (cut + self.sum.add(window))
-            fixed += frozen + self._depth_doubt(window)
+            doubt += frozen
+            self._add_depth_doubt(window)
             age, windows = window.young, windows + 1
         left = min(self._arrived(age), 2 * self.stress)
         gain = self._gain(age)
@@ -93,38 +96,45 @@ class _Series:
         """The next window; the share of its stress lost to its limits; and `_frozen`."""
         accuracy = min(max(aim / min(self._arrived(old), self.stress), _FINEST), 0.01)
         folds = math.log(10 / accuracy)  # both the decay at the cutoff and at a stretch's end
-        division = self.cell.within(2 * math.sqrt(folds * old))
-        frozen = self._frozen(division, old)
+        distance = 2 * math.sqrt(folds * old)
+        frozen = self._frozen(old)
+        division = self.cell.within(distance, self._shaped_radii if frozen > aim else ())
 
-        def youngest(division: Division, modes: float) -> float:
+        def youngest(modes: float) -> float:
             return folds * (division.length / (math.pi * modes)) ** 2
 
-        if frozen > aim and youngest(self.cell.whole(), _MOST_MODES) < old / 2:
-            division, frozen = self.cell.whole(), 0.0
-        young = min(youngest(division, _MODES), old / _SPAN)
-        young = max(last if last > young / 4 else young, youngest(division, _MOST_MODES))
+        young = min(youngest(_MODES), old / _SPAN) or last
+        young = max(last if last > young / 4 else young, youngest(_MOST_MODES))
         lost = math.exp(-folds) * (3 if division.untouched else 2)
-        return Window(young, old, folds / young, division, accuracy), lost, frozen
+        return Window(young, old, folds / young, division, accuracy), lost, frozen * (frozen <= aim)
 
-    def _frozen(self, division: Division, old: float) -> float:
-        """The error from holding a radial shape still in fibres that are taken as untouched."""
+    @cached_property
+    def _shaped_radii(self) -> Array:
+        """The output radii in regions whose stress varies with r."""
+        shaped = {name for s in self.sources for name, shape in s.across.items() if shape.radial}
+        r = self.places.r
+        return r[np.where(r < self.case.ground.a, "column" in shaped, "soil" in shaped)]
+
+    def _frozen(self, old: float) -> float:
+        """The error at those radii if the stress's radial shape is taken not to spread."""
         error = 0.0
         for source, arrived in zip(self.sources, self._variation(old), strict=True):
-            changes = [0.0]
-            for part in division.untouched:
-                zone = part.zone
-                if (shape := source.across.get(zone.region)) and shape.radial:
-                    spread = 2 * math.sqrt(part.ch(self.case.ground.gamma_w)[1] * old)
-                    changes.append(shape.change(*shape.edges[[0, -1]], spread))
-            error += 2 * max(changes) * source.depth.size * min(arrived, 2 * source.time.peak)
+            changes = [
+                shape.change(2 * math.sqrt(self.cell.ch[region] * old))
+                for region, shape in source.across.items()
+                if shape.radial and self._shaped_radii.size
+            ]
+            arrived = min(arrived, 2 * source.time.peak)
+            error += 3 * max(changes, default=0.0) * source.depth.size * arrived
         return error
 
-    def _depth_doubt(self, window: Window) -> float:
+    def _add_depth_doubt(self, window: Window) -> None:
         highest = math.sqrt(window.cutoff / min(self.cell.cv))
-        return sum(
-            s.depth.doubt(highest) * s.size / (s.depth.size or 1) * min(arrived, 2 * s.time.peak)
-            for s, arrived in zip(self.sources, self._variation(window.old), strict=True)
-        )
+        for source, arrived in zip(self.sources, self._variation(window.old), strict=True):
+            stress = source.size / (source.depth.size or 1) * min(arrived, 2 * source.time.peak)
+            doubt = stress * source.depth.doubt(highest)
+            self.sum.doubt[1] += doubt[1]
+            self.sum.doubt[0, 2:] += doubt[0]
 
     def _settlement(self, age: float, some: slice = slice(None)) -> Array:
         """∫ (σ − u)/M dz below each place. Stress younger than `age` is still all in the water."""

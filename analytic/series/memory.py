@@ -169,7 +169,8 @@ def _convolved(series: np.ndarray, z: np.ndarray) -> np.ndarray:
         I = (1 - k * I) / safe
         total += series[:, k, None] * I
     if small.any():
-        rows, z, I, near = np.nonzero(small)[0], z[small], 0, 0
+        rows, z = np.nonzero(small)[0], z[small]
+        I = near = np.zeros_like(z)
         for k in range(terms + 12, 0, -1):
             I = (1 - z * I) / k
             if k <= terms:

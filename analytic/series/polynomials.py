@@ -35,7 +35,7 @@ def chebyshev(count: int) -> tuple[Array, Array]:
     x = chebpts1(count)
     transform = chebvander(x, count - 1).T * (2 / count)
     transform[0] /= 2
-    return x, transform
+    return x, np.asarray(transform, dtype=float)
 
 
 def cardinal(x: Array, count: int) -> Array:

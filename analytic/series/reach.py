@@ -3,9 +3,12 @@
 Each fibre follows its zone's one-dimensional solution until it feels a boundary at which the stress
 or cv changes. After a time τ that is within a few √τ of one, measured in x = ∫ dr/√ch. Only those
 stretches need radial eigenfunctions, and a narrow stretch has few below any cutoff.
+A stress that varies with r also spreads within a zone. That leaves the means as they are, and a
+point feels it only from as far, so each such point is put in the middle of a stretch.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -14,6 +17,7 @@ import numpy as np
 from analytic.series.graded import GradedRing, gentle_edges
 from analytic.series.rings import Annulus, Core, Ring, Strip
 from cellmodel.ground import Ground, Zone
+from cellmodel.signals import Array
 
 _THIN = 1e-3  # h/r below which a ring is taken as a strip
 _NARROWEST = 1e-12  # h/r that radii can still resolve
@@ -27,11 +31,6 @@ class Part:
     inner: float
     outer: float
 
-    def ch(self, gamma_w: float) -> tuple[float, float]:
-        """Its least and greatest coefficient of consolidation."""
-        low, high = sorted(self.zone.kh_at([self.inner, self.outer]) * self.zone.M / gamma_w)
-        return float(low), float(high)
-
 
 @dataclass(frozen=True)
 class Division:
@@ -39,10 +38,12 @@ class Division:
 
     stretches: list[list[Part]]
     untouched: list[Part]
-    length: float  # of all the stretches in x, in √s
+    # Further stretches, each of which alone gives the values at some radii.
+    tiles: list[tuple[list[Part], Array]]
+    length: float  # of the longest stretch in x, in √s
 
     def mode_count(self, cutoff: float) -> float:
-        """About how many eigenvalues are below the cutoff, by Weyl's law."""
+        """About how many eigenvalues are below the cutoff there, by Weyl's law."""
         return self.length * math.sqrt(cutoff) / math.pi
 
 
@@ -50,7 +51,7 @@ class Cell:
     def __init__(self, ground: Ground) -> None:
         self.ground, self.zones = ground, ground.layers[0].zones
         self.cv = [zone.kv * zone.M / ground.gamma_w for zone in self.zones]
-        # x at radii close enough that ch is almost constant between them; it errs on the short side.
+        # x at radii between which ch is almost constant; it errs on the short side.
         radii, steps = [np.zeros(1)], [np.zeros(1)]
         for zone in self.zones:
             r = np.array([zone.inner, zone.outer])
@@ -61,40 +62,46 @@ class Cell:
             radii.append(r[1:])
             steps.append(np.diff(r) / np.sqrt(np.maximum(ch[1:], ch[:-1])))
         self.r, self.x = np.concatenate(radii), np.cumsum(np.concatenate(steps))
+        self.ch = {"soil": 0.0, "column": 0.0}  # the greatest in each region
+        for zone in self.zones:
+            ch = max(zone.kh, zone.kh_outer or 0.0) * zone.M / ground.gamma_w
+            self.ch[zone.region] = max(self.ch[zone.region], ch)
         self.boundaries = [
             outer.inner for inner, outer in pairwise(self.zones) if inner.region == "column"
         ]
 
-    def whole(self) -> Division:
-        return self._divided([(0.0, self.ground.b)])
-
-    def within(self, distance: float) -> Division:
-        """The stretches within `distance`, in x, of a boundary."""
+    def within(self, distance: float, radii: Sequence[float] | Array = ()) -> Division:
+        """The stretches within `distance`, in x, of a boundary or of the given increasing radii."""
+        radii = np.asarray(radii, dtype=float)
+        x, walls = np.interp(radii, self.r, self.x), np.interp(self.boundaries, self.r, self.x)
+        near = (np.abs(x[:, None] - walls) <= 1.02 * distance).any(axis=1)
         spans: list[tuple[float, float]] = []
-        edges = np.array([0.0, *(zone.outer for zone in self.zones)])
-        for r in self.boundaries:
-            x = np.interp(r, self.r, self.x)
-            inner, outer = np.interp([x - distance, x + distance], self.x, self.r)
-            inner, outer = min(inner, r * (1 - _NARROWEST)), max(outer, r * (1 + _NARROWEST))
-            # Run on to a zone's edge that is near, and never end just past one.
-            for edge in edges[::-1]:
-                if abs(edge - inner) < 0.01 * (r - inner):
-                    inner = edge if edge < inner else max(edge - 0.01 * (r - inner), 0.0)
-            for edge in edges:
-                if abs(edge - outer) < 0.01 * (outer - r):
-                    outer = edge if edge > outer else min(edge + 0.01 * (outer - r), edges[-1])
-            if spans and inner <= spans[-1][1]:
-                earlier = spans.pop()
-                inner, outer = min(inner, earlier[0]), max(outer, earlier[1])
-            spans.append((float(inner), float(outer)))
-        return self._divided(spans)
-
-    def _divided(self, spans: list[tuple[float, float]]) -> Division:
+        for r in np.union1d(self.boundaries, radii[near]):
+            inner, outer = self._around(r, r, distance)
+            while spans and inner <= spans[-1][1]:
+                before = spans.pop()
+                inner, outer = min(inner, before[0]), max(outer, before[1])
+            spans.append((inner, outer))
         edges = [0.0, *(r for span in spans for r in span), self.ground.b]
         gaps = [self._parts(*gap) for gap in zip(edges[::2], edges[1::2], strict=True)]
-        length = sum(np.ptp(np.interp(span, self.r, self.x)) for span in spans)
-        untouched = [part for gap in gaps for part in gap]
-        return Division([self._parts(*span) for span in spans], untouched, float(length))
+        # Radii that share an interval of twice the distance have no boundary between them.
+        tile = np.floor(x[~near] / (2 * distance))
+        groups = [g for g in np.split(radii[~near], np.flatnonzero(np.diff(tile)) + 1) if g.size]
+        return Division(
+            [self._parts(*span) for span in spans],
+            [part for gap in gaps for part in gap],
+            [(self._parts(*self._around(g[0], g[-1], distance)), g) for g in groups],
+            max(
+                [float(np.ptp(np.interp(span, self.r, self.x))) for span in spans]
+                + [min(4 * distance, self.x[-1]) if groups else 0.0]
+            ),
+        )
+
+    def _around(self, first: float, last: float, distance: float) -> tuple[float, float]:
+        x = np.interp([first, last], self.r, self.x) + np.array([-distance, distance])
+        inner, outer = np.interp(x, self.x, self.r).tolist()
+        least = _NARROWEST * max(last, _NARROWEST * self.ground.b)
+        return max(min(inner, first - least), 0.0), min(max(outer, last + least), self.ground.b)
 
     def _parts(self, inner: float, outer: float) -> list[Part]:
         parts = (Part(zone, max(inner, zone.inner), min(outer, zone.outer)) for zone in self.zones)

@@ -49,11 +49,9 @@ class Across:
             return float(self.rule(inner, outer)[1].sum())
         return self.weight * self.places.measure(inner, outer)
 
-    def change(self, inner: float, outer: float, distance: float) -> float:
-        """The most that σ changes over `distance`, between the two radii."""
-        if not self.radial:
-            return 0.0
-        r = self.rule(inner, outer)[0]
+    def change(self, distance: float) -> float:
+        """The most that σ changes over `distance`."""
+        r = gauss(self.edges, _ORDER)[0]
         shifted = (np.clip(r + step, r[0], r[-1]) for step in (-distance, distance))
         return float(max(np.abs(self(there) - self(r)).max() for there in shifted))
 

@@ -100,7 +100,7 @@ def modes(rings: Sequence[Ring], lam: Array, cutoff: float) -> Modes:
     owner, beta = eigenvalues(rings, lam, cutoff)
     s = [ring.s(beta, lam[owner]) for ring in rings]
     ends = _eigenfunctions(rings, s)
-    integrals = [ring.integrals(*at) for ring, *at in zip(rings, s, ends, strict=True)]  # type: ignore[arg-type]
+    integrals = [ring.integrals(s[i], ends[i]) for i, ring in enumerate(rings)]
     norm = np.sqrt(sum(I[1] / ring.zone.M for ring, I in zip(rings, integrals, strict=True)))
     gaps = (np.diff(beta) / beta[1:])[np.diff(owner) == 0]
     return Modes(
@@ -129,11 +129,11 @@ def _eigenfunctions(rings: Sequence[Ring], s: list[Array]) -> list[Ends]:
     Z = np.array([ring.impedance(value) for ring, value in zip(rings, s, strict=True)])
     Z[:-1] = np.sqrt(Z[:-1] * Z[1:])
     ours, theirs = (side[1:, 0] + 1j * side[1:, 1] / Z for side in (left, right))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ratio = ours / theirs
-        join = np.nan_to_num(np.abs(ratio.imag) / np.abs(ratio), nan=1.0).argmin(axis=0)
+    # Their Wronskian is the same at every edge, so they agree best where they are largest.
+    with np.errstate(divide="ignore"):
+        join = (np.log(np.abs(ours * theirs) * Z) + left[1:, 2] + right[1:, 2]).argmax(axis=0)
     each = np.arange(len(one))
-    right[:, :2] *= ratio.real[join, each]
+    right[:, :2] *= (ours[join, each] / theirs[join, each]).real
     for side in (left, right):
         side[:, 2] -= side[join + 1, 2, each]
     ends = []

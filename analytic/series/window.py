@@ -9,15 +9,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csc_array
 
-from analytic.series import depth, spectrum
+from analytic.series import depth
+from analytic.series.expansion import Expansion
 from analytic.series.places import REGIONS, Places
 from analytic.series.polynomials import chunks
 from analytic.series.rates import RateGrid
 from analytic.series.reach import Cell, Division
-from analytic.series.rings import Ring
-from analytic.series.sources import Across, Source
+from analytic.series.sources import Source
 from cellmodel.signals import Array
 
 _BAND_GAIN = 2.9  # a band's error falls by about this factor with each node
@@ -56,22 +55,33 @@ class Sum:
             return 0.0
         grid = RateGrid(slowest, window.cutoff, 1 / window.old, window.accuracy / 30)
         kernels = [self._kernel(source, grid.beta, window) for source in self.sources]
-        stretches = [self.cell.rings(parts, window.cutoff) for parts in window.division.stretches]
-        misfit = max((ring.misfit for rings in stretches for ring in rings), default=0.0)
+        division, places = window.division, self.places
+        tiles = [(parts, 2 + np.searchsorted(places.r, radii)) for parts, radii in division.tiles]
+        rest = np.ones(len(places.members), dtype=bool)
+        for _, probes in tiles:
+            rest[probes] = False
+        stretches = [(parts, np.flatnonzero(rest)) for parts in division.stretches] + tiles
+        radial = [
+            Expansion(
+                self.cell.rings(parts, window.cutoff), window.cutoff, self.sources, places, probes
+            )
+            for parts, probes in stretches
+        ]
         for bands in self._batches(window):
             lam = np.concatenate([band.lam for band in bands])
-            sets = [_Radial(rings, lam, window.cutoff, grid, self) for rings in stretches]
-            misfit = max([misfit, *(found.modes.misfit for found in sets)])
-            count = sum(len(found.modes.beta) for found in sets)
-            self.pairs += count
+            for stretch in radial:
+                stretch.solve(lam, grid)
             weights = [_Weights(source.depth, bands) for source in self.sources]
-            width = max(count, len(lam) * len(grid.beta))
-            for part in chunks(len(self.places.members), width, 1_000_000):
+            width = max([len(lam) * len(grid.beta), *(s.size for s in radial)])
+            for part in chunks(len(places.members), width, 1_000_000):
                 amplitudes = self._one_dimensional(window, grid, lam, part)
-                for found in sets:
-                    found.add_to(amplitudes, part)
+                amplitudes[..., ~rest[part]] = 0.0
+                for stretch in radial:
+                    stretch.add_to(amplitudes, part)
                 for i, kernel in enumerate(kernels):
                     self._gather(kernel, amplitudes[i], weights[i], part)
+        self.pairs += sum(stretch.pairs for stretch in radial)
+        misfit = max((stretch.misfit for stretch in radial), default=0.0)
         return misfit + 3 * grid.error
 
     def _kernel(self, source: Source, beta: Array, window: Window) -> Array:
@@ -156,53 +166,3 @@ class _Weights:
             self.last_terms[row : row + nodes, 2 * i : 2 * i + len(last)] = last.T
             row += nodes
         self.sums, self.reach = np.concatenate(sums, axis=1), np.stack(reach, axis=1)
-
-
-class _Radial:
-    """The eigenfunction expansion of every source over one stretch."""
-
-    def __init__(self, rings: list[Ring], lam: Array, cutoff: float, grid: RateGrid, total: Sum):
-        self.rings, self.places = rings, total.places
-        self.modes = modes = spectrum.modes(rings, lam, cutoff)
-        columns, shares = grid.spread(modes.beta)
-        rows = (modes.owner[:, None] * len(grid.beta) + columns).ravel()
-        starts = np.arange(len(modes.beta) + 1) * grid.nodes
-        shape = (len(lam) * len(grid.beta), len(modes.beta))
-        self.onto_grid = []
-        for source in total.sources:
-            c = np.zeros(len(modes.beta))
-            for i, ring in enumerate(rings):
-                if across := source.across.get(ring.zone.region):
-                    c += self._projection(i, across) / ring.zone.M
-            self.onto_grid.append(csc_array(((shares * c[:, None]).ravel(), rows, starts), shape))
-
-    def _projection(self, i: int, across: Across) -> Array:
-        """∫ σ R rᵈ dr over ring i."""
-        ring, s, ends = self.rings[i], self.modes.s[i], self.modes.ends[i]
-        if not across.radial:
-            return across.weight * self.modes.integral[i]
-        found = np.empty(len(s))
-        # Modes of like wavenumber share a rule. Those that decay are graded towards the edges.
-        phase = np.sqrt(np.abs(s) / ring.p) * ring.h
-        kinds = np.sign(s) * np.ceil(2 * np.log2(np.maximum(phase / 30, 1)))
-        for kind in np.unique(kinds):
-            modes = np.flatnonzero(kinds == kind)
-            r, weights = across.rule(ring.inner, ring.outer, phase[modes].max(), kind < 0)
-            for part in chunks(len(modes), len(r)):
-                some = modes[part]
-                found[some] = ring.values(s[some], ends.of(some), r) @ weights
-        return found
-
-    def add_to(self, amplitudes: Array, part: slice) -> None:
-        modes, places = self.modes, self.places
-        R = np.zeros((len(modes.beta), part.stop - part.start))
-        for i, ring in enumerate(self.rings):
-            region = ring.zone.region
-            if part.start <= (mean := REGIONS.index(region)) < part.stop:
-                R[:, mean - part.start] += modes.integral[i] / places.area[region]
-            inside = np.flatnonzero(places.between(ring.inner, ring.outer)[part])
-            if inside.size:
-                r = np.minimum(places.r[inside + part.start - 2], ring.outer)
-                R[:, inside] = ring.values(modes.s[i], modes.ends[i], r)
-        for amplitude, onto_grid in zip(amplitudes, self.onto_grid, strict=True):
-            amplitude += onto_grid @ R
