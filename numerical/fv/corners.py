@@ -1,6 +1,6 @@
 """Where four materials meet, as at a column's tip, u varies as distance^α with α ≤ 1.
 
-Matching u and flux around the quadrants (the interface problem of Kellogg, 1975) gives
+Matching u and flux around the quadrants (Kellogg's interface problem) gives
 
     tan²(απ/2) = [4 + Σ (ki/kj + kj/ki)] / (ρ + 1/ρ − 2),    ρ = k1 k3 / (k2 k4),
 

@@ -43,7 +43,8 @@ def _gathered(ladder: Ladder, steps: Any, ages: Array, increments: Array) -> Arr
     row = np.zeros((len(ladder.sizes), ORDER + 1))
     if len(steps):
         theta = np.clip((ages - ladder.ages[steps, None]) / ladder.sizes[steps, None], 0, 1)
-        np.add.at(row, steps, np.einsum("iq,iqk->ik", increments, stage_weights(theta)))
+        stages = stage_weights(theta, first=steps[:, None] == 0)
+        np.add.at(row, steps, np.einsum("iq,iqk->ik", increments, stages))
     return row.ravel()
 
 

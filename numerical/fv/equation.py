@@ -51,11 +51,10 @@ class Cell:
     def euler_step(self, u: Array, dt: float) -> Array:
         """What `equation.solve(u, dt=dt)` gives, with no new assembly."""
         if dt != self._dt:
-            self._dt, self._system = dt, self._stored - self._flow * dt
+            self._dt, self._system = dt, (self._stored - self._flow * dt).matrix
             self._solver.row_sums = self._capacity + dt * self._drainage
-        self._solver._storeMatrix(self.u, self._system, self._capacity * u)
-        self._solver._solve()
-        return np.array(self.u.value)
+        # Not through self.u: assigning to a FiPy variable costs more than the solve.
+        return self._solver._solve_(self._system, u, self._capacity * u)
 
     def stress(self, term: Term) -> Array:
         """The cell means of a term's pattern: the pore pressure just after a unit jump."""

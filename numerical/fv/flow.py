@@ -40,20 +40,23 @@ class Flow:
         self.times, self.places = case.times, Places(case)
         self.tolerance = max(tolerance, _TIGHTEST)
         self.oldest = float(self.times[-1]) or 1.0
-        self.youngest = min(self._youngest(term) for term in terms)
-        self.layout = plan(case, terms, self.youngest, self.oldest, self.tolerance)
+        self._jump_age = min(self._latest_jump(term) for term in terms)
+        self._lead_time = min(self._fastest_change(term) for term in terms)
+        youngest = min(self._jump_age, self._lead_time)
+        self.layout = plan(case, terms, youngest, self.oldest, self.tolerance)
         self._patterns = np.array([self.places.stress(term) for term in terms])
         self._before = np.array([term.signal.before(self.times) for term in terms]).T
         self._after = np.array([term.signal.after(self.times) for term in terms]).T
         self._weights: dict[int, list[Any]] = {}
+        self._mesh: dict[tuple[Layout, int], tuple[Cell, Probes]] = {}
         self._pressures = 2 + len(case.points)
 
     def ladder(self, pace: int) -> Ladder:
-        return Ladder(self.youngest, self.oldest, pace)
+        """A changing load feels the first step, which is only first order, so that shrinks faster."""
+        return Ladder(min(self._jump_age, self._lead_time / pace**3), self.oldest, pace)
 
     def solve(self, layout: Layout, level: int, pace: int) -> Array:
-        cell = Cell(self.case.ground, *layout.axes(level), precision=1e-4 * self.tolerance)
-        probes = Probes(self.case, self.places, cell)
+        cell, probes = self._meshed(layout, level)
         stress = np.array([cell.stress(term) for term in self.terms])
         loaded, n = probes.read(stress), self._pressures
         values = self._pore_pressure(cell, probes, stress, pace, loaded.shape[1])
@@ -71,6 +74,13 @@ class Flow:
     def result(self, refined: Refined) -> Result:
         labels = {"resolution": refined.resolution, "refinement": refined.history}
         return self._curves(refined.values, refined.error, **labels)
+
+    def _meshed(self, layout: Layout, level: int) -> tuple[Cell, Probes]:
+        if (layout, level) not in self._mesh:
+            self._mesh.clear()
+            cell = Cell(self.case.ground, *layout.axes(level), precision=1e-4 * self.tolerance)
+            self._mesh[layout, level] = cell, Probes(self.case, self.places, cell)
+        return self._mesh[layout, level]
 
     def _pore_pressure(
         self, cell: Cell, probes: Probes, stress: Array, pace: int, readings: int
@@ -105,15 +115,19 @@ class Flow:
             ]
         return self._weights[pace]
 
-    def _youngest(self, term: Term) -> float:
-        """The age of the latest jump, or noticeable change, that any output time sees."""
+    def _latest_jump(self, term: Term) -> float:
+        """The least age of any jump at any output time."""
         signal, times = term.signal, self.times
         knots = signal.knots[signal.jumps != 0]
         latest = np.searchsorted(knots, times) - 1
         ages = times[latest >= 0] - knots[latest[latest >= 0]]
+        return float(ages.min(initial=self.oldest))
+
+    def _fastest_change(self, term: Term) -> float:
+        """The shortest time before an output time in which the load changes noticeably."""
         change = min(30 * self.tolerance, 0.03) * self.case.history.peak / _magnitude(term)
-        leads = [part.lead_time(times, change) for part in split(signal, self.oldest, change / 100)]
-        return float(min(ages.min(initial=self.oldest / 4), *leads))
+        parts = split(term.signal, self.oldest, change / 100)
+        return min(part.lead_time(self.times, change) for part in parts)
 
     def _curves(self, values: Array, error: float = np.nan, **labels: Any) -> Result:
         case, n = self.case, self._pressures

@@ -24,13 +24,18 @@ class Pieces:
     omega: float = 0.0
 
     def lead_time(self, times: Array, change: float) -> float:
-        """The shortest time, ending at one of `times`, over which it varies by `change`."""
+        """The shortest time, ending at one of `times`, over which it varies by `change`.
+
+        It is infinite for a constant, and otherwise at most a tenth of the whole time.
+        """
         rises = np.abs(self.coefficients[1:].sum(axis=0))
         variation = np.append(0.0, np.cumsum(rises))
         before = np.interp(times, self.breaks, variation) - change
         seen = before > 0
         leads = times[seen] - np.interp(before[seen], variation, self.breaks)
         lead = float(np.maximum(leads, np.spacing(times[seen])).min(initial=math.inf))
+        if variation[-1]:
+            lead = min(lead, self.breaks[-1] / 10)
         swing = self.omega * np.abs(self.coefficients).sum(axis=0).max()
         return min(lead, change / swing, 1 / self.omega) if swing else lead
 

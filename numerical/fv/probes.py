@@ -20,10 +20,8 @@ class Probes:
     def __init__(self, case: Case, places: Places, cell: Cell) -> None:
         ground, r, z = case.ground, cell.r, cell.z
         self.shape, self.places = cell.M.shape, places
-        within = r.centres < ground.a
-        stone = np.outer(z.centres < ground.length, within)
-        self._volume_means = _means(cell.volumes.ravel(), stone.ravel())
-        self._area_means = _means(cell.volumes[0], within)
+        self._volume_means = volume_means(cell)
+        self._area_means = _means(cell.volumes[0], r.centres < ground.a)
         self._compliance = z.widths[:, None] / cell.M
         self._plan = np.array([1 - ground.area_ratio, ground.area_ratio])
         tops = {layer.index: layer.top for layer in reversed(ground.layers)}
@@ -66,8 +64,13 @@ class Probes:
         return sparse.csr_array((values, columns, starts), shape=(len(i), len(depths) * width))
 
 
+def volume_means(cell: Cell) -> Array:
+    """Weights for the mean over all the soil, and over the column down to its tip."""
+    stone = np.outer(cell.z.centres < cell.ground.length, cell.r.centres < cell.ground.a)
+    return _means(cell.volumes.ravel(), stone.ravel())
+
+
 def _means(sizes: Array, in_column: Any) -> Array:
-    """Weights for the mean over the soil and over the column."""
     weights = sizes[:, None] * np.stack([~in_column, in_column], axis=1)
     return weights / np.where(weights.any(axis=0), weights.sum(axis=0), 1)
 

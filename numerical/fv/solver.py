@@ -21,7 +21,7 @@ class FactoredSolver(LinearLUSolver):
 
     def __init__(self, tolerance: float) -> None:
         super().__init__(tolerance=tolerance)
-        self.row_sums: Array | None = None
+        self.row_sums: Any = None
         self._factored: Any = None
 
     def _solve_(self, L: Any, x: Array, b: Array) -> Array:

@@ -1,6 +1,6 @@
 """Time steps of fifth order, L-stable, made of implicit Euler steps of one size.
 
-With B the Euler step of size γh, Nørsett's (1978) restricted Padé approximation is
+With B the Euler step of size γh, Nørsett's restricted Padé approximation is
 
     u(t + θh) = Σ [L_k(θ/γ) − L_(k−1)(θ/γ)] (I − B)^k u(t),    k = 0 to 5,
 
@@ -24,9 +24,15 @@ _RUNG = 4  # each size of step is this many times the last
 _DRAINED = 1e-14  # of the first pressure
 
 
-def stage_weights(theta: Any) -> Array:
-    """The factors of (I − B)^k u at the fraction θ of a step, along a new last axis."""
-    return np.diff(laguerre.lagvander(np.asarray(theta) / GAMMA, ORDER), prepend=0.0)
+def stage_weights(theta: Any, first: Any = False) -> Array:
+    """The factors of (I − B)^k u at the fraction θ of a step, along a new last axis.
+
+    In the `first` step L_5 is left out. What drains at once is then zero all through the step,
+    and not only at its end, which a ramp would see.
+    """
+    L = laguerre.lagvander(np.asarray(theta) / GAMMA, ORDER)
+    L[..., ORDER] *= np.logical_not(first)
+    return np.diff(L, prepend=0.0)
 
 
 @dataclass(frozen=True)
