@@ -54,14 +54,29 @@ class Composite:
     core: float  # m; zero in natural ground
     coupled: bool = False  # whether uc is an unknown
 
-    @property
+    @cached_property
     def stress(self) -> Linear:
         """σ(z) under a unit load."""
         return Linear((self.case.load.base_ratio - 1) / self.case.ground.H)
 
     def each(self, name: str) -> Array:
         """One attribute of every stratum."""
-        return np.array([getattr(stratum, name) for stratum in self.strata])
+        return self._table[name]
+
+    @cached_property
+    def _table(self) -> dict[str, Array]:
+        names = (
+            "index",
+            "top",
+            "bottom",
+            "thickness",
+            "M",
+            "M_soil",
+            "M_column",
+            "K_soil",
+            "K_core",
+        )
+        return {name: np.array([getattr(s, name) for s in self.strata]) for name in names}
 
     @cached_property
     def depths(self) -> Array:

@@ -1,10 +1,12 @@
 """What follows by definition from a composite cell's strain and pore pressures."""
 
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 
+from cellmodel.accuracy import pressure_scale, settlement_scale
 from cellmodel.composite import Composite
 from cellmodel.drainage import Radial
 from cellmodel.result import Result
@@ -24,7 +26,8 @@ class State(NamedTuple):
     def unpack(cls, cell: Composite, table: Array) -> Self:
         """From one table that holds the five side by side."""
         strata, depths = len(cell.strata), len(cell.depths)
-        return cls(*np.split(table, np.cumsum([strata, depths, depths, strata]), axis=1))
+        edges = accumulate([strata, depths, depths, strata, depths], initial=0)
+        return cls(*(table[:, start:stop] for start, stop in pairwise(edges)))
 
 
 def composite_result(cell: Composite, radials: Sequence[Radial], state: State) -> Result:
@@ -40,7 +43,7 @@ def composite_result(cell: Composite, radials: Sequence[Radial], state: State) -
     u_soil = core + gap * [radial.soil_mean for radial in radials]
     final_strain = case.history.final * spread / M
     settlement, final = strain @ h, float(final_strain @ h)
-    first_strata = np.unique(cell.each("index"), return_index=True)[1]
+    first_strata = np.searchsorted(cell.each("index"), np.arange(len(case.soil)))
 
     extra = {}
     if final:
@@ -75,6 +78,23 @@ def composite_result(cell: Composite, radials: Sequence[Radial], state: State) -
         extra=extra,
         **of_column,
     )
+
+
+def error_from(cell: Composite, radials: Sequence[Radial], doubt: State, result: Result) -> float:
+    """A bound on the result's error, given one on each value of its state."""
+    case, M = cell.case, cell.each("M")
+    mean = np.hstack([doubt.mean_effective, doubt.effective]).max()
+    gap = np.hstack([doubt.mean_gap, doubt.gap]).max() if cell.coupled else 0.0
+    # u = w + (shape − 1 + m) d. The shape rises with r, from −1 at the least.
+    shape = max(2.0, *(radial.soil_mean for radial in radials))
+    if any(point.r is not None for point in case.points):
+        edge = np.array(case.ground.b)
+        shape = max(shape, *(float(radials[i].shape(edge)) for i in set(cell.hosts)))
+    pressure = mean + shape * gap if cell.coupled else mean * shape / (1 - cell.core)
+    within = (doubt.below / M[cell.hosts]).max(initial=0.0)
+    settlement = (doubt.mean_effective @ (cell.each("thickness") / M)).max() + within
+    depth = settlement_scale(case, result.settlement_soil)
+    return float(np.max([pressure / pressure_scale(case), settlement / depth]))
 
 
 def _core_and_gap(cell: Composite, mean: Array, gap: Array) -> tuple[Array, Array]:
@@ -123,7 +143,7 @@ def _across(cell: Composite, radials: Sequence[Radial], hosts: np.ndarray) -> tu
     if not cell.core:
         return np.where(column, np.nan, 1.0), column
     shape = np.empty(len(points))
-    for host in np.unique(hosts):
+    for host in set(cell.hosts):
         radial, here = radials[host], hosts == host
         shape[here] = np.where(column[here], _column_mean(cell, radial), radial.soil_mean)
         if (placed := here & ~np.isnan(r)).any():

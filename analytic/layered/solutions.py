@@ -9,10 +9,9 @@ from analytic.layered.inversion import responses
 from analytic.layered.transform import transfer
 from analytic.layered.waves import coupled_waves, single_waves
 from cellmodel import composite
-from cellmodel.accuracy import distance
 from cellmodel.case import Case
 from cellmodel.composite import Composite
-from cellmodel.composite_result import State, composite_result
+from cellmodel.composite_result import State, composite_result, error_from
 from cellmodel.drainage import radial_flow
 from cellmodel.result import Result
 
@@ -48,14 +47,14 @@ def _solve(cell: Composite, tolerance: float) -> Result:
     conductance = (cell.each("K_soil") + cell.each("K_core")) / max(nearest, 1e-20) ** 2
     instant = 1e40 * float((cell.each("M") * (conductance + 1 / resistance)).max())
 
-    nodes = min(math.ceil(4 - math.log(tolerance)), _MOST_NODES - 4)
+    nodes = min(math.ceil(7.5 - math.log(tolerance)), _MOST_NODES)
     while True:
-        tables = responses(transform, case.history, case.times, (nodes, nodes + 4), instant)
-        for table in tables:  # nothing has settled at the first instant
-            table[case.times == 0, : len(cell.strata) + 2 * len(cell.depths)] = 0.0
-        coarse, fine = (composite_result(cell, radials, State.unpack(cell, y)) for y in tables)
-        error = 2 * distance(coarse, fine) + _ROUNDING
-        if error <= tolerance or nodes + 4 >= _MOST_NODES:
-            resolution = f"{nodes + 4} contour nodes for each decade of time"
-            return replace(fine, error=error, resolution=resolution)
-        nodes = min(nodes + 6, _MOST_NODES - 4)
+        coarse, fine = responses(transform, case.history, case.times, (nodes - 3, nodes), instant)
+        doubt = State.unpack(cell, np.abs(fine - coarse))
+        fine[case.times == 0, : len(cell.strata) + 2 * len(cell.depths)] = 0.0  # nothing has left
+        result = composite_result(cell, radials, State.unpack(cell, fine))
+        error = 2 * error_from(cell, radials, doubt, result) + _ROUNDING
+        if error <= tolerance or nodes >= _MOST_NODES:
+            resolution = f"{nodes} contour nodes for each decade of time"
+            return replace(result, error=error, resolution=resolution)
+        nodes = min(nodes + 5, _MOST_NODES)

@@ -55,7 +55,8 @@ def coupled_waves(cell: Composite, resistance: Array, s: np.ndarray) -> Waves:
     us, uc = np.array([soil_flow / Ks, -core_flow]), np.array([core_flow / Kc, soil_flow])
     mean, gap = np.array([w, g * d / short]), np.array([d, -p * w / short])
 
-    if (Kc / Ks).max() * (Kc / Ks).min() > 1:
+    lead = (Kc / mc**2) / (Ks / ms**2)  # the core's conductance over the soil's, as w feels them
+    if lead.max() * lead.min() > 1:
         other, uniform_flow = uc, np.array([Ks / ms, Kc - Ks * mc / ms])
     else:
         other, uniform_flow = us, np.array([Kc / mc, Ks - Kc * ms / mc])

@@ -19,34 +19,36 @@ def window_load(
     """The integral by time and s. `counts` are the knots older than each edge, at each time."""
     (young, old), (stop, first) = ages, counts
     knots, slopes = history.knots, np.append(0.0, history.slopes)  # before each knot
-    total = np.outer(
-        np.where(stop == first, slopes[stop], 0.0), np.exp(s * young) * _ramp(s, old - young)
-    )
+    at_young, inside = np.exp(s * young), stop > first
+    total = np.zeros((len(times), len(s)), dtype=complex)
 
-    rows = np.flatnonzero((stop > first) & (slopes[stop] != 0))  # the ramp over the young edge
-    span = times[rows] - knots[stop[rows] - 1] - young
-    total[rows] += slopes[stop[rows], None] * np.exp(s * young) * _ramp(s, span[:, None])
+    if (rows := np.flatnonzero(~inside & (slopes[stop] != 0))).size:  # one ramp over both edges
+        total[rows] = slopes[stop[rows], None] * (at_young * _ramp(s, old - young))
 
-    # The ramp over the old edge: what the next window leaves of it, so that no load is lost.
-    rows = np.flatnonzero((stop > first) & (slopes[first] != 0))
-    t, begun, ended = times[rows], knots[first[rows] - 1], knots[first[rows]]
-    span = (ended - begun) - (t - begun - old)
-    decay = np.exp(np.outer(t - ended, s))
-    total[rows] += slopes[first[rows], None] * decay * _ramp(s, span[:, None])
+    if (rows := np.flatnonzero(inside & (slopes[stop] != 0))).size:  # a ramp over the young edge
+        span = times[rows] - knots[stop[rows] - 1] - young
+        total[rows] = slopes[stop[rows], None] * at_young * _ramp(s, span[:, None])
 
-    rows = np.flatnonzero(stop > first)
-    rows = rows[history.jumps[first[rows]] != 0]  # the oldest knot's jump
-    age = (times[rows] - knots[first[rows]])[:, None]
-    total[rows] += history.jumps[first[rows], None] * np.exp(s * age)
+    # The oldest knot, with what the next window leaves of its ramp, so that no load is lost.
+    loaded = np.append((history.jumps != 0) | (slopes[:-1] != 0), False)
+    if (rows := np.flatnonzero(inside & loaded[first])).size:
+        t, i = times[rows, None], first[rows, None]
+        span = np.where(i > 0, (knots[i] - knots[i - 1]) - (t - knots[i - 1] - old), 0.0)
+        ramp = slopes[i] * _ramp(s, span) if slopes[i].any() else 0.0
+        total[rows] += (history.jumps[i] + ramp) * np.exp(s * (t - knots[i]))
 
-    rows = np.flatnonzero(stop > first + 1)
-    if rows.size:
+    if (rows := np.flatnonzero(stop > first + 1)).size:
         total[rows] += _whole_knots(history, times[rows], s, first[rows] + 1, stop[rows], old)
     return total
 
 
 def _ramp(s: np.ndarray, span: Array | float) -> np.ndarray:
-    return np.expm1(s * span) / s
+    """(exp(s span) − 1)/s from real functions, which are four times quicker than the complex."""
+    growth, t = np.expm1(s.real * span), np.tan(s.imag / 2 * span)
+    change = np.empty(t.shape, dtype=complex)
+    change.imag = sine = 2 * t * (1 + growth) / (1 + t**2)
+    change.real = growth - t * sine
+    return change * (1 / s)
 
 
 def _whole_knots(
@@ -61,8 +63,9 @@ def _whole_knots(
     total = np.zeros((len(times), len(s)), dtype=complex)
     while (open_ := first < stop).any():
         for odd, node in ((first % 2 == 1, first), (stop % 2 == 1, stop - 1)):
-            rows = np.flatnonzero(open_ & odd)
-            total[rows] += sums[node[rows]] * np.exp(np.outer(times[rows] - ends[node[rows]], s))
+            if (rows := np.flatnonzero(open_ & odd)).size:
+                age = times[rows] - ends[node[rows]]
+                total[rows] += sums[node[rows]] * np.exp(age[:, None] * s)
         first, stop, paired = (first + 1) // 2, stop // 2, len(ends) // 2 * 2
         shift = np.minimum(ends[1:paired:2] - ends[:paired:2], old)
         if (first < stop).any():

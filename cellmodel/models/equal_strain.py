@@ -12,6 +12,11 @@ def _notes(case: Case) -> list[str]:
             "Equal strain holds below the tip too, so the column does not punch into the soil "
             "there; settlement may be underestimated."
         )
+    if any(layer.column and layer.column.kv < layer.soil.kv for layer in case.ground.layers):
+        notes.append(
+            "The column is less permeable than the soil. Its trapped water takes load as the soil "
+            "drains, and its pore pressure may far exceed the load; impervious-column has none."
+        )
     for core, ring, *_ in (layer.zones for layer in case.ground.layers):
         if ring.name == "clogged" and ring.kv > core.kv:
             notes.append(

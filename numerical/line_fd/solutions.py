@@ -20,6 +20,7 @@ from numerical.line_fd.system import System
 
 _RINGS = 64  # radial cells in each zone, on the coarsest level
 _GROWTH = 0.5  # the step in ln t there
+_ROUNDING = 1e-11  # what two levels may share, and so what their difference cannot show
 _MOST_WORK = 3e7  # nodes × steps of the last level that is tried
 
 
@@ -65,7 +66,7 @@ def _solve(cell: Composite, tolerance: float) -> Result:
         if coarse is not None:
             changes.append((result.resolution, distance(coarse, result)))
         if len(changes) > 1:  # a change far below the one before may be luck
-            error = max(changes[-1][1], changes[-2][1] / 6)
+            error = max(changes[-1][1], changes[-2][1] / 6, _ROUNDING)
             if best is None or error < best.error or changes[-1][1] > best.error:
                 best = replace(result, error=error)
             if error <= tolerance:

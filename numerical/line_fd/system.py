@@ -95,7 +95,7 @@ def _pressures(cell: Composite) -> tuple[Array, Array]:
     m = cell.core
     if not cell.coupled:
         return np.array([1 / (1 - m)]), np.zeros(1)
-    ratio = cell.each("K_core") / cell.each("K_soil")
-    if ratio.max() * ratio.min() > 1:
+    lead = cell.each("K_core") / cell.each("K_soil") * ((1 - m) / m) ** 2  # as w feels them
+    if lead.max() * lead.min() > 1:
         return np.array([1, -m]) / (1 - m), np.array([0.0, 1.0])
     return np.array([0.0, 1.0]), np.array([1, m - 1]) / m
