@@ -59,13 +59,23 @@ class Span:
 
 @dataclass(frozen=True, eq=False)
 class Axis:
+    spans: Sequence[Span]
     faces: Array
     breaks: NDArray[np.intp]  # the faces that bound the spans
 
     @classmethod
     def cut(cls, spans: Sequence[Span], cells: Sequence[int]) -> "Axis":
         faces = [span.faces(n) for span, n in zip(spans, cells, strict=True)]
-        return cls(np.concatenate([*faces, [spans[-1].end]]), np.cumsum([0, *cells]))
+        return cls(spans, np.concatenate([*faces, [spans[-1].end]]), np.cumsum([0, *cells]))
+
+    def position(self, x: Array, spans: NDArray[np.intp]) -> Array:
+        """Each x, which lies in the given span, in cells from the first face. It is linear in ξ."""
+        found = np.empty(len(x))
+        for i in np.unique(spans):
+            span, (first, last) = self.spans[i], self.breaks[i : i + 2]
+            xi = span.xi(np.clip(np.append(span.start, x[spans == i]), span.start, span.end))
+            found[spans == i] = first + (last - first) * (xi[1:] - xi[0]) / span.length
+        return found
 
     @cached_property
     def widths(self) -> Array:

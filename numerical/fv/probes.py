@@ -11,7 +11,7 @@ from numerical.fv.equation import Cell
 from numerical.fv.grading import Axis
 from numerical.fv.places import Places
 
-_STENCIL = 4
+_STENCIL = 6
 
 
 class Probes:
@@ -28,9 +28,9 @@ class Probes:
         self._layer_faces = np.searchsorted(z.faces, [*sorted(tops.values()), ground.H])
 
         ring, row = _span(r, places.r, "right"), _span(z, places.z, "left")
-        self._settlements = self._interpolation(r, ring, z.faces, z.breaks, row, closed=True)
+        self._settlements = self._interpolation(r, ring, z, row, on_faces=True)
         ring, row = _permeable_side(cell, places)
-        self._pressures = self._interpolation(r, ring, z.centres, z.breaks, row, closed=False)
+        self._pressures = self._interpolation(r, ring, z, row, on_faces=False)
 
     def read(self, fields: Array) -> Array:
         """Each field's pressures, then the settlements that it would cause as effective stress."""
@@ -49,19 +49,18 @@ class Probes:
         widened = np.concatenate([grids, grids @ self._area_means], axis=2)
         return (interpolation @ widened.reshape(len(grids), -1).T).T
 
-    def _interpolation(
-        self, r: Axis, ring: Any, depths: Array, breaks: Any, row: Any, closed: bool
-    ) -> Any:
+    def _interpolation(self, r: Axis, ring: Any, z: Axis, row: Any, on_faces: bool) -> Any:
         """From a grid, widened by its soil and column means, to the points."""
         places, width = self.places, self.shape[1] + 2
-        i, across = _lagrange(r.centres, r.breaks[ring], r.breaks[ring + 1], places.r)
+        i, across = _lagrange(r, places.r, ring, on_faces=False)
         i[places.mean] = self.shape[1] + places.in_column[places.mean, None]
         across[places.mean] = np.eye(_STENCIL)[0]
-        j, down = _lagrange(depths, breaks[row], breaks[row + 1] + closed, places.z)
+        j, down = _lagrange(z, places.z, row, on_faces)
         values = (down[:, :, None] * across[:, None]).ravel()
         columns = (j[:, :, None] * width + i[:, None]).ravel()
         starts = np.arange(len(i) + 1) * _STENCIL**2
-        return sparse.csr_array((values, columns, starts), shape=(len(i), len(depths) * width))
+        shape = len(i), (self.shape[0] + on_faces) * width
+        return sparse.csr_array((values, columns, starts), shape=shape)
 
 
 def volume_means(cell: Cell) -> Array:
@@ -89,17 +88,19 @@ def _permeable_side(cell: Cell, places: Places) -> tuple[Any, Any]:
     return rings[best], rows[best]
 
 
-def _lagrange(nodes: Array, first: Any, stop: Any, x: Array) -> tuple[Any, Array]:
-    """Indices and weights of the nearest nodes in nodes[first:stop], for each x."""
-    start = np.maximum(
-        np.minimum(np.searchsorted(nodes, x) - _STENCIL // 2, stop - _STENCIL), first
-    )
-    index = start[:, None] + np.arange(_STENCIL)
-    used = index < stop[:, None]
-    index = np.where(used, index, start[:, None])
-    at, weights = nodes[index], used.astype(float)
-    for k in range(_STENCIL):
-        other = used & used[:, [k]] & (np.arange(_STENCIL) != k)
-        gap = np.where(other, at - at[:, [k]], 1.0)
-        weights *= np.where(other, (x[:, None] - at[:, [k]]) / gap, 1.0)
-    return index, weights
+def _lagrange(axis: Axis, x: Array, spans: Any, on_faces: bool) -> tuple[Any, Array]:
+    """Indices and weights of the nearest centres, or faces, in each x's span.
+
+    The polynomial is in ξ, in which the nodes are evenly spaced and fronts are smooth.
+    """
+    at = axis.position(x, spans) - (0.0 if on_faces else 0.5)
+    first, stop = axis.breaks[spans], axis.breaks[spans + 1] + on_faces
+    nearest = np.floor(at).astype(int) + 1 - _STENCIL // 2
+    start = np.maximum(np.minimum(nearest, stop - _STENCIL), first)[:, None]
+    nodes = np.arange(_STENCIL)
+    used = start + nodes < stop[:, None]
+    weights = used.astype(float)
+    for k in nodes:
+        factor = (at[:, None] - start - k) / np.where(nodes == k, 1, nodes - k)
+        weights *= np.where(used[:, [k]] & (nodes != k), factor, 1.0)
+    return start + nodes * used, weights
