@@ -1,0 +1,91 @@
+"""Text files: their encoding, their delimiter and their cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from cellmodel import textfile
+from cellmodel.errors import InputError, excerpt
+from compare.readings import limits
+from compare.readings.aligned import split_aligned
+from compare.readings.dates import is_date
+from compare.readings.grid import Grid, from_rows, matching
+from compare.readings.numbers import is_number
+
+DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+
+
+def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, str]:
+    """The text as UTF-8 with plain line ends, and the name of the encoding it had."""
+    try:
+        name = codecs.lookup(encoding or textfile.encoding_of(data)).name
+        text = data.decode(name)
+        utf8 = text.lstrip("\ufeff").encode()
+    except (UnicodeError, LookupError, ValueError) as error:
+        if isinstance(error, LookupError):
+            raise InputError(f"{excerpt(encoding)} is not a text encoding", "--encoding") from None
+        cause = "is neither a workbook nor text in the expected encoding"
+        raise InputError(f"{cause}; name its encoding with --encoding") from None
+    # A logger that loses power pads its file with zero bytes.
+    utf8 = utf8.rstrip(b"\0\x1a")
+    if b"\0" in utf8:
+        raise InputError("is neither a workbook nor text; if it is text, give its --encoding")
+    return utf8.replace(b"\r\n", b"\n").replace(b"\r", b"\n"), name.removesuffix("-sig")
+
+
+def lines_of(utf8: bytes) -> Iterator[str]:
+    return io.TextIOWrapper(io.BytesIO(utf8), encoding="utf-8", newline="\n")
+
+
+def read_text(utf8: bytes) -> Grid:
+    lines = utf8.count(b"\n")
+    limits.require_size(lines, 0)
+    opening = [line[:50_000] for line in islice(lines_of(utf8), limits.TITLE_ROWS + 100)]
+    declared = re.fullmatch(r'"?sep=([\t;|,])"?\s*', opening[0], re.IGNORECASE) if opening else None
+    delimiter = declared[1] if declared else max(DELIMITERS, key=lambda d: _score(opening, d))
+    if delimiter == " ":
+        return from_rows(split_aligned(lines_of(utf8)), delimiter=" ")
+    reader = csv.reader(lines_of(utf8), delimiter=delimiter, skipinitialspace=True)
+    try:
+        grid = from_rows(reader, delimiter=delimiter)
+    except csv.Error:
+        cause = "a cell is too long, or an earlier quotation mark is never closed"
+        raise InputError(cause, f"line {reader.line_num}") from None
+    if reader.line_num > len(grid):
+        _require_closed_quotes(grid)
+    return grid
+
+
+def _score(lines: list[str], delimiter: str) -> tuple[int, int]:
+    """How many lines split into values, then how many into equal numbers of cells."""
+    if delimiter == " ":
+        rows = [line.split() for line in lines if not re.search(r"[\t;|]|,\s", line)]
+    else:
+        rows = [next(csv.reader([line], delimiter=delimiter), []) for line in lines]
+    rows = [[cell.strip(' "\n') for cell in row] for row in rows if len(row) > 1]
+    # Cut at decimal commas, a line leaves pieces that still hold the true delimiter.
+    leftover = re.compile(r"\d[\t;|]|[\t;|]\d|^\S*\d +[-+]?\d+$" if delimiter == "," else "$^")
+    good = [
+        row
+        for row in rows
+        if any(is_number(cell) or is_date(cell) for cell in row[:12])
+        and not any(cell and leftover.search(cell) and not is_date(cell) for cell in row[:2])
+    ]
+    widths = Counter(map(len, rows))
+    return len(good), 0 if delimiter == " " else max(widths.values(), default=0)
+
+
+def _require_closed_quotes(grid: Grid) -> None:
+    """A stray quotation mark swallows the rows after it."""
+    mark = re.escape(grid.delimiter)
+    swallowed = rf"\n([^\n]*{mark})?[-+.,/: \d]*\d{mark} *[-+]?\d"
+    for column in grid.columns:
+        if (found := np.flatnonzero(matching(column, swallowed))).size:
+            cause = "a quotation mark is not closed, so the rows after it run into one cell"
+            raise InputError(cause, f"row {grid.rows[found[0]]}")
