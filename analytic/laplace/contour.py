@@ -1,12 +1,12 @@
 """Inversion of a Laplace transform whose singularities lie on the negative real axis."""
 
 import math
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-Complex: TypeAlias = NDArray[np.complex128]
+Complex: TypeAlias = NDArray[Any]  # complex128, which NumPy's stubs lose track of in arithmetic
 
 _GROWTH = 3.0  # μ × the last time: more saves nodes, and magnifies rounding by exp(_GROWTH/4)
 

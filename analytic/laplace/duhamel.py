@@ -9,12 +9,13 @@ import math
 import numpy as np
 from scipy.special import loggamma
 
-from analytic.laplace.contour import Complex
+from analytic.laplace.contour import Complex, hyperbola
 from cellmodel.signals import Array, History, Share, Signal
 from cellmodel.transfer import Transfer
 
 _PIECE = 0.05  # the most that a share's denominator changes along one piece
 _TERMS = 13  # of its geometric series: _PIECE**_TERMS is below rounding
+_LONG = 100  # knots, from which inverting a transfer is cheaper than summing its increments
 
 
 class Memory:
@@ -92,6 +93,17 @@ class Memory:
                 scaled = scaled * series[:, i] * np.exp(1j * nu * t)
                 total[active] += _exponential_moment(scaled, np.outer(span, s - 1j * nu))
         return total
+
+
+def sides(signal: Signal, times: Array) -> tuple[Array, Array]:
+    """The signal just before and just after each time."""
+    if not isinstance(signal, Transfer) or np.searchsorted(signal.knots, times[-1]) < _LONG:
+        return signal.before(times), signal.after(times)
+    memory, values = Memory(signal, times), np.zeros_like(times)
+    nodes, weights = hyperbola(min(memory.youngest(1e-14), times[-1]), times[-1], 1e-14)
+    for part in np.array_split(np.arange(len(nodes)), 8):
+        values += (memory.at(nodes[part]) @ (weights / nodes)[part]).real
+    return values, values
 
 
 def _exponential_moment(series: Complex, z: Complex) -> Complex:

@@ -24,7 +24,9 @@ def _hierarchy(degree: int) -> tuple[Array, Array, Array]:
     n = np.arange(2, degree + 1)
     series[n, n], series[n - 2, n] = (4 * n - 2) ** -0.5, -((4 * n - 2) ** -0.5)
     x, _ = gauss(degree + 4)
-    return series, legendre.legval(x, series).T, legendre.legval(x, legendre.legder(series)).T
+    values = np.asarray(legendre.legval(x, series), dtype=float).T
+    slopes = np.asarray(legendre.legval(x, legendre.legder(series)), dtype=float).T
+    return series, values, slopes
 
 
 class Basis:
@@ -49,17 +51,20 @@ class Basis:
         self.conductance = change[:, 0] @ stiffness @ change[:, 0]
         self.mass = change[:, :2].T @ mass @ change  # of the steady solutions with every function
         self._series, self._weighted = series @ change, measure[:, None] * values @ change
+        self._moments: dict[int, tuple[Curve | None, Array]] = {}
 
     def moments(self, shape: Curve | None = None) -> Array:
         """The integral of each function times a shape."""
-        return self._weighted.sum(axis=0) if shape is None else shape(self._r) @ self._weighted
+        if id(shape) not in self._moments:  # a user's function need not be hashable
+            self._moments[id(shape)] = shape, (shape or np.ones_like)(self._r) @ self._weighted
+        return self._moments[id(shape)][1]
 
     def at(self, r: Array) -> Array:
         return self._evaluate(r, self._series)
 
     def beyond(self, x: Array) -> Array:
         """∫ dx of each function from x to the outer face."""
-        return self._evaluate(x, legendre.legint(self._series, lbnd=1, scl=-self.half))
+        return self._evaluate(x, np.asarray(legendre.legint(self._series, lbnd=1, scl=-self.half)))
 
     def _evaluate(self, r: Array, series: Array) -> Array:
         return legendre.legvander((r - self.inner) / self.half - 1, len(series) - 1) @ series

@@ -28,7 +28,7 @@ def gauss(count: int) -> tuple[Array, Array]:
 def _chebyshev() -> tuple[Array, Array]:
     """Points in [0, 1], the ends among them, and the matrix from values there to coefficients."""
     x = chebyshev.chebpts2(_SAMPLES + 1)
-    return (x + 1) / 2, np.linalg.inv(chebyshev.chebvander(x, _SAMPLES)).T
+    return (x + 1) / 2, np.linalg.inv(chebyshev.chebvander(x, _SAMPLES)).T.astype(float)
 
 
 def following(

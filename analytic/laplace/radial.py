@@ -18,7 +18,7 @@ from cellmodel.ground import Ground, Zone
 from cellmodel.signals import Array
 from cellmodel.stress import Curve, Pattern
 
-_BATCH = 200_000  # values of U held at once
+_BATCH = 20_000  # values of U held at once
 
 
 def area(ground: Ground, region: str) -> float:
@@ -40,21 +40,21 @@ class Section:
     ) -> None:
         """`shapes` are the radial stresses by region; `largest` is that of |s| and of λ."""
         self.ground, self.radii = ground, radii
-        self.parts: list[tuple[Zone, Basis | None]] = []
         self.misfit, self.degree = 0.0, panels.degree_for(accuracy)
+        self.zones: list[tuple[Zone, list[Basis]]] = []
         for zone in ground.layers[0].zones:
-            if zone.kh_outer is None and not shapes[zone.region]:
-                self.parts.append((zone, None))
-                continue
-            for ends in pairwise(self._edges(zone, shapes[zone.region], largest, accuracy)):
-                basis = Basis(*ends, zone.kh_at, self.degree, ground.axisymmetric)
-                self.parts.append((zone, basis))
-        starts = [(basis or zone).inner for zone, basis in self.parts]
-        self._firsts = [*np.searchsorted(radii, starts), len(radii)]
-
-    @property
-    def panel_count(self) -> int:
-        return sum(basis is not None for _, basis in self.parts)
+            bases = []
+            if zone.kh_outer is not None or shapes[zone.region]:
+                for ends in pairwise(self._edges(zone, shapes[zone.region], largest, accuracy)):
+                    bases.append(Basis(*ends, zone.kh_at, self.degree, ground.axisymmetric))
+            self.zones.append((zone, bases))
+        self.panel_count = sum(len(bases) for _, bases in self.zones)
+        starts = [
+            inner
+            for zone, bases in self.zones
+            for inner in [b.inner for b in bases] or [zone.inner]
+        ]
+        self._radii_by_ring = np.split(radii, np.searchsorted(radii, starts[1:]))
 
     def _edges(
         self, zone: Zone, shapes: Sequence[Curve], largest: tuple[float, float], accuracy: float
@@ -77,11 +77,10 @@ class Section:
     def rings(self, s: Complex, wavenumbers: Array) -> list[Ring]:
         """The rings at every pair of s and λ."""
         ground, rings = self.ground, list[Ring]()
-        for zone, basis in self.parts:
+        for zone, bases in self.zones:
             Q = np.add.outer(ground.gamma_w / zone.M * s, zone.kv * wavenumbers**2).ravel()
-            if basis:
-                rings.append(Element(basis, Q))
-            else:
+            rings += [Element(basis, Q) for basis in bases]
+            if not bases:
                 rings.append(exact_ring(zone.inner, zone.outer, zone.kh, Q, ground.axisymmetric))
         return rings
 
@@ -91,18 +90,19 @@ class Section:
         """U, shaped (s, λ): at each radius, then its mean over each region of `stress`."""
         size = rings[0].conductance.size
         storage = self.ground.gamma_w * np.repeat(s, size // len(s))
-        sources = [
-            Source(storage * (stress[zone.region].weight / zone.M), stress[zone.region].radial)
-            for zone, _ in self.parts
-        ]
-        faces = face_values(rings, sources)
+        sources, regions = list[Source](), list[str]()
+        for zone, bases in self.zones:
+            pattern, count = stress[zone.region], len(bases) or 1
+            sources += [Source(storage * (pattern.weight / zone.M), pattern.radial)] * count
+            regions += [zone.region] * count
         totals = {region: np.zeros(size, dtype=complex) for region in stress}
         batch = max(1, _BATCH // size)
-        for i, (ring, source) in enumerate(zip(rings, sources, strict=True)):
-            radii = self.radii[self._firsts[i] : self._firsts[i + 1]]
+        for ring, source, faces, radii, region in zip(
+            rings, sources, face_values(rings, sources), self._radii_by_ring, regions, strict=True
+        ):
             for start in range(0, len(radii), batch):
-                values = ring.values(radii[start : start + batch], faces[i], source)
+                values: Complex = ring.values(radii[start : start + batch], faces, source)
                 yield from values.reshape(len(values), len(s), -1)
-            totals[self.parts[i][0].region] += ring.integral(faces[i], source)
+            totals[region] += ring.integral(faces, source)
         for region, total in totals.items():
             yield total.reshape(len(s), -1) / area(self.ground, region)

@@ -16,7 +16,7 @@ def refined(solve: Callable[[float], Result], tolerance: float) -> Result:
     The two share no contour node, weight or polynomial degree. The first part measures the coarser
     one's error; the second covers the chance that they agree by accident.
     """
-    accuracy = max(min(tolerance, 1e-3) / 5, FINEST * _STEP)
+    accuracy = max(min(tolerance, 1e-3) / 3, FINEST * _STEP)
     coarse = solve(accuracy)
     results: list[Result] = []
     changes: list[tuple[str, float]] = []
@@ -26,7 +26,9 @@ def refined(solve: Callable[[float], Result], tolerance: float) -> Result:
         change = distance(coarse, fine)
         changes.append((fine.resolution, change))
         results.append(replace(fine, error=change + fine.error, refinement=tuple(changes)))
-        stalled = len(results) > 1 and results[-1].error > results[-2].error / 2
+        stalled = fine.error > coarse.error / 2 or (
+            len(results) > 1 and results[-1].error > results[-2].error / 2
+        )
         if results[-1].error <= tolerance or stalled:
             break
         coarse = fine

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from analytic.laplace.contour import hyperbola
-from analytic.laplace.duhamel import Memory
+from analytic.laplace.duhamel import Memory, sides
 from analytic.laplace.modes import ModeSum
 from analytic.laplace.places import Places
 from analytic.laplace.radial import Section
@@ -17,7 +17,7 @@ from cellmodel.result import Result
 from cellmodel.signals import Array
 from cellmodel.stress import Curve, Pattern, Term
 
-_HELD = 2_000_000  # complex numbers held for one batch of contour nodes
+_HELD = 4_000_000  # complex numbers held for one batch of contour nodes
 _ROUNDING = 1e-13
 
 
@@ -37,7 +37,7 @@ def respond(
     for term in terms:
         pattern, left = places.stress(term, accuracy)
         here, below = pattern[:n], pattern[n:]
-        before, after = term.signal.before(times), term.signal.after(times)
+        before, after = sides(term.signal, times)
         # A jump at this very instant is carried by the water.
         u += np.outer(after - before, np.where(places.drained, 0.0, here))
         u_below += np.outer(after - before, below)
@@ -106,8 +106,8 @@ def _earlier_loading(
             parts.append((memory, stress, sums))
             misfit = max(misfit, left)
 
-    held = len(modes.wavenumbers) * (20 * len(section.parts) + section.degree * section.panel_count)
-    held += 4 * places.count + 8 * (len(times) + len(memories[0].knots))
+    held = len(modes.wavenumbers) * (80 + (section.degree + 6) * section.panel_count)
+    held += 4 * places.count + 6 * max(len(times), len(memories[0].knots))
     batch = max(1, _HELD // held)
     for start in range(0, len(nodes), batch):
         s, w = nodes[start : start + batch], weights[start : start + batch]

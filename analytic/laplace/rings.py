@@ -7,7 +7,7 @@ from abc import abstractmethod
 
 import numpy as np
 
-from analytic.laplace.bessel import all_four, scaled_i, scaled_k
+from analytic.laplace.bessel import Bessel
 from analytic.laplace.chain import Faces, Ring, Source
 from analytic.laplace.contour import Complex
 from cellmodel.signals import Array
@@ -64,13 +64,14 @@ class Disc(ExactRing):
 
     def _connect(self) -> None:
         z = self.kappa * self.outer
-        self.area, self._i0 = self.outer**2 / 2, scaled_i(0, z)
+        bessel = Bessel(z)
+        self.area, self._i0 = self.outer**2 / 2, bessel.i(0)
         self.conductance = np.zeros_like(z)
-        self.leaks = self.Q * self.area, self.k * z * scaled_i(1, z) / self._i0
+        self.leaks = self.Q * self.area, self.k * z * bessel.i(1) / self._i0
 
     def _between(self, r: Array, inner: Complex, outer: Complex) -> Complex:
         decay = np.exp(-self.kappa * (self.outer - r))
-        return outer / self._i0 * scaled_i(0, self.kappa * r) * decay
+        return outer / self._i0 * Bessel(self.kappa * r).i(0) * decay
 
 
 class Annulus(ExactRing):
@@ -78,7 +79,7 @@ class Annulus(ExactRing):
 
     def _connect(self) -> None:
         za, zb = self.kappa * self.inner, self.kappa * self.outer
-        (i0a, i1a, k0a, k1a), (i0b, i1b, k0b, k1b) = all_four(za), all_four(zb)
+        (i0a, i0b), (i1a, i1b), (k0a, k0b), (k1a, k1b) = Bessel(np.array([za, zb])).all_four()
         E = np.exp(-self.kappa * self.width)
         cross = 1 / (i0b * k0a - E * E * i0a * k0b)
         self.area = self.width * (self.inner + self.outer) / 2
@@ -104,9 +105,9 @@ class Annulus(ExactRing):
     def _between(self, r: Array, inner: Complex, outer: Complex) -> Complex:
         i0a, k0a, i0b, k0b, E, cross = self._edges
         A, B = (outer * k0a - E * inner * k0b) * cross, (inner * i0b - E * outer * i0a) * cross
-        z = self.kappa * r
-        rising = scaled_i(0, z) * np.exp(-self.kappa * (self.outer - r))
-        return A * rising + B * scaled_k(0, z) * np.exp(-self.kappa * (r - self.inner))
+        bessel = Bessel(self.kappa * r)
+        rising = bessel.i(0) * np.exp(-self.kappa * (self.outer - r))
+        return A * rising + B * bessel.k0() * np.exp(-self.kappa * (r - self.inner))
 
 
 def exact_ring(inner: float, outer: float, k: float, Q: Complex, axisymmetric: bool) -> ExactRing:
