@@ -38,6 +38,8 @@ def spans(history: History, times: Array, remembers: bool) -> list[Span]:
     reached = sides.max(initial=float(history.before(times[-1])))
     found, step, damping = [], np.inf, 0.0
     for i, wait in enumerate(waits(history, times, remembers)):
+        if remembers and history.jumps[i] < 0:
+            step /= 1000  # each node goes on gaining stress until the fall reaches it
         if history.jumps[i]:
             step = min(step, wait / 30)
             damping = step / 2

@@ -47,6 +47,8 @@ def pieces(history: History, times: Array, remembers: bool) -> Iterator[Piece]:
         slope, youngest = history.slopes[i], watched[watched > start][0] - start
         if remembers and history.jumps[i] > 0 > slope:  # the greatest stress is fleeting
             youngest = min(youngest, -1e-9 * greatest / slope)
+        if remembers and history.jumps[i] < 0:  # it comes later the further from the wall
+            lead /= 500
         if history.jumps[i]:
             lead = min(lead, youngest / 20)
             shock = lead / 2
