@@ -32,6 +32,13 @@ def read_times(
     table = _with_calendar(table, meanings)
     if not having("date"):
         _promote_time(table, meanings, ledger)
+    elif not having("time"):
+        for index in having("elapsed"):
+            hours = all(
+                re.fullmatch(r"[01]?\d|2[0-4]", t) for t in sample(table.body.columns[index])
+            )
+            if table.headings[index].lower() == "hour" and hours:
+                meanings[index] = Meaning("time")
     role = "date" if having("date") else "elapsed"
     found = [i for i in having(role) if not meanings[i].guessed] or having(role)
     if not found:

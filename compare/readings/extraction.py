@@ -193,7 +193,7 @@ class Extraction:
             sizes[cells[members]] = scale(unit, own.role)
         if MEASURES[own.role] == "pore pressure" and kind_of(own.unit) != "pressure":
             self.ledger.notes.append("Heads of water become pressures at 9.81 kPa per metre.")
-        return numbers.values[members] * sizes
+        return numbers.values[members] / (1 / sizes)  # so that 9 mm is exactly 0.009 m
 
     def _check_guess(self, own: Meaning, values: Floats, index: int) -> None:
         """`SP1 (m)` may head levels or water depths. Settlement starts near zero."""

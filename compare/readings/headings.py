@@ -54,7 +54,8 @@ def split_unit(heading: str) -> tuple[str, str]:
             timed = words.TIME.search(label) or words.DATE.search(label)
             # In `Plate M` and `Plate D` the letter is a name.
             lettered = len(unit) == 1 and unit.isupper() and re.fullmatch(words.PLATE, label)
-            if (kind_of(unit) != "time" or timed) and not lettered:
+            depth = unit in ("m", "ft") and re.search(r"[ @=][\d.,]+$", label)  # `PZ1 at 5 m`
+            if (kind_of(unit) != "time" or timed) and not lettered and not depth:
                 return label, unit
     return text, ""
 

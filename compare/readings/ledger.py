@@ -61,7 +61,7 @@ class Ledger:
 
     def lookup(self, flags: Mapping[str, str], *names: str, position: int = 0) -> str | None:
         """What a flag says of this column. An exact name wins over a position or a pattern."""
-        self._offered.update(dict.fromkeys(filter(None, names)))
+        self._offered.update(dict.fromkeys(split_unit(name)[0] for name in names if name))
         known = {n.casefold() for name in names if name for n in (name, split_unit(name)[0])}
         exact = [key for key in flags if " ".join(key.casefold().split()) in known]
         placed = [key for key in flags if position and key == str(position)]

@@ -8,6 +8,7 @@ from cellmodel import units
 WATER = 9.81  # kN/m3, to turn a head into a pressure
 
 _DATUM = r"a?od|odn?|ahd|rl|nap|n[hn]n|a?m?sl|pd|cd|ngf|taw|navd ?\d*|ngvd ?\d*|elev"
+_DATUM += r"|above \w+(?: \w+)?"
 _LEVEL = re.compile(rf"(m|mm|ft) ?\+? ?(?:{_DATUM})")
 _HEAD = re.compile(r"(m|cm|mm|ft|in) ?(?:of )?(?:h2o|h₂o|water|head|w[cgsk])")
 _SPELLINGS = {

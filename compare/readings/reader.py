@@ -21,6 +21,8 @@ from compare.readings.roles import is_role
 from compare.readings.timeline import OrderUnknown
 from compare.readings.workbook import read_workbook, workbook_kind
 
+_OTHER_SHEETS = " (--sheet reads only the sheets named)"
+
 
 def read_readings(
     source: str | os.PathLike[str] | pd.DataFrame,
@@ -90,7 +92,7 @@ def _from_table(table: Table, ledger: Ledger) -> list[Channel]:
 def _from_sheets(grids: list[Grid], ledger: Ledger) -> tuple[list[Channel], Ledger]:
     """Every sheet with readings. One whose dates are ambiguous waits for the others."""
     found: dict[int, list[Channel]] = {}
-    passed = []
+    passed, wanted = [], ledger.options.sheets
     queue = list(enumerate(grids))
     for turn, (index, grid) in enumerate(queue):
         trial = ledger.copy()
@@ -102,13 +104,13 @@ def _from_sheets(grids: list[Grid], ledger: Ledger) -> tuple[list[Channel], Ledg
         except InputError as error:
             if isinstance(error, OrderUnknown) and turn < len(grids):
                 queue.append((index, grid))
-            elif isinstance(error, NoTable) and not ledger.options.sheets:
+            elif isinstance(error, NoTable) and not wanted:
                 passed.append(f"{excerpt(grid.sheet)} {error.cause}")
                 if error.cause != "is empty":
                     ledger.notes.append(f"Not read: sheet {passed[-1]}.")
             else:
                 key = ", ".join(filter(None, [f"sheet {excerpt(grid.sheet)}", error.key]))
-                raise InputError(error.cause, key) from None
+                raise InputError(error.cause + _OTHER_SHEETS * (not wanted), key) from None
     if not found:
         passed.sort(key=len, reverse=True)
         raise InputError(f"no sheet has readings: {listed(passed, 2) or 'there are none'}")

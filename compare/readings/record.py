@@ -105,7 +105,9 @@ class Readings:
         if instrument is not None:
             name = self._known(instrument)
             if (name := self.shared_fill.get(name, name)) in fills:
-                return fills[name]
+                # The clean table has rows named `fill` for the times that no instrument was read.
+                rest = () if self.shared_fill else ("fill",)
+                fills = {key: fills[key] for key in (name, *rest) if key in fills}
         if len(fills) < 2:
             return next(iter(fills.values()), None)
         pairs = [np.column_stack([s.time_s, s.values]) for s in fills.values()]

@@ -74,7 +74,8 @@ def _meaning(table: Table, index: int, ledger: Ledger) -> Meaning:
         texts = [text for text in distinct(cells)[0] if not MISSING.fullmatch(text)][:60]
     if not texts:
         return ignored(meaning, "empty")
-    if meaning.role in TIMES or (not meaning.role and _share(texts, dates.is_date) > 0.5):
+    timed = _share(texts, lambda text: dates.is_date(text) or dates.clock(text, duration=True))
+    if meaning.role in TIMES or (not meaning.role and timed > 0.5):
         return _kind_of_time(meaning, texts)
     if meaning.given or meaning.role in ("ignore", "quantity", "unit"):
         return meaning
@@ -173,6 +174,10 @@ def _prefer_settlement(table: Table, meanings: list[Meaning]) -> None:
 
 def from_title(meaning: Meaning, table: Table) -> Meaning:
     """The role of a column with only a name, where the title or sheet names one quantity."""
+    if re.fullmatch("(?i)height|thickness|h", meaning.name) and (
+        interpret(table.body.sheet).role == "fill"
+    ):
+        return Meaning("fill", meaning.unit, guessed=True)
     for text in (table.body.sheet, " ".join(table.title)):
         text = dates.unaccented(text)
         roles = [role for role, pattern in words.QUANTITIES.items() if pattern.search(text)]

@@ -1,5 +1,6 @@
 """A column of dates. The order of day and month is decided from all of it."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
@@ -12,6 +13,7 @@ from cellmodel.errors import InputError, excerpt
 from cellmodel.units import DAY
 from compare.readings import dates
 from compare.readings.grid import Cells, Floats, Indices, distinct, filled, matching
+from compare.readings.numbers import MISSING, is_number
 
 
 class OrderUnknown(InputError):
@@ -54,7 +56,7 @@ def read_dates(cells: Cells, rows: Indices, order: str | None, clocks: Cells = N
     if matters:
         _require_unswapped(days, chosen, which)
     clock_texts, which_clock = distinct(clock_cells)
-    time, offsets = np.array([_time_of_day(t) for t in clock_texts], float).reshape(-1, 2).T
+    time, offsets = np.array(_times_of_day(clock_texts), float).reshape(-1, 2).T
     return Times(
         days[chosen][which] + time[which_clock],
         offsets[which_clock] if np.isfinite(offsets).any() else None,
@@ -63,18 +65,26 @@ def read_dates(cells: Cells, rows: Indices, order: str | None, clocks: Cells = N
     )
 
 
-def _time_of_day(text: str) -> tuple[float | None, float | None]:
-    if not text:
-        return 0.0, None
-    if found := dates.clock(text):
-        return found
-    if text.isdecimal() and len(text) in (3, 4):  # 0930
-        return dates.clock(f"{text[:-2]}:{text[-2:]}") or (None, None)
-    if text == "0" or (text[:2] in ("0.", "0,") and text[2:].isdecimal() and len(text) != 4):
-        return round(float(text.replace(",", ".")) * DAY), None  # a spreadsheet's part of a day
-    if len(text) > 11 and text[10] in "T " and text[4] == "-":  # a time cell with a dummy date
-        return dates.clock(text[11:]) or (None, None)
-    return dates.clock(text.replace(".", ":", 2)) or (None, None)
+def _times_of_day(texts: list[str]) -> list[tuple[float | None, float | None]]:
+    """Seconds from midnight and offsets from UTC. What a bare number means shows in the rest."""
+    numbers = [text for text in texts if is_number(text)]
+    fractions = all(re.fullmatch(r"0([.,]\d+)?", text) for text in numbers)
+    hours = all(re.fullmatch(r"\d\d?", text) for text in numbers)
+
+    def one(text: str) -> tuple[float | None, float | None]:
+        if MISSING.fullmatch(text):
+            return 0.0, None
+        if fractions and is_number(text):
+            return round(float(text.replace(",", ".")) * DAY), None
+        if text.isdecimal():  # 9, or 0930
+            text = f"{text}:00" if hours else f"{text[:-2] or 0}:{text[-2:]:0>2}"
+        elif len(text) > 11 and text[10] in "T " and text[4] == "-":  # with a dummy date
+            text = text[11:]
+        elif ":" not in text:  # 9.30, or 9 am
+            text = re.sub(r"(?i)^(\d\d?)(?= ?[ap]m)", r"\1:00", text.replace(".", ":", 2))
+        return dates.clock(text) or (None, None)
+
+    return list(map(one, texts))
 
 
 def _order(days: dict[str, Floats], given: str | None, example: Callable[[int], str]) -> str:

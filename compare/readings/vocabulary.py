@@ -57,10 +57,10 @@ DERIVED = _words(
     r"|alarm|alert|limit|allowable|initial|base line|final|ultimate|remaining|residual|ratio"
     r"|degree|error|accuracy|std|(?<=_)(?:max|min)|temp|temperature|therm\w*|freq\w*|hz|digits?"
     r"|lateral|horizontal|hydrostatic|baro\w*|atm\w*|air|earth|stress|vacuum|status|flag|quality"
-    r"|remarks?|comments?|notes?|tip|bench mark|datum|tide|river"
+    r"|remarks?|comments?|notes?|tip|bench mark|^datum|tide|river"
 )
 UNRELATED = _words(
-    r"batt\w*|volt\w*|p?temp\w*|record|rain\w*|precip\w*|east\w*|north\w*|chainage|offset|depth"
+    r"batt\w*|volt\w*|p?temp\w*|record|rain\w*|precip\w*|(?:east|north)ings?|^(?:east|north)$|chainage|offset|depth"
     r"|length|distance|^d?[xy]$|load|epc|tpc|^no$|serial|index|count|extension|stick up"
 )
 NOT_A_PLATE = _words(
