@@ -9,18 +9,16 @@ from numpy.polynomial import chebyshev
 from cellmodel.signals import Array
 from cellmodel.stress import Curve
 
-GROWTH = 2.6  # the largest ratio of successive edges' distances from an end
+GROWTH = 2.6  # about the ratio of successive edges' distances from an end
 _MOST_SPLITS = 200
 
 
 def graded(start: float, end: float, first: float, last: float) -> Array:
-    """Edges from start to end, with end blocks no longer than `first` and `last`."""
+    """Edges from start to end, with end blocks of about `first` and `last` at most."""
     length = end - start
-    if min(first, last) >= length:
-        return np.array([start, end])
-    if last >= length:
+    if last >= 0.75 * length:
         inner = start + _distances(first, length)[:-1]
-    elif first >= length:
+    elif first >= 0.75 * length:
         inner = end - _distances(last, length)[-2::-1]
     else:
         rising, falling = _distances(first, length / 2), _distances(last, length / 2)
@@ -29,8 +27,9 @@ def graded(start: float, end: float, first: float, last: float) -> Array:
 
 
 def _distances(size: float, length: float) -> Array:
-    """A geometric series from `size` to `length`."""
-    count = max(math.ceil(math.log(length / size) / math.log(GROWTH)), 0)
+    """A geometric series from `size` to `length`; just `length` if the two are close."""
+    size = min(size, length)
+    count = math.ceil(math.log(length / size) / math.log(GROWTH) - 0.2)
     return length * (size / length) ** (np.arange(count, -1, -1) / max(count, 1))
 
 

@@ -52,12 +52,16 @@ class _Plan:
         self.fineness = 0.45 ** (degree - 3)
         self.radii = np.unique(places.r[~np.isnan(places.r)])
         self.depths = np.unique(places.z)
+        self.meeting = {pair[0].bottom: pair for pair in pairwise(self.ground.layers)}
         self.blind = 0.0
         self.corner_r: dict[float, float] = defaultdict(lambda: math.inf)
         self.corner_z: dict[float, float] = defaultdict(lambda: math.inf)
         for corner in corners(self.ground):
-            # The singular part of u has a strength of about 1 − α.
-            left = min(0.1 * self.fineness / (1 - corner.exponent), 1.0)
+            # The singular part of u has a strength of about 1 − α. Far off, only its square tells.
+            watched = (np.hypot(places.r - corner.r, places.z - corner.z) < corner.reach).any()
+            left = min((0.1 if watched else 0.4) * self.fineness / (1 - corner.exponent), 1.0)
+            if left == 1:
+                continue
             share = max(left ** (1 / corner.exponent), _FINEST_CORNER)
             self.corner_r[corner.r] = min(self.corner_r[corner.r], share * corner.reach)
             self.corner_z[corner.z] = min(self.corner_z[corner.z], share * corner.reach)
@@ -123,12 +127,12 @@ class _Plan:
             return self.beside(front, 1e-4 * ground.H, gaps[gaps > 0], ground.H)
         if z == ground.H:
             patterns = [pattern for term in self.terms for pattern in (term.column, term.soil)]
-            if all(pattern.depth == Linear() for pattern in patterns) and ground.uniform:
+            if all(pattern.depth == Linear() for pattern in patterns):
                 return math.inf
-            # Only a slope in the stress, or a front from above, disturbs a sealed base.
-            return self.beside(max(front, 1e-3 * self.fineness * ground.H), z, gaps, ground.H)
+            # A stress that slopes toward a sealed base starts a weak front there.
+            return self.beside(max(front, 0.02 * self.fineness * z), 0.5 * z, gaps, z)
         # A front enters from a neighbour that drains sooner, or from a drained face beyond it.
-        fastest = max(_diffusivity(each) for each in ground.layers if z in (each.top, each.bottom))
+        fastest = max(_diffusivity(each) for each in self.meeting[z])
         lag = max(math.sqrt(_diffusivity(layer) / fastest), 1e-3)
         enough = min(lag * layer.thickness / 2, z, ground.H - z if ground.drained_base else z)
         return min(self.beside(front, enough, gaps, ground.H), self.corner_z[z])

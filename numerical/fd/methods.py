@@ -31,9 +31,9 @@ def stress_transfer(case: Case, tolerance: float) -> Result:
 
     Each level finds its own t_f, so the change between levels carries the error in t_f.
     """
-    slow = decay_bounds(case)[1]
+    fast, slow = decay_bounds(case)
     patterns = transfer_stress(case, slow)  # t_f changes only the signal
-    youngest, _ = time_scales(case, [case.history], tolerance)
+    youngest = min(time_scales(case, [case.history], tolerance)[0], fast / 10)
 
     def solve(level: Level) -> Result:
         t_f = end_time(level, patterns[0], case.stress_transfer.delta)

@@ -12,10 +12,10 @@ from scipy.linalg.lapack import dgejsv, dgeqrt
 
 from cellmodel.errors import SolverError
 from cellmodel.signals import Array
-from numerical.fd.resolvent import Resolvent
+from numerical.fd.resolvent import resolvent
 from numerical.fd.system import System
 
-_DECADES_PER_SHIFT = 1.25
+_DECADES_PER_SHIFT = 1.5
 _DEPENDENT = 1e-11  # a vector with only this share left adds nothing but round-off
 
 
@@ -55,9 +55,11 @@ def _krylov_basis(system: System, load: Array, shifts: Array, steps: int) -> Arr
     """Fields orthonormal under S, the smoothest first."""
     storage = system.storage.ravel()
     basis, count = np.empty((len(shifts) * steps, storage.size)), 0
+    if not load.any():
+        return basis[:0].reshape(0, *system.shape)
     source = load
     for shift in shifts:
-        solve = Resolvent(system, shift)
+        solve = resolvent(system, shift)
         for _ in range(steps):
             v = solve(source).ravel()
             whole = math.sqrt(v @ (storage * v))
@@ -69,4 +71,5 @@ def _krylov_basis(system: System, load: Array, shifts: Array, steps: int) -> Arr
             basis[count] = v / new
             source = (storage * basis[count]).reshape(system.shape)
             count += 1
+        del solve  # its factors, before the next are made
     return basis[:count].reshape(count, *system.shape)

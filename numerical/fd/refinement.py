@@ -9,7 +9,7 @@ from cellmodel.result import Result
 from numerical.fd.level import Level
 
 _LOWEST, _USUAL, _HIGHEST = 2, 3, 14  # degrees
-_MOST_NUMBERS = 18_000_000  # in one level
+_MOST_NUMBERS = 16_000_000  # in one level
 _ROUND_OFF = 1e-9
 
 

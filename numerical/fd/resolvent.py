@@ -4,6 +4,8 @@ In its own vertical modes a layer falls apart into banded radial problems. Elimi
 a block-tridiagonal system on the boundaries between layers.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.linalg.lapack import dpbtrf, dpbtrs
 
@@ -12,10 +14,43 @@ from cellmodel.signals import Array
 from numerical.fd.system import Slab, System
 
 _BATCH = 500_000  # numbers held at once while a layer is eliminated
+_ACCURATE = 1e-6  # the projection on the solutions squares their error
+_ITERATIONS = 30
 
 
-class Resolvent:
-    """Call it with f to get u. Bands are stored as (column, diagonal), the lower half only."""
+def resolvent(system: System, shift: float) -> Callable[[Array], Array]:
+    """The function from f to u.
+
+    Elimination loses the slight leakage from a very permeable body sealed within clay. A known
+    solution shows when it has; conjugate gradients on the fluxes then win it back.
+    """
+    direct = _Elimination(system, shift)
+    if len(system.slabs) == 1:
+        return direct
+
+    def apply(u: Array) -> Array:
+        return system.outflow(u) + shift * system.storage * u
+
+    def iterate(f: Array) -> Array:
+        u, direction, previous = np.zeros_like(f), np.zeros_like(f), 1.0
+        for _ in range(_ITERATIONS):
+            correction = direct(f)
+            energy = np.vdot(f, correction)
+            direction = correction + energy / previous * direction
+            image, previous = apply(direction), energy
+            length = energy / np.vdot(direction, image)
+            u, f = u + length * direction, f - length * image
+            if np.abs(length * direction).max() <= _ACCURATE * np.abs(u).max():
+                break
+        return u
+
+    known = np.ones(system.shape)
+    known[[0, -1] if system.ground.drained_base else 0] = 0
+    return direct if np.abs(direct(apply(known)) - known).max() <= _ACCURATE else iterate
+
+
+class _Elimination:
+    """Bands are stored as (column, diagonal), the lower half only."""
 
     def __init__(self, system: System, shift: float) -> None:
         self.slabs, self.shift, self.width = system.slabs, shift, system.radial.size

@@ -16,6 +16,8 @@ from cellmodel.stress import Term
 from numerical.fd.line import Line
 from numerical.fd.mesh import Mesh
 
+_BATCH = 200_000  # nodal values differenced at once
+
 
 @dataclass(frozen=True)
 class Slab:
@@ -101,6 +103,24 @@ class System:
         """
         for slab in self.slabs:
             u, Gr = fields[:, slab.rows], self.radial.gradient(slab.horizontal)
-            across = (u @ Gr.T) * np.sqrt(slab.thickness)[:, None]
-            yield across.reshape(len(u), -1)
-            yield ((slab.Gz @ u) * np.sqrt(slab.vertical)).reshape(len(u), -1)
+            pieces = 1 + u.size // _BATCH
+            for rows in _slices(u.shape[1], pieces):
+                across = (u[:, rows] @ Gr.T) * np.sqrt(slab.thickness[rows, None])
+                yield across.reshape(len(u), -1)
+            for rings in _slices(u.shape[2], pieces):
+                down = (slab.Gz @ u[:, :, rings]) * np.sqrt(slab.vertical[rings])
+                yield down.reshape(len(u), -1)
+
+    def outflow(self, u: Array) -> Array:
+        """K u, from the fluxes. On a drained face it is minus the water that leaves there."""
+        net = np.zeros(self.shape)
+        for slab in self.slabs:
+            here, Gr = u[slab.rows], self.radial.gradient(slab.horizontal)
+            net[slab.rows] += slab.thickness[:, None] * (here @ Gr.T @ Gr)
+            net[slab.rows] += slab.Gz.T @ (slab.Gz @ here) * slab.vertical
+        return net
+
+
+def _slices(size: int, count: int) -> list[slice]:
+    step = -(-size // count)
+    return [slice(start, start + step) for start in range(0, size, step)]

@@ -13,9 +13,9 @@ from cellmodel.timing import decay_bounds
 def time_scales(case: Case, signals: Iterable[Signal], tolerance: float) -> tuple[float, float]:
     """The age of the youngest front at any output time, and the longest time that matters."""
     times = case.times
-    fast, slow = decay_bounds(case)
+    slow = decay_bounds(case)[1]
     unseen = tolerance / 10 * case.history.peak
-    youngest = min(fast / 10, *(_youngest(signal, times, unseen) for signal in signals))
+    youngest = min(slow, *(_youngest(signal, times, unseen) for signal in signals))
     return youngest, max(min(slow, times[-1]), youngest)
 
 
