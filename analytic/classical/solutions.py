@@ -10,6 +10,7 @@ from analytic.classical.duhamel import undissipated
 from analytic.classical.modes import Modes, sine_modes
 from cellmodel import composite
 from cellmodel.accuracy import distance
+from cellmodel.batching import in_batches
 from cellmodel.case import Case
 from cellmodel.composite import Composite
 from cellmodel.composite_result import State, composite_result
@@ -46,6 +47,7 @@ def equal_strain(case: Case, tolerance: float) -> Result:
     return _solve(composite.equal_strain(case), tolerance)
 
 
+@in_batches
 def _solve(cell: Composite, tolerance: float) -> Result:
     """Two sums that share no node of the remainder; the finer is returned."""
     radial = radial_flow(cell.case.ground, cell.strata[0])
@@ -106,4 +108,6 @@ def _with_rates(cell: Composite, tolerance: float) -> Result:
         "U_vertical": vertical.settlement_soil / vertical.final_soil,
         "U_approximate": applied - first_term * left[:, 1],
     }
-    return replace(result, extra={**degrees, **result.extra})
+    return replace(
+        result, error=max(result.error, vertical.error), extra={**degrees, **result.extra}
+    )

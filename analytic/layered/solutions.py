@@ -9,6 +9,7 @@ from analytic.layered.inversion import responses
 from analytic.layered.transform import transfer
 from analytic.layered.waves import coupled_waves, single_waves
 from cellmodel import composite
+from cellmodel.batching import in_batches
 from cellmodel.case import Case
 from cellmodel.composite import Composite
 from cellmodel.composite_result import State, composite_result, error_from
@@ -30,6 +31,7 @@ def terzaghi(case: Case, tolerance: float) -> Result:
     return _solve(composite.terzaghi(case), tolerance)
 
 
+@in_batches
 def _solve(cell: Composite, tolerance: float) -> Result:
     case = cell.case
     radials = [radial_flow(case.ground, stratum) for stratum in cell.strata]

@@ -7,6 +7,7 @@ import numpy as np
 
 from cellmodel import composite, progress
 from cellmodel.accuracy import distance
+from cellmodel.batching import in_batches
 from cellmodel.case import Case
 from cellmodel.composite import Composite
 from cellmodel.composite_result import State, composite_result
@@ -20,7 +21,7 @@ from numerical.line_fd.system import System
 
 _RINGS = 64  # radial cells in each zone, on the coarsest level
 _GROWTH = 0.5  # the step in ln t there
-_ROUNDING = 1e-11  # what two levels may share, and so what their difference cannot show
+_ROUNDING = 1e-12  # what two levels may share, and so what their difference cannot show
 _MOST_WORK = 3e7  # nodes × steps of the last level that is tried
 
 
@@ -49,8 +50,9 @@ def equal_strain(case: Case, tolerance: float) -> Result:
     return _solve(composite.equal_strain(case), tolerance)
 
 
+@in_batches
 def _solve(cell: Composite, tolerance: float) -> Result:
-    """The scheme is second order, so the change over a level is three times the error left."""
+    """Halves every step until the estimate is within the tolerance, or the work is too much."""
     ground = cell.case.ground
     resistances = [radial_flow(ground, stratum, _RINGS).resistance for stratum in cell.strata]
     graded = grading(cell, resistances, _youngest(cell.case), tolerance)
@@ -65,8 +67,8 @@ def _solve(cell: Composite, tolerance: float) -> Result:
             break
         if coarse is not None:
             changes.append((result.resolution, distance(coarse, result)))
-        if len(changes) > 1:  # a change far below the one before may be luck
-            error = max(changes[-1][1], changes[-2][1] / 6, _ROUNDING)
+        if len(changes) > 1:
+            error = _estimate(changes[-2][1], changes[-1][1])
             if best is None or error < best.error or changes[-1][1] > best.error:
                 best = replace(result, error=error)
             if error <= tolerance:
@@ -76,6 +78,16 @@ def _solve(cell: Composite, tolerance: float) -> Result:
         raise SolverError("the permeabilities differ too much for fd; use an exact method")
     error = best.error if graded.resolved else max(best.error, 1.0)
     return replace(best, error=error, refinement=tuple(changes))
+
+
+def _estimate(before: float, change: float) -> float:
+    """At second order, the last change is three times the error left.
+
+    It is raised where the changes fall more slowly, or so quickly that it may be luck.
+    """
+    change = max(change, _ROUNDING)
+    fall = max(before / change, 1.5)
+    return max(change, 2 * change / (fall - 1), before / 6)
 
 
 def _level(cell: Composite, mesh: Mesh, level: int) -> tuple[Result, int]:
@@ -103,11 +115,11 @@ def _with_rates(cell: Composite, tolerance: float) -> Result:
     result, (stratum,) = _solve(cell, tolerance), cell.strata
     if not cell.case.history.final:
         return result
-    bare, degrees = cell.case.with_output(points=()), {}
+    bare, degrees, error = cell.case.with_output(points=()), {}, result.error
     for name, alone in (
         ("U_radial", replace(stratum, K_soil=0.0)),
         ("U_vertical", replace(stratum, rings=())),
     ):
         part = _solve(replace(cell, case=bare, strata=(alone,)), tolerance)
-        degrees[name] = part.settlement_soil / part.final_soil
-    return replace(result, extra={**degrees, **result.extra})
+        degrees[name], error = part.settlement_soil / part.final_soil, max(error, part.error)
+    return replace(result, error=error, extra={**degrees, **result.extra})

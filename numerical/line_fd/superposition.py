@@ -9,7 +9,7 @@ import numpy as np
 from cellmodel.signals import Array, History
 from numerical.line_fd.interpolation import cubic
 
-_PIECES = 6  # straight pieces to a time step
+_PIECES = 12  # straight pieces to a time step
 _BATCH = 100_000  # times × ages held at once
 
 
