@@ -63,7 +63,8 @@ class ArchingCell:
         for i, profile in enumerate(profiles):
             pressure, strain, equivalent = profile[:, :count]
             pressure = pressure + np.outer(jump, stresses)
-            u_mean[:, i], u_wall[:, i], soil_strain[:, i] = *pressure.T[:2], strain[:, 0]
+            u_mean[:, i], u_wall[:, i] = pressure[:, 0], pressure[:, 1]
+            soil_strain[:, i] = strain[:, 0]
             here = self._layer == i
             u[:, here] = pressure[:, self._place[here]] * self._u_share[here]
             hardening[:, here] = equivalent[:, self._place[here]]

@@ -124,8 +124,17 @@ def _soil_notes(case: Case) -> list[str]:
         notes.append(f"Cam-clay replaces the linear stiffness of {both}, except to turn ch to kh.")
     if unused := named([bool(s.K0 and not s.cam_clay) for s in soils]):
         notes.append(f"K0 is left out of {unused}: only Cam-clay uses it.")
+    load = surface_load(case)
+    lift = load.soil - load.q2  # the rise in u at the edge, were it to even out before draining
+    if weak := named(
+        [bool(s.cam_clay and overburden(soils, i) < lift) for i, s in enumerate(soils)]
+    ):
+        notes.append(
+            f"Warning: water driven outward may take the effective stress in {weak} near zero at "
+            "the cell's edge. Heave there is an artefact of allowing no vertical flow."
+        )
     virgin = named([bool(s.cam_clay and not s.cam_clay.kappa) for s in soils])
-    if virgin and surface_load(case).F:
+    if virgin and load.F:
         notes.append(
             f"With no kappa, {virgin} swells along lambda where the uneven load drives water "
             "outward for a time."
@@ -139,7 +148,7 @@ def _soil_notes(case: Case) -> list[str]:
 
 
 def _drainage_notes(case: Case) -> list[str]:
-    """Cautions where what the model neglects, well resistance or vertical flow, is not small."""
+    """A caution where well resistance (Han and Ye 2002, second-hand) is not small beside μ."""
     ground, notes = case.ground, []
     length, N = ground.drainage_length, ground.N
     mu = N**2 / (N**2 - 1) * math.log(N) - (3 * N**2 - 1) / (4 * N**2)

@@ -54,7 +54,8 @@ def arching(case: Case, tolerance: float) -> Result:
     """
     cell = ArchingCell(case)
     history = list(pieces(case.history, cell.times, cell.law.remembers))
-    runs, limits, refinement = [_run(cell, history, 1, tolerance)], [], []
+    runs, refinement = [_run(cell, history, 1, tolerance)], []
+    limits: list[Result] = []
     results = [cell.result(runs[0].profiles(cell))]
     error = math.inf
     while len(limits) < 2 or (error > tolerance and runs[-1].can_double):

@@ -53,5 +53,11 @@ def test_notes(linear, changes, said):
     assert said in " ".join(stonecol.solve(linear.replace(changes)).notes)
 
 
+def test_clay_with_little_overburden_draws_a_warning(clay):
+    thin = clay.replace({"soil.thickness": "2 m"})
+    assert "near zero" in " ".join(stonecol.solve(thin).notes)
+    assert "near zero" not in " ".join(stonecol.solve(clay).notes)
+
+
 def test_a_plain_case_draws_no_warning(linear):
     assert not [note for note in stonecol.solve(linear).notes if note.startswith("Warning")]
