@@ -1,7 +1,5 @@
 """The result's curves, as means of the finite-element fields."""
 
-import math
-
 import numpy as np
 
 from cellmodel.case import Case
@@ -14,7 +12,7 @@ from numerical.biot.space import Shapes, Space
 
 
 def read_result(case: Case, response: Response) -> Result:
-    """Everything but the error, which one mesh cannot tell."""
+    """The result on one mesh. Its error is that of rounding alone."""
     ground, system, weights = case.ground, response.system, response.weights
     d, u, a, A = system.displacement, system.pressure, ground.a, ground.area_ratio
 
@@ -32,7 +30,7 @@ def read_result(case: Case, response: Response) -> Result:
     soil, around = settlement(a, ground.b, [0.0])[0], pressure(a, ground.b, ground.H)
     shared = {
         "case": case,
-        "error": math.inf,
+        "error": response.rounding,
         "settlement_soil": weights @ soil,
         "final_soil": float(response.final @ soil),
         "layer_settlement": weights @ -np.diff(levels, axis=0).T,

@@ -17,6 +17,7 @@ from cellmodel.signals import Array
 
 GROWTH = 3.0  # of the distance from an edge, from one node to the next
 SHRINK = 3.0  # of the cells at a corner, from one level to the next
+_SKIN = 2e-4  # a drained skin thinner than this share of its layer or ring is not resolved at first
 _SMALLEST = 1e-8  # cell, as a fraction of its layer or ring
 
 
@@ -114,7 +115,7 @@ class _Sizes:
         nearest = np.nanmin(np.abs(self.r - r), initial=math.inf)
         if r > self.ground.a:  # the rim of the smear zone, where only kh changes
             return max(front, min(width, self.span) * self.fineness)
-        size = max(front, min(3e-3 * width, nearest / 3) * self.fineness)
+        size = max(front, min(_SKIN * width, nearest / 3) * self.fineness)
         return min(size, *self.corners.values()) if r == self.ground.a else size
 
     def _vertical(self, z: float, layer: Layer, neighbour: Layer | None) -> float:
@@ -122,7 +123,7 @@ class _Sizes:
             return math.inf  # a plane of symmetry
         front, gaps = self._front(zone.kv * zone.M for zone in layer.zones), np.abs(self.z - z)
         if neighbour is None:  # drained, so a point on it has no error
-            thinnest = min(3e-3 * layer.thickness, gaps[gaps > 0].min(initial=math.inf) / 3)
+            thinnest = min(_SKIN * layer.thickness, gaps[gaps > 0].min(initial=math.inf) / 3)
         else:
             thinnest = layer.thickness / self._contrast(layer, neighbour)
             thinnest = min(thinnest, gaps.min(initial=math.inf))

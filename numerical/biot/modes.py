@@ -33,6 +33,7 @@ class Modes:
     shapes: States
     tau: Array  # time constants
     excitation: Array  # (loads, modes): each mode's amplitude just after a unit step
+    rounding: float  # the relative error that rounding in C may leave in any time constant
 
 
 class Cell:
@@ -87,7 +88,10 @@ class Cell:
         phi = axes @ linalg.eigh(axes.T @ storage @ axes)[1]
         stored, lost = (np.maximum(np.sum(phi * (m @ phi), 0), 1e-30) for m in (storage, flow))
         shapes = States(self.free.spread @ (moved @ phi), spread @ (basis @ phi))
-        return Modes(shapes, stored / lost, b.T @ basis @ phi / stored)
+        # Large where a very permeable zone is sealed off: its outflow is then a small difference.
+        cancellation = C.diagonal() @ (basis @ phi) ** 2 / lost
+        rounding = float(cancellation.max() * np.finfo(float).epsneg) if sound.all() else np.inf
+        return Modes(shapes, stored / lost, b.T @ basis @ phi / stored, rounding)
 
     def _coupled(self, pressures: Freedom, flow: sparse.csr_array) -> Callable[[Array], Array]:
         B = -pressures.spread.T.tocsr() @ self.B

@@ -15,6 +15,10 @@ from numerical.biot.points import neighbours
 from numerical.biot.response import age_range, krylov_times, respond, surface_loads
 
 _LEVELS = 8
+_SEALED = (
+    "Rounding limits the accuracy. This happens where a very permeable zone is sealed off "
+    "from the drained faces; a lower permeability there gives much the same answer."
+)
 
 
 def biot(case: Case, tolerance: float) -> Result:
@@ -27,12 +31,16 @@ def biot(case: Case, tolerance: float) -> Result:
     result = next(results)
     study = [(result.resolution, float("nan"))]
     for finer in results:
+        rounding = finer.error
+        if len(study) > 1 and rounding >= max(result.error, tolerance):
+            break
         study.append((finer.resolution, change(result, finer)))
-        result = replace(finer, error=estimate([step for _, step in study[1:]]))
+        result = replace(finer, error=estimate([step for _, step in study[1:]]) + rounding)
         if len(study) > 2 and result.error <= tolerance:
             break
     asked = {name: values[:, : len(case.points)] for name, values in result.at_points.items()}
-    return replace(result, case=case, at_points=asked, refinement=tuple(study))
+    notes = (_SEALED,) if result.error > tolerance and rounding > max(tolerance, 1e-6) else ()
+    return replace(result, case=case, at_points=asked, refinement=tuple(study), notes=notes)
 
 
 def levels(case: Case) -> Iterator[Result]:

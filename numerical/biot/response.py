@@ -36,6 +36,7 @@ class Response:
     weights: Array  # (times, states)
     final: Array  # the weights once the last load has drained
     modes: int
+    rounding: float
 
 
 def surface_loads(case: Case) -> list[SurfaceLoad]:
@@ -88,7 +89,7 @@ def respond(case: Case, grid: Grid, shifts: Array) -> Response:
     weights = np.hstack([weight for _, weight in parts])
     final = np.zeros(weights.shape[1])
     final[: len(loads)] = [load.signal.final for load in loads]
-    return Response(system, states, weights, final, len(modes.tau))
+    return Response(system, states, weights, final, len(modes.tau), modes.rounding)
 
 
 def _all_on_water(system: System) -> States:

@@ -11,8 +11,8 @@ from cellmodel.accuracy import distance
 
 def without_shear(case):
     changes = {"biot.lateral": "none", "biot.interface": "slip"}
-    layer = case.ground.layers[0]
-    for table, medium in (("soil", layer.soil), ("column", layer.column)):
+    media = {f"soil[{layer.index + 1}]": layer.soil for layer in case.ground.layers}
+    for table, medium in (media | {"column": case.ground.layers[0].column}).items():
         changes |= {f"{table}.M": f"{medium.M!r} kPa", f"{table}.nu": 0.5 - 1e-11}
     return case.replace(changes)
 
@@ -42,3 +42,16 @@ def test_estimate_bounds_the_gap_to_the_laplace_solution(seed):
     result = stonecol.solve(case, model="biot")
     exact = stonecol.solve(case, model="free-strain", method="laplace")
     assert distance(result, exact) <= result.error <= 5e-3
+
+
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 12))]
+)
+def test_layers_and_floating_columns_agree_with_finite_differences(seed):
+    case = random_case(seed, layers=2 + seed % 2, floating=seed % 3 == 0)
+    case = without_shear(case.replace({"load.base_ratio": None}))
+    result = stonecol.solve(case, model="biot")
+    other = stonecol.solve(case, model="free-strain", method="fd")
+    assert other.converged
+    assert distance(result, other) <= result.error + other.error
+    assert result.converged
