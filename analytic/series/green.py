@@ -6,11 +6,13 @@ maximum principle, and over a fibre it makes a settlement of at most H/M times i
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from analytic.series.places import Places
+from analytic.series.polynomials import chunks
 from analytic.series.reach import Cell
 from analytic.series.sources import sources
 from analytic.series.window import Sum, Window, earlier
@@ -24,21 +26,36 @@ _MODES = 50  # radial modes that a window aims at
 _MOST_MODES = 600
 _SPAN = 30.0  # the least ratio of a window's ages
 _MOST_WINDOWS = 30
+_MOST_DEPTHS = 3000  # in one pass, which bounds the memory
 _ROUNDING = 2e-12  # of the stress
 _FINEST = 1e-13
 
 
 def solve(case: Case, terms: Sequence[Term], tolerance: float) -> Result:
     """Pore pressure and settlement under the given stresses."""
+    points = case.points
+    if len({point.z for point in points}) <= _MOST_DEPTHS:
+        return _refined(case, terms, tolerance)
+    groups = (
+        case.with_output(points=points[part]) for part in chunks(len(points), 1, _MOST_DEPTHS)
+    )
+    results = [_refined(group, terms, tolerance) for group in groups]
+    worst = max(results, key=lambda result: result.error)
+    at_points = {name: np.hstack([r.at_points[name] for r in results]) for name in worst.at_points}
+    return replace(worst, case=case, at_points=at_points)
+
+
+def _refined(case: Case, terms: Sequence[Term], tolerance: float) -> Result:
+    """Aim finer until the estimate meets the tolerance or stops falling."""
     aim, best = tolerance / 10, None
     for _ in range(3):
         series = _Series(case, terms)
         result = series.run(aim, tolerance)
-        if best and result.error > best.error / 2:
+        if best and result.error > max(best.error / 2, tolerance):
             return min(best, result, key=lambda found: found.error)
         if result.error <= tolerance or aim <= _FINEST or series.stuck > result.error / 2:
             return result
-        aim, best = max(aim * tolerance / result.error / 5, _FINEST), result
+        aim, best = max(aim * tolerance / result.error / 20, _FINEST), result
     return result
 
 
@@ -94,7 +111,8 @@ class _Series:
 
     def _window(self, old: float, last: float, aim: float) -> tuple[Window, float, float]:
         """The next window; the share of its stress lost to its limits; and `_frozen`."""
-        accuracy = min(max(aim / min(self._arrived(old), self.stress), _FINEST), 0.01)
+        accuracy = aim / min(self._arrived(old), self.stress)
+        accuracy = max(min(accuracy, 3 * math.sqrt(aim / self.stress), 0.01), _FINEST)
         folds = math.log(10 / accuracy)  # both the decay at the cutoff and at a stretch's end
         distance = 2 * math.sqrt(folds * old)
         frozen = self._frozen(old)

@@ -64,8 +64,8 @@ class Cell:
         self.r, self.x = np.concatenate(radii), np.cumsum(np.concatenate(steps))
         self.ch = {"soil": 0.0, "column": 0.0}  # the greatest in each region
         for zone in self.zones:
-            ch = max(zone.kh, zone.kh_outer or 0.0) * zone.M / ground.gamma_w
-            self.ch[zone.region] = max(self.ch[zone.region], ch)
+            greatest = max(zone.kh, zone.kh_outer or 0.0) * zone.M / ground.gamma_w
+            self.ch[zone.region] = max(self.ch[zone.region], greatest)
         self.boundaries = [
             outer.inner for inner, outer in pairwise(self.zones) if inner.region == "column"
         ]

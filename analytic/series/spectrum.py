@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analytic.series.rings import Ends, Ring
+from cellmodel.errors import SolverError
 from cellmodel.signals import Array
 
 Index = NDArray[np.intp]
@@ -67,6 +68,8 @@ def eigenvalues(rings: Sequence[Ring], lam: Array, cutoff: float) -> tuple[Index
         count = np.clip(count, below[i], below[i + 1])
         F, below = np.insert(F, i + 1, flux), np.insert(below, i + 1, count)
     i = np.repeat(np.arange(len(inside)), np.maximum(inside, 0))
+    if len(i) != total.sum():
+        raise SolverError(f"series bracketed {len(i)} eigenvalues, but counted {total.sum()}")
     return owner[i], _roots(rings, lam[owner[i]], beta[i], beta[i + 1], F[i], F[i + 1])
 
 
