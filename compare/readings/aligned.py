@@ -9,61 +9,79 @@ from compare.readings import limits
 from compare.readings.dates import MONTHS, is_date
 from compare.readings.numbers import is_number
 
+Spans = list[tuple[int, int]]
+
 _MONTH = "(?:" + "|".join(MONTHS) + r")\.?"
-# A date with its time, or a heading with its unit, is one cell.
-_CELL = re.compile(
-    rf""""[^"]*"
-    |(?:\d\d?\.?\ {_MONTH},?\ \d{{2,4}}|{_MONTH}\ \d\d?,?\ \d{{4}}|\d+[-/.]\w+[-/.]\d+)
-     (?:\ \d\d?:\d\d\S*(?:\ [ap]m\b)?)?(?!\S)
-    |\d\d?:\d\d\S*\ [ap]m\b
-    |[(\[]\S*|\S+(?:\ [(\[][^\d)\]]*[)\]])?""",
-    re.VERBOSE | re.IGNORECASE,
-)
+_DATE = rf"(?:\d\d?\.? {_MONTH},? \d{{2,4}}|{_MONTH} \d\d?,? \d{{4}}|\d+[-/.]\w+[-/.]\d+)"
+_CLOCK = r"\d\d?:\d\d\S*(?: [ap]m\b)?"
+_WORD = r"[(\[]\S*|\S+(?: [(\[][^\d)\]]*[)\]])?"  # a heading keeps its unit
+_JOINED = re.compile(rf'"[^"]*"|{_DATE}(?: {_CLOCK})?(?!\S)|{_CLOCK}|{_WORD}', re.IGNORECASE)
+_APART = re.compile(rf'"[^"]*"|{_DATE}(?!\S)|{_CLOCK}|{_WORD}', re.IGNORECASE)
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 
 
 def _is_data(line: str) -> bool:
-    cells = _CELL.findall(line)
-    values = sum(is_number(cell) or is_date(cell) for cell in cells)
-    return values >= 2 and any(is_number(cell) or is_date(cell) for cell in cells[:2])
+    values = [is_number(cell) or is_date(cell) for cell in _JOINED.findall(line)]
+    return sum(values) >= 2 and any(values[:2])
 
 
 def split_aligned(lines: Iterator[str]) -> Iterator[list[str]]:
     """Rows of cells. In a row with gaps, each cell goes to the heading that it stands under."""
     opening = list(islice(lines, limits.TITLE_ROWS + 100))
     first = next((i for i, line in enumerate(opening) if _is_data(line)), len(opening))
-    width = max((len(_CELL.findall(line)) for line in opening if _is_data(line)), default=0)
-    above = [list(_PHRASE.finditer(line)) for line in opening[max(first - 4, 0) : first]]
-    headings = max(above, key=len, default=[])
-    if len(headings) < 2:
-        headings = []
-    elif len(headings) < width:
-        # Headings one space apart: the words are the headings if there is one for each column.
-        words = list(_CELL.finditer(headings[0].string))
-        headings = words if len(words) == width else headings
-    spans = [heading.span() for heading in headings]
-    for number, line in enumerate(chain(opening, lines), 1):
-        if number <= first:
-            cells = list(_PHRASE.finditer(line))
-            if headings and line == headings[0].string:
-                cells = headings
-            elif (len(cells) < 2 and not spans) or len(_CELL.findall(line)) == len(spans):
-                cells = list(_CELL.finditer(line))
+    above = [re.sub("^#", " ", line) for line in opening[:first]]
+    pattern, width, spans = _columns(above[-4:], list(filter(_is_data, opening)))
+    for line in above:
+        words, phrases = list(_APART.finditer(line)), list(_PHRASE.finditer(line))
+        if len(phrases) == width or len(words) == width:
+            yield _texts(phrases if len(phrases) == width else words)
         else:
-            cells = list(_CELL.finditer(line))
-        if spans and len(cells) != len(spans) and (number > first or len(cells) > 1):
+            yield _under(spans, phrases) if spans and len(phrases) > 1 else [line]
+    for number, line in enumerate(chain(opening[first:], lines), first + 1):
+        cells = list(pattern.finditer(line))
+        if spans and len(phrases := list(_PHRASE.finditer(line))) == width:
+            yield _texts(phrases)
+        elif (len(cells) == width and not _has_gap(spans, cells)) or not cells:
+            yield _texts(cells)
+        elif spans:
             yield _under(spans, cells)
-        elif not spans and len(cells) < width and _is_data(line):
-            cause = "has fewer cells than other rows, and spaces do not show which is missing"
-            raise InputError(f"{cause}; put - in the gap", f"line {number}")
+        elif _is_data(line):
+            cause = "has a different number of cells, and spaces do not show which is missing"
+            raise InputError(f"{cause}; put - in each gap", f"line {number}")
         else:
-            yield [cell[0].strip('"') for cell in cells]
+            yield [line]
 
 
-def _under(spans: list[tuple[int, int]], cells: list[re.Match[str]]) -> list[str]:
+def _columns(above: list[str], data: list[str]) -> tuple[re.Pattern[str], int, Spans]:
+    """How to cut a row, the number of columns, and where their headings stand if aligned."""
+    widths = {p: max((len(p.findall(line)) for line in data), default=0) for p in (_JOINED, _APART)}
+    phrases = max((list(_PHRASE.finditer(line)) for line in above), key=len, default=[])
+    aligned = len(phrases) > 1
+    # A date and its time are one cell unless each has a heading.
+    for headings in (phrases, *(list(_APART.finditer(line)) for line in reversed(above))):
+        for pattern, width in widths.items():
+            if len(headings) == width and (headings is phrases or len(phrases) < width):
+                return pattern, width, [h.span() for h in headings] if aligned else []
+    if aligned:
+        return _JOINED, len(phrases), [phrase.span() for phrase in phrases]
+    return _JOINED, widths[_JOINED], []
+
+
+def _has_gap(spans: Spans, cells: list[re.Match[str]]) -> bool:
+    """A name with a space in it can make up for a missing value in the count of cells."""
+    named = any(not is_number(cell[0]) and not is_date(cell[0]) for cell in cells[:-1])
+    return bool(spans) and named and "  " in cells[0].string and not all(_under(spans, cells))
+
+
+def _texts(cells: list[re.Match[str]]) -> list[str]:
+    return [cell[0].strip('"') for cell in cells]
+
+
+def _under(spans: Spans, cells: list[re.Match[str]]) -> list[str]:
     row = [""] * len(spans)
     for cell in cells:
         overlaps = [min(end, cell.end()) - max(start, cell.start()) for start, end in spans]
         at = overlaps.index(max(overlaps))
-        row[at] += " " * 2 * bool(row[at]) + cell[0].strip('"')
+        # Two spaces, so that two numbers never read as one with grouped digits.
+        row[at] += "  " * bool(row[at]) + cell[0].strip('"')
     return row

@@ -95,7 +95,8 @@ def _one_zone(channels: list[Channel], ledger: Ledger) -> float | None:
 
 def _trend(values: Floats, seconds: Floats) -> float:
     """The typical value in the later half of a record."""
-    return float(np.median(values[seconds >= np.median(seconds)]))
+    later = values[seconds >= np.median(seconds)]
+    return float(np.median(later) or later.mean())
 
 
 def make_downward(channels: list[Channel], ledger: Ledger) -> None:

@@ -21,29 +21,42 @@ from compare.readings.numbers import is_number
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 
 
-def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, str]:
+def as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> tuple[bytes, str]:
     """The text as UTF-8 with plain line ends, and the name of the encoding it had."""
     try:
-        name = codecs.lookup(encoding or textfile.encoding_of(data)).name
-        text = data.decode(name)
-        utf8 = text.lstrip("\ufeff").encode()
-    except (UnicodeError, LookupError, ValueError) as error:
-        if isinstance(error, LookupError):
-            raise InputError(f"{excerpt(encoding)} is not a text encoding", "--encoding") from None
+        name, errors = codecs.lookup(encoding or textfile.encoding_of(data)).name, "strict"
+        if name == "cp1252" and not encoding:
+            if _mostly_utf8(data):
+                name, errors = "utf-8", "replace"
+                notes.append("Some bytes are not UTF-8; they are read as \ufffd.")
+            else:
+                notes.append("Read as Windows-1252; if names look wrong, give --encoding.")
+        utf8 = data.decode(name, errors).lstrip("\ufeff").encode()
+    except LookupError:
+        raise InputError(f"{excerpt(encoding)} is not a text encoding", "--encoding") from None
+    except ValueError:
         cause = "is neither a workbook nor text in the expected encoding"
         raise InputError(f"{cause}; name its encoding with --encoding") from None
     # A logger that loses power pads its file with zero bytes.
-    utf8 = utf8.rstrip(b"\0\x1a")
-    if b"\0" in utf8:
-        raise InputError("is neither a workbook nor text; if it is text, give its --encoding")
-    return utf8.replace(b"\r\n", b"\n").replace(b"\r", b"\n"), name.removesuffix("-sig")
+    utf8 = utf8.rstrip(b"\0\x1a").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if (zero := utf8.find(b"\0")) >= 0:
+        line = utf8.count(b"\n", 0, zero) + 1
+        cause = f"is neither a workbook nor text: line {line} has a zero byte"
+        raise InputError(f"{cause}; remove it, or give the file's --encoding")
+    return utf8, name.removesuffix("-sig")
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    text = data.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - broken >= broken
 
 
 def lines_of(utf8: bytes) -> Iterator[str]:
     return io.TextIOWrapper(io.BytesIO(utf8), encoding="utf-8", newline="\n")
 
 
-def read_text(utf8: bytes) -> Grid:
+def read_text(utf8: bytes, notes: list[str]) -> Grid:
     lines = utf8.count(b"\n")
     limits.require_size(lines, 0)
     opening = [line[:50_000] for line in islice(lines_of(utf8), limits.TITLE_ROWS + 100)]
@@ -59,10 +72,13 @@ def read_text(utf8: bytes) -> Grid:
         raise InputError(cause, f"line {reader.line_num}") from None
     if reader.line_num > len(grid):
         _require_closed_quotes(grid)
+    before, last = ([b"", *utf8[-100_000:].split(b"\n")])[-2:]
+    if last[-1:].isdigit() and 0 < last.count(mark := delimiter.encode()) < before.count(mark):
+        notes.append("Warning: the last line is short and has no line end; it may be cut off.")
     return grid
 
 
-def _score(lines: list[str], delimiter: str) -> tuple[int, int]:
+def _score(lines: list[str], delimiter: str) -> tuple[float, int]:
     """How many lines split into values, then how many into equal numbers of cells."""
     if delimiter == " ":
         rows = [line.split() for line in lines if not re.search(r"[\t;|]|,\s", line)]
@@ -70,15 +86,21 @@ def _score(lines: list[str], delimiter: str) -> tuple[int, int]:
         rows = [next(csv.reader([line], delimiter=delimiter), []) for line in lines]
     rows = [[cell.strip(' "\n') for cell in row] for row in rows if len(row) > 1]
     # Cut at decimal commas, a line leaves pieces that still hold the true delimiter.
-    leftover = re.compile(r"\d[\t;|]|[\t;|]\d|^\S*\d +[-+]?\d+$" if delimiter == "," else "$^")
+    leftover = re.compile(
+        r"\d[\t;|]|[\t;|]\d|^\S*\d +[-+]?\d+$|\d  +[-+]?\d" if delimiter == "," else "$^"
+    )
+    least = 2 if delimiter == " " else 1
     good = [
         row
         for row in rows
-        if any(is_number(cell) or is_date(cell) for cell in row[:12])
+        if sum(is_number(cell) or is_date(cell) for cell in row[:12]) >= least
         and not any(cell and leftover.search(cell) and not is_date(cell) for cell in row[:2])
     ]
     widths = Counter(map(len, rows))
-    return len(good), 0 if delimiter == " " else max(widths.values(), default=0)
+    # Any line has spaces, so they must do clearly better.
+    return (
+        (0.6 * len(good), 0) if delimiter == " " else (len(good), max(widths.values(), default=0))
+    )
 
 
 def _require_closed_quotes(grid: Grid) -> None:

@@ -57,14 +57,16 @@ class Extraction:
             cause += f" ({listed(reasons, 3)})" if reasons else ""
             raise NoTable(f"{cause}; name a column, as in --role '2=settlement mm'")
         self._require_one_per_time(channels)
+        if not self.long:
+            rows.require_one_block(self.table, self.times[min(self.times)].seconds, self.ledger)
         return channels
 
-    def _groups(self) -> Iterator[tuple[dict[str, str], Indices]]:
+    def _groups(self) -> Iterator[tuple[dict[int, str], Indices]]:
         """The rows that share an instrument, a quantity and a unit."""
         columns = [
-            (self.meanings[i].role, *rows.labels_of(self.table, i, self.ledger))
+            (i, *rows.labels_of(self.table, i, self.ledger))
             if self.meanings[i].role == "instrument"
-            else (self.meanings[i].role, *distinct(self.body.columns[i]))
+            else (i, *distinct(self.body.columns[i]))
             for i in self._having(*_LABELS)
         ]
         key = np.zeros(len(self.body), np.intp)
@@ -74,10 +76,16 @@ class Extraction:
             raise InputError(f"has more than the limit of {limits.INSTRUMENTS:,} instruments")
         order = np.argsort(key, kind="stable")
         for members in np.split(order, np.flatnonzero(np.diff(key[order])) + 1):
-            labels = dict.fromkeys(_LABELS, "")
-            for role, names, which in columns:
-                labels[role] = f"{labels[role]} {names[which[members[0]]]}".strip()
-            yield labels, members
+            yield {i: names[which[members[0]]] for i, names, which in columns}, members
+
+    def _labels(self, texts: dict[int, str], index: int) -> dict[str, str]:
+        """A column of units belongs to the column before it, or to the only one with readings."""
+        sole = len(self._having("value", *MEASURES)) < 2 or self.meanings[index].role == "value"
+        own = [i for i in self._having("unit") if i == index + 1 or sole][:1]
+        return {
+            role: " ".join(texts[i] for i in (own if role == "unit" else self._having(role)))
+            for role in _LABELS
+        }
 
     def _times_for(self, index: int) -> tuple[int, Times]:
         leader = max((i for i in self.times if i < index), default=min(self.times))
@@ -101,9 +109,10 @@ class Extraction:
         self._report_cells(index, numbers.unreadable & dated, "no number", bool(valued.any()))
         self.valued |= valued
         coded = np.zeros(len(cells), bool)
-        for labels, members in self.groups:
+        for texts, members in self.groups:
             if not len(members := members[(dated & valued)[members]]):
                 continue
+            labels = self._labels(texts, index)
             own = self._resolved(meaning, labels, index, numbers, members)
             self.described.setdefault(index, []).append(own)
             if own.role == "ignore":
@@ -148,8 +157,10 @@ class Extraction:
         instrument, quantity, unit = (labels[role] for role in _LABELS)
         typed = next((text for text, rows in numbers.suffixes.items() if rows[members].any()), "")
         general = meaning.role in ("", "value")
-        if not general and (meaning.unit or scale(unit, meaning.role) is None):
-            unit = ""
+        sizes = {scale(text, meaning.role) for text in (unit, meaning.unit) if text}
+        if len(sizes) > 1 and not general:
+            cause = f"has {excerpt(unit)} beside it in row {self.body.rows[members[0]]}"
+            raise InputError(f"{cause}; correct one of the units", describe(self.table, index))
         meaning = replace(meaning, unit=unit or meaning.unit or typed)
         if general:
             given = self.ledger.lookup(self.ledger.options.roles, instrument, quantity)

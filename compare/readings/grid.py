@@ -1,6 +1,7 @@
 """A sheet of text cells: what every kind of file becomes before it is interpreted."""
 
 import math
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
@@ -22,7 +23,11 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 _PADDING = " \t\r\n\u00a0\u2007\u2009\u202f\u200b\u200e\u200f\u3000\ufeff\x1a"
-_BATCH = 2_000
+_PLAIN_FORMS = {
+    **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},
+    **dict.fromkeys([*range(0x20), *range(0x7F, 0xA0)], ord(" ")),
+}
+_BATCH = 500  # rows; larger batches keep the garbage collector busy
 
 
 @dataclass(frozen=True)
@@ -55,6 +60,11 @@ class Grid:
         for column in self.columns:
             found |= filled(column)
         return found
+
+
+def tidy(text: str) -> str:
+    """One line of composed letters, with no control characters or full-width forms."""
+    return " ".join(unicodedata.normalize("NFC", text).translate(_PLAIN_FORMS).split())
 
 
 def filled(cells: Cells) -> Mask:

@@ -8,6 +8,7 @@ from cellmodel.errors import InputError, excerpt, suggestion
 from compare.readings import limits
 from compare.readings import vocabulary as words
 from compare.readings.dates import unaccented
+from compare.readings.grid import tidy
 from compare.readings.measures import is_unit, kind_of, scale
 
 # role: the quantity that it gives
@@ -42,7 +43,7 @@ def split_unit(heading: str) -> tuple[str, str]:
     >>> split_unit("SP1 (mm)"), split_unit("pore_pressure_kPa")
     (('SP1', 'mm'), ('pore_pressure', 'kPa'))
     """
-    text = " ".join(heading[: limits.NAME].split())
+    text = tidy(heading[: limits.NAME])
     for match in reversed(list(_BRACKETS.finditer(text))):
         for part in (match[1], *re.split("[,;]| (?=[-+dnpu])", match[1])):
             if is_unit(unit := re.sub("(?i)^in (?=.)", "", part.strip())):
@@ -63,6 +64,7 @@ def split_unit(heading: str) -> tuple[str, str]:
 @lru_cache(maxsize=4096)
 def interpret(heading: str) -> Meaning:
     label, unit = split_unit(heading)
+    unit = "" if words.SCALED.search(heading) else unit  # in `x0.01 mm` the unit is not mm
     label = _BRACKETS.sub(lambda m: "" if words.SIGN_REMARK.search(m[1]) else m[0], label).strip()
     # One letter for one, so that a match in `plain` can be cut out of `label`.
     spaced = re.sub("(?<=[a-z]{2})(?=[A-Z][a-z]{2})", " ", label)
@@ -111,7 +113,9 @@ def _structure(plain: str, unit: str) -> Meaning | None:
     span = words.SPAN.search(plain)
     dated, timed = words.DATE.search(plain), words.TIME.search(plain)
     measured = any(pattern.search(plain) for pattern in words.QUANTITIES.values())
-    if not (dated or timed or span or unit) or (measured and not dated and not timed):
+    if not (dated or timed or span or unit) or (
+        measured and not (dated or timed or words.SPAN.match(plain))
+    ):
         return None
     if words.OTHER_DATE.search(plain) or "√" in plain or "/" in unit:
         return Meaning("ignore", remark="not the time of the reading")

@@ -1,7 +1,7 @@
 """Finds the table in a sheet: its title block, its header rows and its body."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,9 +9,9 @@ import pyarrow as pa
 
 from cellmodel.errors import InputError, excerpt
 from compare.readings import dates, limits
-from compare.readings.grid import Grid
+from compare.readings.grid import Grid, tidy
 from compare.readings.headings import MEASURES, TIMES, interpret
-from compare.readings.measures import is_unit
+from compare.readings.measures import is_unit, measure
 from compare.readings.numbers import MISSING, is_number
 
 Row = Sequence[str]
@@ -76,19 +76,42 @@ def find_table(grid: Grid, columns: Sequence[str] = ()) -> Table:
     return Table(body, tuple(headings), tuple(written), tuple(groups), title, logger)
 
 
+def _is_measure(cell: str) -> bool:
+    return interpret(cell).role in (*MEASURES, "value")
+
+
+def _timed(row: Row) -> list[int]:
+    """The cells that could head a column of times. `Time: 10:00` belongs to a title."""
+    if sum(map(bool, row)) < 2 or any(map(dates.is_date, row)):
+        return []
+    heads = [i for i, cell in enumerate(row) if cell and interpret(cell).role in TIMES]
+    return [i for i in heads if not re.search(r"^[^(\[]*: *\d", row[i])]
+
+
+def _headers(rows: list[list[str]]) -> Iterator[tuple[int, int]]:
+    """Rows with a heading for time and a value soon below it, each with the row after its end."""
+    for index, row in enumerate(rows[: limits.TITLE_ROWS]):
+        if not (timed := _timed(row)):
+            continue
+        for later, below in enumerate(rows[index + 1 : index + 20], index + 1):
+            if any(_is_value(below[i]) for i in timed) and sum(map(bool, below)) > 1:
+                yield index, _end_of_header(rows, index, later)
+                if all(_is_value(row[timed[0]]) for row in rows[later : later + 2]):
+                    return
+                break
+            if _timed(below) and not _is_units(below):
+                break
+
+
 def _locate(rows: list[list[str]]) -> tuple[int | None, int]:
     """The main header row, if there is one, and the first row of the body."""
-    for index, row in enumerate(rows[: limits.TITLE_ROWS]):
-        timed = [i for i, cell in enumerate(row) if cell and interpret(cell).role in TIMES]
-        if not timed or sum(map(bool, row)) < 2 or any(map(dates.is_date, row)):
-            continue
-        for later in range(index + 1, min(index + 8, len(rows))):
-            below = rows[later]
-            if any(_is_value(below[i]) for i in timed) and sum(map(bool, below)) > 1:
-                return index, _end_of_header(rows, index, later)
-            again = any(cell and interpret(cell).role in TIMES for cell in below)
-            if again and sum(map(bool, below)) > 1 and not _is_units(below):
-                break
+    candidates = list(_headers(rows))
+    measured = [(i, first) for i, first in candidates if any(map(_is_measure, rows[i]))]
+    if candidates:
+        return (measured or candidates)[0]
+    for index, row in enumerate(rows[:-1]):  # a header over dates that cannot be read
+        if _timed(row) and any(map(_is_measure, row)) and any(map(is_number, rows[index + 1])):
+            return index, index + 1
     # No heading says `date`: the body is the first run of rows that open with values.
     counts = [sum(map(_is_value, row)) for row in rows]
     for first, count in enumerate(counts[: limits.TITLE_ROWS]):
@@ -139,10 +162,14 @@ def _headings(header: Row, under: list[list[str]]) -> list[str]:
         if not units:
             headings = _spread(headings, row)
         for i, cell in enumerate(row):
-            if not re.fullmatch("(?i)-*|ts|rn|units?:?", _bare(cell)):
+            if (own := interpret(headings[i]).unit) and is_unit(_bare(cell)):
+                if measure(own) != measure(_bare(cell)):
+                    cause = f"has the unit {_bare(cell)} under it; correct one of the two"
+                    raise InputError(cause, f"column {excerpt(headings[i])}")
+            elif not re.fullmatch("(?i)-*|ts|rn|units?:?", _bare(cell)):
                 added = f"({_bare(cell)})" if units or is_unit(_bare(cell)) else cell
                 headings[i] = f"{headings[i]} {added}"
-    return [" ".join(heading.split())[: limits.NAME] for heading in headings]
+    return [tidy(heading[: limits.NAME]) for heading in headings]
 
 
 def _named(columns: Sequence[str], width: int) -> list[str]:

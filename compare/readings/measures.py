@@ -13,7 +13,7 @@ _LEVEL = re.compile(rf"(m|mm|ft) ?\+? ?(?:{_DATUM})")
 _HEAD = re.compile(r"(m|cm|mm|ft|in) ?(?:of )?(?:h2o|h₂o|water|head|w[cgsk])")
 _SPELLINGS = {
     "mbar": "hPa", "hpa": "hPa", "tage": "d", "jours": "d", "dagen": "d", "dias": "d",
-    "días": "d", "kpag": "kPa", "psig": "psi", '"': "in",
+    "días": "d", "k pa": "kPa", "kpag": "kPa", "psig": "psi", '"': "in",
 }  # fmt: skip
 
 

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from cellmodel.errors import InputError, excerpt
 from cellmodel.numerals import plain, split_number
-from compare.readings.grid import Cells, Floats, Grid, Mask, distinct, filled, matching
+from compare.readings.grid import Cells, Floats, Grid, Mask, distinct, filled, matching, tidy
 from compare.readings.measures import is_unit
 
 _PLAIN = r"^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$"
@@ -25,7 +25,7 @@ MISSING = re.compile(r"(?i)[-–—.?*x]*|#.*|[-+]?(nan|inf)|n[./]?[ard]\.?|null
 
 
 def is_number(text: str) -> bool:
-    return len(text) < 40 and bool(_LOOSE.fullmatch(text))
+    return len(text) < 40 and bool(_LOOSE.fullmatch(text if text.isascii() else tidy(text)))
 
 
 def _doubtful(mark: str) -> str:
@@ -115,7 +115,12 @@ def read_numbers(cells: Cells, marks: DecimalMarks, metres: bool = False) -> Num
 
 def _odd_number(text: str) -> tuple[float, str]:
     """Grouped digits, typographic or accountants' minus signs, and a unit after the number."""
-    text = plain(text[:60]).removeprefix("'").removeprefix("=").strip('"')
+    text = (
+        plain(tidy(text[:60]) if "  " not in text else "")
+        .removeprefix("'")
+        .removeprefix("=")
+        .strip('"')
+    )
     if negative := re.fullmatch(r"\(([\d., ]+)\)|([\d., ]+)-", text):
         text = "-" + (negative[1] or negative[2])
     # The column has settled that a lone comma is a decimal mark.

@@ -55,7 +55,8 @@ def read_readings(
     return Readings(name, start, series, form, columns, ledger.skipped, tuple(notes), shared)
 
 
-def _grids(source: Any, options: ReadingOptions) -> tuple[list[Grid], str]:
+def _grids(source: Any, ledger: Ledger) -> tuple[list[Grid], str]:
+    options = ledger.options
     if isinstance(source, pd.DataFrame):
         return [from_frame(source)], "DataFrame"
     data = textfile.read_bytes(source, limits.FILE_BYTES)
@@ -63,13 +64,13 @@ def _grids(source: Any, options: ReadingOptions) -> tuple[list[Grid], str]:
         return read_workbook(data, options.sheets), f"{kind} workbook"
     if options.sheets:
         raise InputError("is a text file, which has no sheets", "--sheet")
-    data, encoding = as_utf8(data, options.encoding)
-    grid = read_text(data)
+    data, encoding = as_utf8(data, options.encoding, ledger.notes)
+    grid = read_text(data, ledger.notes)
     return [grid], f"{encoding} text with {DELIMITERS[grid.delimiter]}"
 
 
 def _extract(source: Any, ledger: Ledger) -> tuple[list[Channel], str, Ledger]:
-    grids, form = _grids(source, ledger.options)
+    grids, form = _grids(source, ledger)
     if len(grids) != 1:
         channels, ledger = _from_sheets(grids, ledger)
         return channels, form, ledger

@@ -108,7 +108,8 @@ def _under_group(meaning: Meaning, table: Table, index: int) -> Meaning:
             return replace(meaning, unit=meaning.unit or group.unit * same)
         if meaning.unit and scale(meaning.unit, group.role) is None:
             return meaning
-        return replace(group, unit=meaning.unit or group.unit, name=meaning.name)
+        unit = meaning.unit or group.unit
+        return replace(group, unit=unit, name=meaning.name, guessed=not group.unit)
     if not meaning.name and len(set(table.groups) - {""}) > 1:
         return replace(meaning, name=group.name)
     return meaning
@@ -161,6 +162,11 @@ def _prefer_settlement(table: Table, meanings: list[Meaning]) -> None:
             second = m.role == lesser or (m.role == quantity and m.guessed)
             if second and same and not m.given:
                 meanings[index] = ignored(m, f"the {quantity} is given as well")
+    plates = [i for i, m in enumerate(meanings) if m.role == "settlement"]
+    totals = [i for i in plates if words.CUMULATIVE.search(table.headings[i])]
+    for index in (i for i in plates if i not in totals and not meanings[i].given):
+        if meanings[index].name in {meanings[i].name for i in totals}:
+            meanings[index] = ignored(meanings[index], "the cumulative settlement is given as well")
     excess = {m.name for m in meanings if m.role == "pore pressure" and m.basis == "excess"}
     for index, m in enumerate(meanings):
         if m.role == "pore pressure" and m.name in excess and m.basis != "excess" and not m.given:

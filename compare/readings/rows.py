@@ -1,5 +1,6 @@
 """Rows that are not readings: blanks, repeated headers, summaries and rows with no date."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,8 +8,9 @@ import pyarrow.compute as pc
 
 from cellmodel.errors import InputError, excerpt
 from compare.readings import limits
-from compare.readings.grid import Indices, Mask, distinct, filled, matching
-from compare.readings.headings import TIMES, Meaning, interpret
+from compare.readings import vocabulary as words
+from compare.readings.grid import Floats, Indices, Mask, distinct, filled, matching, tidy
+from compare.readings.headings import MEASURES, TIMES, Meaning, interpret
 from compare.readings.layout import Table, describe
 from compare.readings.ledger import Ledger
 from compare.readings.measures import is_unit, measure
@@ -55,7 +57,14 @@ def require_within_header(table: Table, meanings: list[Meaning]) -> None:
     if table.body.delimiter != "," or not any(table.header):
         return
     last = max(i for i, heading in enumerate(table.headings) if heading or table.header[i])
-    for index in range(last + 1, len(meanings)):
+    remarks = [
+        index
+        for index in range(1, last + 1)
+        if re.match("(?i)remark|comment|note", table.headings[index])
+        and meanings[index - 1].role in MEASURES
+        and not matching(table.body.columns[index - 1], r"[.,]").any()
+    ]
+    for index in (*remarks, *range(last + 1, len(meanings))):
         spilled = matching(table.body.columns[index], r"^-?\d+(\.\d*)?$")
         if spilled.any() and not meanings[index].given:
             cause = "has more numbers than the header has names; if commas are also the decimal"
@@ -78,13 +87,30 @@ def require_dated(table: Table, index: int, undated: Mask, valued: Mask) -> None
         raise InputError(cause, describe(table, index))
 
 
+def require_one_block(table: Table, seconds: Floats, ledger: Ledger) -> None:
+    """A row such as `Plate 2`, after which the dates or the header start again."""
+    dated = np.flatnonzero(np.isfinite(seconds))
+    for row in dated[0] + np.flatnonzero(np.isnan(seconds[dated[0] : dated[-1]]))[:200]:
+        text = " ".join(filter(None, (cells[int(row)].as_py() for cells in table.body.columns)))
+        named = re.search("(?i)instrument|gauge|point", text) or any(
+            pattern.search(text) for pattern in (words.PLATE, words.PIEZOMETER)
+        )
+        after = int(np.searchsorted(dated, row))
+        again = seconds[dated[after]] < seconds[dated[after - 1]]
+        again = again or REPEATED_HEADER in ledger.skipped
+        if named and again and text not in table.title and not table.logger:
+            cause = f"{excerpt(text)} starts another instrument's table; give each its own sheet,"
+            where = f"row {table.body.rows[row]}"
+            raise InputError(f"{cause} or name the instrument in a column", where)
+
+
 def labels_of(table: Table, index: int, ledger: Ledger) -> tuple[list[str], Indices]:
     """The names in a column, whatever their case. A blank continues the name above it."""
     texts, which = distinct(table.body.columns[index])
     if len(texts) > limits.INSTRUMENTS:
         cause = f"has more than the limit of {limits.INSTRUMENTS:,} different names"
         raise InputError(cause, describe(table, index))
-    names = [" ".join(text.split())[: limits.NAME] for text in texts]
+    names = [tidy(text[: limits.NAME]) for text in texts]
     first: dict[str, int] = {}
     which = np.array([first.setdefault(n.casefold(), i) for i, n in enumerate(names)])[which]
     if (blank := np.array([not name for name in names])[which]).any():

@@ -43,6 +43,8 @@ PLATE = _words(
 )
 PIEZOMETER = _words(r"piezo\w*|v?w?pz|vwp?|pp|ppt|pw|p(?= \d)|d?u|press(?:ure)?|excess")
 EXCESS = _words("excess|epwp|epp|du|exc")
+CUMULATIVE = _words(r"cum\w*|accumulated|total")
+SCALED = re.compile(r"(?i)(?<![a-z])[x×*] ?1?0|10 ?[\^⁻]|\b1/10|\b0[.,]0*1 ?[(\[]?[mc]?m\b")
 TOTAL = _words("total")
 FILLER = _words(
     r"cumulative|cumul|cum|accumulated|total|excess|measured|observed|readings?|values?|data"
@@ -61,7 +63,8 @@ DERIVED = _words(
 )
 UNRELATED = _words(
     r"batt\w*|volt\w*|p?temp\w*|record|rain\w*|precip\w*|(?:east|north)ings?|^(?:east|north)$|chainage|offset|depth"
-    r"|length|distance|^d?[xy]$|load|epc|tpc|^no$|serial|index|count|extension|stick up"
+    r"|length|distance|^d?[xy]$|load|^total pressure|epc|tpc|^no$|serial|index|count"
+    r"|extension|stick up"
 )
 NOT_A_PLATE = _words(
     "(?:ground|fill|embankment|surface|crest|platform|surcharge) (?:top )?(?:level|elev(?:ation)?"

@@ -2,6 +2,7 @@
 
 import io
 import re
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
@@ -19,6 +20,10 @@ _SIGNATURES = {b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xls"}
 _DAMAGED = "is damaged, protected by a password or not a workbook; save it again as xlsx or CSV"
 # A cell that holds something; one that is only formatted closes itself.
 _CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]{1,7})(\d{1,10})["'][^<>/]*>""")
+# In xls, the record of a sheet's first and last rows and columns. The parser loads every sheet.
+_DIMENSIONS = re.compile(
+    rb"\x00\x02\x0e\x00(..\x00\x00..[\x00\x01]\x00.\x00.[\x00\x01])\x00\x00", re.S
+)
 
 
 def workbook_kind(data: bytes) -> str | None:
@@ -29,6 +34,8 @@ def read_workbook(data: bytes, wanted: Sequence[str]) -> list[Grid]:
     try:
         if workbook_kind(data) == "xlsx":
             _require_modest(data)
+        else:
+            _require_cells(sum(map(_area, _DIMENSIONS.findall(data))))
         return list(_sheets(CalamineWorkbook.from_filelike(io.BytesIO(data)), wanted))
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError):
         raise InputError(_DAMAGED) from None
@@ -59,6 +66,11 @@ def _sheets(book: CalamineWorkbook, wanted: Sequence[str]) -> Iterator[Grid]:
         padded = (list(chain(repeat("", last_column + 1 - len(row)), row)) for row in rows)
         hidden = entry.visible != SheetVisibleEnum.Visible and not wanted
         yield replace(from_rows(padded, entry.name), hidden=hidden)
+
+
+def _area(dimensions: bytes) -> int:
+    _, rows, _, columns = struct.unpack("<IIHH", dimensions)
+    return int(rows * columns)
 
 
 def _require_cells(count: int) -> None:

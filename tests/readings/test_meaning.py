@@ -45,6 +45,7 @@ def test_a_heading_gives_name_quantity_and_unit(read, heading, name, quantity, v
         "Incremental settlement (mm)", "Settlement rate (mm/day)", "Predicted settlement (mm)",
         "Settlement (%)", "Rainfall (mm)", "Easting (m)", "Ground level (m)", "Plate level (m)",
         "Water level (m)", "Fill (kPa)", "Barometric pressure (kPa)", "PZ1 temp", "Foo",
+        "Total pressure (kPa)",
     ],
 )  # fmt: skip
 def test_other_columns_are_reported_and_not_read(read, other):
@@ -57,6 +58,8 @@ def test_other_columns_are_reported_and_not_read(read, other):
 @pytest.mark.parametrize(
     ("content", "cause", "options", "last"),
     [
+        (table("Settlement x10^-3 (m)", 0, 5), "--unit", {"units": {S: "mm"}}, 0.005),
+        (table("Settlement at 5 m", 0, 5), "--unit", {"units": {S: "mm"}}, 0.005),
         (table("Settlement", 0, 5), "--unit settlement=mm", {"units": {S: "mm"}}, 0.005),
         (table("X7 (mm)", 0, 5), "--role 'X7 .mm.=settlement'", {"roles": {"x*": S}}, 0.005),
         (table("PZ1 (m)", 1, 2), "--role", {"roles": {"PZ1": "head"}}, 19.62),
@@ -66,9 +69,9 @@ def test_other_columns_are_reported_and_not_read(read, other):
         (table("SP1 (mm)", 987, "1.234", delimiter=";"), "--decimal", {"decimal": ","}, 1.234),
         (table("S1 (mm),S2 (mm)", "0,0", "-5,4"), "--downward", {"downward": "negative"}, 0.005),
         (
-            table("Settlement (mm),Total settlement (mm)", "0,0", "2,5"),
-            "=ignore",
-            {"roles": {"Settlement (mm)": "ignore"}},
+            table("Settlement (mm),Settlement (mm)", "0,0", "5,2"),
+            "--role 3=ignore",
+            {"roles": {3: "ignore"}},
             0.005,
         ),
         (
@@ -149,6 +152,18 @@ def test_one_row_for_each_reading(values):
     assert values(text) == {("A", S): [0, 0.02], ("B", U): [7]}
     text = table("Plate,Reading (mm)", "7,0", ",4", "8,1")
     assert values(text) == {("7", S): [0, 0.004], ("8", S): [0.001]}
+
+
+def test_a_column_of_units_belongs_to_its_neighbour(values):
+    found = values(table("Settlement,Unit,Fill,Unit", "5,mm,2,m", "1,cm,3,m"))
+    assert found == {("unnamed", S): [0.005, 0.01], ("fill", "fill"): [2, 3]}
+    with pytest.raises(InputError, match="has 'cm' beside it in row 3"):
+        values(table("Settlement (mm),Unit", "5,mm", "1,cm"))
+
+
+def test_cumulative_settlement_is_preferred_to_its_steps(values):
+    found = values(table("Settlement (mm),Cumulative settlement (mm)", "4,4", "1,5"))
+    assert found == {("unnamed", S): [0.004, 0.005]}
 
 
 def test_tables_side_by_side_keep_their_own_dates(read):

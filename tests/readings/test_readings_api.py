@@ -81,7 +81,7 @@ def test_the_command_shows_what_it_understood(file):
     result = cli("readings", file)
     assert result.exit_code == 0
     assert "Day 0 is 2024-01-01" in result.stdout
-    assert "SP1?[2J" in result.stdout
+    assert "SP1 [2J" in result.stdout
     assert "\x1b" not in result.stdout + result.stderr
 
 

@@ -58,6 +58,16 @@ SAME = {
     "title": 'Synthetic site\nDate:,2024-03-01\nChainage,120,offset,4.5\n"a, b"\n\n' + CLEAN,
     "unit row": "Date,SP1,PZ1,Fill\n,mm,kPa,m\n" + BODY,
     "bracketed unit row": "Date,SP1,PZ1,Fill\n(yyyy-mm-dd),[mm],[kPa],[m]\n\n" + BODY,
+    "unit given twice": HEAD + ",mm,-,m\n" + BODY,
+    "title with a time": "Date: 1/3/2024,Time: 10:00\nInitial level,2.345,m\n" + CLEAN,
+    "full-width forms": CLEAN.replace("(", "（").replace(")", "）").replace("12.5", "１２.５"),
+    "stray byte": (
+        "Böschung süd\n" + CLEAN.replace(",12.5", ",−12.5").replace(",1040", ",−1040")
+    ).encode()
+    + b"\xff",
+    "comment header": "# synthetic\n# " + CLEAN.replace(",", " "),
+    "date and time apart": "Date Time SP1 PZ1 Fill\n- - mm kPa m\n"
+    + "".join(f"{row[:10]} 00:00{row[10:]}".replace(",", " ") for row in ROWS),
     "capitals": HEAD.upper() + BODY,
     "underscores": "date,SP1_settlement_mm,PZ1_pore_pressure_kPa,fill_height_m\n" + BODY,
     "words": "Reading date,Settlement at SP1 in mm,PWP PZ1 / kN/m²,Height of fill [m]\n" + BODY,
@@ -109,6 +119,17 @@ def test_a_gap_in_aligned_text_stays_in_its_column(values):
     assert found["PZ1", "pore pressure"] == [10.5, 30, 22.25]
 
 
+def test_a_name_with_a_space_does_not_hide_a_gap(values):
+    text = "Date        Plate  Settlement (mm)  Fill (m)\n2024-01-01  SP 1   4                2\n"
+    found = values(text + "2024-01-02  SP 1                    3\n")
+    assert found == {("SP 1", "settlement"): [0.004], ("SP 1", "fill"): [2, 3]}
+
+
+def test_a_cut_last_line_and_a_guessed_encoding_are_noted(read):
+    assert any("cut off" in note for note in read(CLEAN[:-8]).notes)
+    assert any("--encoding" in note for note in read(SAME["windows-1252"]).notes)
+
+
 def test_an_encoding_can_be_named(read):
     text = "Date,Płyta settlement (mm)\n2024-01-05,0\n".encode("cp1250")
     assert read(text, encoding="cp1250").instruments == ("Płyta",)
@@ -125,6 +146,12 @@ def test_an_encoding_can_be_named(read):
         (CLEAN.replace(",", " ").replace("12.5 ", ""), "line 3: .* which is missing"),
         (CLEAN + CLEAN.replace("mm", "cm"), "row 5: a second table"),
         (CLEAN + "Plate 2\n" + CLEAN.replace("5,", "7,").replace("7,", "5,9"), "one under another"),
+        (HEAD + ",m,kPa,m\n" + BODY, "has the unit m under it"),
+        ("Date,SP1 (mm),Remarks\n2024-01-01,4,5\n", "more numbers than the header"),
+        ("Date,SP1 (mm)\nJan 2024,0\n", "no readable date or time, such as 'Jan 2024'"),
+        ("Date Plate level (m) SP2 (mm)\n2024-01-01 2.5 4\n", "no header"),
+        ("Plate 1\n" + CLEAN + "Plate 2\n" + CLEAN.replace("2024", "2025"), "another instrument"),
+        (CLEAN + "Plate 2\n" + BODY.splitlines()[0].replace("05", "06"), "another instrument"),
         (BODY, "no header .* --columns"),
     ],
 )

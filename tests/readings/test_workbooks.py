@@ -94,6 +94,17 @@ def test_a_far_cell_is_refused_before_the_sheet_is_loaded(read):
         read(data.getvalue())
 
 
+def test_far_cells_in_an_xls_are_refused_before_it_is_opened(read, monkeypatch):
+    monkeypatch.setattr("compare.readings.workbook.CalamineWorkbook", None)
+    book = xlwt.Workbook()
+    for sheet in map(book.add_sheet, "AB"):
+        sheet.write(0, 0, 1)
+        sheet.write(65535, 255, 1)
+    book.save(data := io.BytesIO())
+    with pytest.raises(InputError, match="limit of 20,000,000 cells"):
+        read(data.getvalue())
+
+
 def test_the_size_limit_holds_for_the_unpacked_workbook(read, monkeypatch):
     monkeypatch.setattr(limits, "FILE_BYTES", 1_000_000)
     data = io.BytesIO(xlsx({"A": PLATE}))
