@@ -12,7 +12,7 @@ from cellmodel.stress import Curve
 
 FINEST = 1e-13  # of the far end's coordinate: no narrower panel can be placed
 _MOST = 600  # panels, before grading
-_SAMPLES = 64
+_SCAN, _SAMPLES = 64, 64  # panels at first, and samples on each
 
 
 def degree_for(accuracy: float) -> int:
@@ -40,16 +40,23 @@ def following(
     """
     unit, transform = _chebyshev()
     tail = transform[:, degree_for(accuracy) :]
-    edges = np.linspace(start, end, 5)
     sizes = np.full(len(curves), np.finfo(float).tiny)
-    while True:
+
+    def misfits(edges: Array) -> Array:
         widths = np.diff(edges)
-        misfit = np.zeros_like(widths)
+        worst = np.zeros_like(widths)
         for i, curve in enumerate(curves):
             values = curve(np.minimum(edges[:-1, None] + widths[:, None] * unit, end))
             sizes[i] = max(sizes[i], np.abs(values).max())
-            misfit = np.maximum(misfit, np.abs(values @ tail).max(axis=1) / sizes[i])
-        misfit *= np.minimum(widths / reach, 1)
+            worst = np.maximum(worst, np.abs(values @ tail).max(axis=1) / sizes[i])
+        return worst * np.minimum(widths / reach, 1)
+
+    # A close look first, for narrow features that a wide panel's samples would step over.
+    scan = np.linspace(start, end, _SCAN + 1)
+    rough = np.flatnonzero(misfits(scan) > accuracy)
+    edges = np.unique([*scan[:: _SCAN // 4], *scan[rough], *scan[rough + 1]])
+    while True:
+        misfit, widths = misfits(edges), np.diff(edges)
         poor = misfit > accuracy
         split = poor & (widths > 2 * FINEST * end)
         if not split.any() or len(widths) + split.sum() > _MOST:

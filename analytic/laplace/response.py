@@ -17,7 +17,7 @@ from cellmodel.result import Result
 from cellmodel.signals import Array
 from cellmodel.stress import Curve, Pattern, Term
 
-_HELD = 4_000_000  # complex numbers held for one batch of contour nodes
+_HELD = 3_000_000  # complex numbers held for one batch of contour nodes
 _ROUNDING = 1e-13
 
 
@@ -107,7 +107,7 @@ def _earlier_loading(
             misfit = max(misfit, left)
 
     held = len(modes.wavenumbers) * (80 + (section.degree + 6) * section.panel_count)
-    held += 4 * places.count + 6 * max(len(times), len(memories[0].knots))
+    held += 4 * places.count + 8 * max(len(times), len(memories[0].knots))
     batch = max(1, _HELD // held)
     for start in range(0, len(nodes), batch):
         s, w = nodes[start : start + batch], weights[start : start + batch]

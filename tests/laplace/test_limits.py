@@ -92,6 +92,14 @@ def test_steps_in_a_stress_shape_spread_as_error_functions():
     assert result.final_soil == pytest.approx(100 * 0.35 / 0.75 * 3.3 / 2000, rel=1e-7)
 
 
+def test_a_thin_lens_of_stress_is_not_stepped_over():
+    lens = StressShape(depth=lambda z: 1.0 * (np.abs(z - 1.28) < 0.005))
+    result = solve(UNIFORM.replace({"load.shape": lens}), [500], [(1, 1.28)], tolerance=1e-6)
+    expected = 100 * erf(0.005 / np.sqrt(4 * CV * 500))
+    assert result.at_points["u_kPa"][0, 0] == pytest.approx(expected, rel=0, abs=1e-4)
+    assert result.final_soil == pytest.approx(100 * 0.01 / 2000, rel=1e-5)
+
+
 def test_the_column_may_have_its_own_shape_in_depth():
     def under(column, soil):
         shapes = {

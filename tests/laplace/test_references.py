@@ -1,4 +1,4 @@
-"""The reference solutions, which are good to 2e-7."""
+"""The reference solutions. They are good to 2e-7, but for one value of `coupled` at 5.5e-7."""
 
 import pytest
 from support import ONE_LAYER, reference_case, reference_error
