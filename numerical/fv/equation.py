@@ -1,5 +1,6 @@
 """(1/M) ∂u/∂t = div(k grad u)/γw on one mesh, discretised by FiPy. Doan (2020), (4.1) to (4.6)."""
 
+import gc
 from typing import Any
 
 import fipy
@@ -12,6 +13,8 @@ from numerical.fv.grading import Axis
 from numerical.fv.shapes import cell_means
 from numerical.fv.solver import FactoredSolver
 
+_WORTH_COLLECTING = 15_000  # cells; FiPy holds 1.5 kB for each, in cycles of references
+
 
 class Cell:
     """The unit cell on a mesh. Fields are flat, in FiPy's order: r runs fastest."""
@@ -19,67 +22,66 @@ class Cell:
     def __init__(self, ground: Ground, r: Axis, z: Axis, precision: float = 1e-9) -> None:
         self.ground, self.r, self.z = ground, r, z
         self.M, self.kh, self.kv = _materials(ground, r, z)
+        self._solver = FactoredSolver(precision)
+        self.volumes, self._storage, self._flow = self._assembled()
+        if self.M.size > _WORTH_COLLECTING:
+            gc.collect()
+        self._capacity = self._storage.diagonal()
+        by_drain = np.zeros(self.M.shape, dtype=bool)
+        by_drain[[0, -1] if ground.drained_base else 0] = True
+        self._drainage = -(self._flow @ np.ones(self.M.size)) * by_drain.ravel()
+        self._dt, self._system = 0.0, None
+
+    def equation(self) -> tuple[Any, Any, Any]:
+        """FiPy's variable u, and the transient and diffusion terms that are equal."""
         # One grid from arrays of widths: joined cylindrical grids turn Cartesian.
-        grid = fipy.CylindricalGrid2D if ground.axisymmetric else fipy.Grid2D
-        self.mesh = mesh = grid(dx=r.widths, dy=z.widths)
-        self.volumes = np.array(mesh.cellVolumes).reshape(self.M.shape)
+        grid = fipy.CylindricalGrid2D if self.ground.axisymmetric else fipy.Grid2D
+        mesh = grid(dx=self.r.widths, dy=self.z.widths)
+
+        def variable(values: Array) -> Any:
+            return fipy.CellVariable(mesh=mesh, value=values.ravel())
+
+        u = variable(np.zeros_like(self.M))
+        # FiPy's y is our depth, so its bottom is the ground surface.
+        u.constrain(0.0, where=mesh.facesBottom | (mesh.facesTop & self.ground.drained_base))
 
         # FiPy's harmonic mean is zero below 1e-20, so k is measured in its smallest value.
         unit = min(self.kh.min(), self.kv.min())
-        kh, kv = (self._variable(k / unit).harmonicFaceValue.value for k in (self.kh, self.kv))
+        kh, kv = (variable(k / unit).harmonicFaceValue.value for k in (self.kh, self.kv))
         radial = np.abs(mesh.faceNormals[0]) > 0.5
-        self.permeability = fipy.FaceVariable(mesh=mesh, value=np.where(radial, kh, kv))
-        self.storage = self._variable(ground.gamma_w / (unit * self.M))
-
-        self.u = self._variable(np.zeros_like(self.M))
-        # FiPy's y is our depth, so its bottom is the ground surface.
-        drained = mesh.facesBottom | mesh.facesTop if ground.drained_base else mesh.facesBottom
-        self.u.constrain(0.0, where=drained)
-
-        self._solver = FactoredSolver(precision)
-        self._stored, self._flow = (self._matrix(term) for term in self.terms())
-        self._capacity = np.array(self._stored.takeDiagonal())
-        by_drain = np.zeros(self.M.shape, dtype=bool)
-        by_drain[[0, -1] if ground.drained_base else 0] = True
-        self._drainage = -(self._flow * np.ones(self.M.size)) * by_drain.ravel()
-        self._dt, self._system = 0.0, None
-
-    def terms(self) -> tuple[Any, Any]:
-        """The two sides of the equation."""
-        return fipy.TransientTerm(self.storage), fipy.DiffusionTerm(self.permeability)
+        permeability = fipy.FaceVariable(mesh=mesh, value=np.where(radial, kh, kv))
+        storage = variable(self.ground.gamma_w / (unit * self.M))
+        return u, fipy.TransientTerm(storage), fipy.DiffusionTerm(permeability)
 
     def euler_step(self, u: Array, dt: float) -> Array:
-        """What `equation.solve(u, dt=dt)` gives, with no new assembly."""
+        """What `(transient == diffusion).solve(u, dt=dt)` gives, with no new assembly."""
         if dt != self._dt:
-            self._dt, self._system = dt, (self._stored - self._flow * dt).matrix
+            self._dt, self._system = dt, self._storage - dt * self._flow
             self._solver.row_sums = self._capacity + dt * self._drainage
-        # Not through self.u: assigning to a FiPy variable costs more than the solve.
+        # On plain arrays: assigning to a FiPy variable costs more than the solve.
         return self._solver._solve_(self._system, u, self._capacity * u)
 
     def stress(self, term: Term) -> Array:
         """The cell means of a term's pattern: the pore pressure just after a unit jump."""
         wall = np.searchsorted(self.r.faces, self.ground.a)
-        parts = [
-            pattern.weight
-            * np.outer(
-                cell_means(pattern.depth, self.z.faces),
-                cell_means(pattern.radial, faces, self.ground.axisymmetric),
-            )
-            for pattern, faces in (
-                (term.column, self.r.faces[: wall + 1]),
-                (term.soil, self.r.faces[wall:]),
-            )
-            if len(faces) > 1
-        ]
+        regions = (term.column, self.r.faces[: wall + 1]), (term.soil, self.r.faces[wall:])
+        parts = []
+        for pattern, faces in regions:
+            if len(faces) > 1:
+                across = cell_means(pattern.radial, faces, self.ground.axisymmetric)
+                down = cell_means(pattern.depth, self.z.faces)
+                parts.append(pattern.weight * np.outer(down, across))
         return np.hstack(parts).ravel()
 
-    def _variable(self, values: Array) -> Any:
-        return fipy.CellVariable(mesh=self.mesh, value=values.ravel())
-
-    def _matrix(self, term: Any) -> Any:
-        term.cacheMatrix()
-        term.justResidualVector(self.u, solver=self._solver, dt=1.0)
-        return term.matrix
+    def _assembled(self) -> tuple[Array, Any, Any]:
+        """FiPy's cell volumes, and its matrix for each term."""
+        u, transient, diffusion = self.equation()
+        for term in (transient, diffusion):
+            term.cacheMatrix()
+            term.justResidualVector(u, solver=self._solver, dt=1.0)
+        self._solver._storeMatrix(None, None, None)
+        volumes = np.array(u.mesh.cellVolumes).reshape(self.M.shape)
+        return volumes, transient.matrix.matrix, diffusion.matrix.matrix
 
 
 def _materials(ground: Ground, r: Axis, z: Axis) -> tuple[Array, Array, Array]:

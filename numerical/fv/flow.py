@@ -16,14 +16,12 @@ from cellmodel.signals import Array
 from cellmodel.stress import Term, applied_stress
 from numerical.fv import duhamel
 from numerical.fv.equation import Cell
-from numerical.fv.layout import Layout, plan
+from numerical.fv.layout import TIGHTEST, Layout, plan
 from numerical.fv.pieces import split
 from numerical.fv.places import Places
 from numerical.fv.probes import Probes
 from numerical.fv.refinement import Refined, refine
 from numerical.fv.stepping import ORDER, Ladder, march
-
-_TIGHTEST = 1e-7  # no mesh within the limits gains from being graded for less
 
 
 def free_strain(case: Case, tolerance: float) -> Result:
@@ -38,7 +36,7 @@ class Flow:
     def __init__(self, case: Case, terms: Sequence[Term], tolerance: float) -> None:
         self.case, self.terms, self.fields = case, terms, len(terms)
         self.times, self.places = case.times, Places(case)
-        self.tolerance = max(tolerance, _TIGHTEST)
+        self.tolerance = max(tolerance, TIGHTEST)
         self.oldest = float(self.times[-1]) or 1.0
         self._jump_age = min(self._latest_jump(term) for term in terms)
         self._lead_time = min(self._fastest_change(term) for term in terms)
@@ -52,7 +50,7 @@ class Flow:
         self._pressures = 2 + len(case.points)
 
     def ladder(self, pace: int) -> Ladder:
-        """A changing load feels the first step, which is only first order, so that shrinks faster."""
+        """A changing load feels the first step at first order, so that step shrinks faster."""
         return Ladder(min(self._jump_age, self._lead_time / pace**3), self.oldest, pace)
 
     def solve(self, layout: Layout, level: int, pace: int) -> Array:
@@ -78,7 +76,7 @@ class Flow:
     def _meshed(self, layout: Layout, level: int) -> tuple[Cell, Probes]:
         if (layout, level) not in self._mesh:
             self._mesh.clear()
-            cell = Cell(self.case.ground, *layout.axes(level), precision=1e-4 * self.tolerance)
+            cell = Cell(self.case.ground, *layout.axes(level), precision=1e-3 * self.tolerance)
             self._mesh[layout, level] = cell, Probes(self.case, self.places, cell)
         return self._mesh[layout, level]
 

@@ -18,6 +18,7 @@ from numerical.fv import shapes
 from numerical.fv.corners import Corner, beside, singular_corners
 from numerical.fv.grading import Axis, Span
 
+TIGHTEST = 1e-6  # no mesh within the limits gains from being graded for a smaller tolerance
 _FINEST = 1e-7  # of the cell's size: FiPy finds widths by subtracting coordinates
 
 

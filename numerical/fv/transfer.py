@@ -19,7 +19,7 @@ from cellmodel.timing import decay_bounds
 from cellmodel.transfer import transfer_stress, uniform_problem
 from numerical.fv.equation import Cell
 from numerical.fv.flow import Flow
-from numerical.fv.layout import Layout, plan
+from numerical.fv.layout import TIGHTEST, Layout, plan
 from numerical.fv.probes import volume_means
 from numerical.fv.refinement import LEVELS, refine
 from numerical.fv.stepping import Ladder, march, stage_weights
@@ -48,7 +48,7 @@ class Decay:
 
     def __init__(self, case: Case, tolerance: float) -> None:
         self.case, self.delta = uniform_problem(case), case.stress_transfer.delta
-        self.tolerance = tolerance
+        self.tolerance = max(tolerance, TIGHTEST)
         fast, slow = decay_bounds(self.case)
         self._aim(fast)
         self._oldest = 100 * slow
