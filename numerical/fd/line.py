@@ -26,7 +26,7 @@ def _stencils(degree: int) -> tuple[Array, Array, Array]:
     nodes = np.array([lobatto, radau])
     cardinal = np.linalg.inv(legendre.legvander(nodes, degree))
     slopes = legendre.legvander(nodes, degree - 1) @ legendre.legder(cardinal, axis=1)
-    return nodes, cardinal, slopes
+    return nodes, cardinal, slopes.astype(float)
 
 
 class Line:
@@ -90,6 +90,6 @@ class Line:
         block = self.block_at(x)
         return block, (x - self.edges[block]) / self.halves[block] - 1
 
-    def _on_nodes(self, block: Indices, series: Array) -> Array:
+    def _on_nodes(self, block: Indices, series: NDArray[np.floating]) -> Array:
         lobatto, radau = series @ self._cardinal
         return np.where(self._kind[block, None], radau, lobatto)

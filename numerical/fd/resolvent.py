@@ -35,7 +35,7 @@ def resolvent(system: System, shift: float) -> Callable[[Array], Array]:
         u, direction, previous = np.zeros_like(f), np.zeros_like(f), 1.0
         for _ in range(_ITERATIONS):
             correction = direct(f)
-            energy = np.vdot(f, correction)
+            energy = float(np.vdot(f, correction))
             direction = correction + energy / previous * direction
             image, previous = apply(direction), energy
             length = energy / np.vdot(direction, image)
