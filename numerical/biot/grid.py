@@ -141,7 +141,10 @@ class _Sizes:
         return float(min(size, max(nearest, size * self.fineness))) * self.fineness
 
     def _contrast(self, one: Layer, other: Layer) -> float:
-        """From near 0 between like layers to 1 between unlike ones; less among very many."""
+        """Near 0 between like layers, 1 between unlike ones, and up to 4 from clay to sand.
+
+        Among many layers, only the large steps count in full.
+        """
         pairs = [(one.soil, other.soil), (one.column or one.soil, other.column or other.soil)]
         steps = [
             abs(math.log(mine / theirs))
@@ -149,7 +152,10 @@ class _Sizes:
             for mine, theirs in ((a.M, b.M), (a.kh, b.kh), (a.kv, b.kv))
         ]
         steps += [5 * abs((a.nu or 0.0) - (b.nu or 0.0)) for a, b in pairs]
-        return min(max(*steps, 1e-3), 1.0) * min(1.0, 20 / len(self.ground.layers))
+        step = max(*steps, 1e-3)
+        return max(
+            min(step, 1.0) * min(10 / len(self.ground.layers), 1.0), min((step / 7) ** 3, 4.0)
+        )
 
 
 def _gentle(zone: Zone) -> float:

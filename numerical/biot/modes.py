@@ -44,10 +44,10 @@ class Cell:
         spread = self.free.spread
         self.K, self.B = spread.T.tocsr() @ system.K @ spread, system.B @ spread
         self.f = spread.T @ forces
-        self.flex = factorised([[self.K]], self.free.rank)  # K⁻¹
+        self.settled = self._flex(self.f)
 
     def drained(self) -> States:
-        d = self.free.spread @ self.flex(self.f)
+        d = self.free.spread @ self.settled
         return States(d, np.zeros((self.system.pressure.size, d.shape[1])))
 
     def undrained(self) -> States:
@@ -66,7 +66,7 @@ class Cell:
         pressures = constraints.flowing_pressures(self.system)
         spread = pressures.spread
         B, C = spread.T.tocsr() @ self.B, spread.T.tocsr() @ self.system.C @ spread
-        b = -B @ self.flex(self.f)
+        b = -B @ self.settled
 
         def scale(t: float) -> Array:
             return np.sqrt(spread.T @ self.system.storage + t * C.diagonal())
@@ -80,7 +80,7 @@ class Cell:
         middle = float(np.sqrt(times[0] * times[-1]))
         weight = scale(middle)[:, None]
         basis = linalg.qr(weight * np.hstack(vectors), mode="economic")[0] / weight
-        moved = self.flex(B.T @ basis)
+        moved = self._flex(B.T @ basis)
         storage, flow = basis.T @ (B @ moved), basis.T @ (C @ basis)
         norms, axes = linalg.eigh(storage + middle * flow)
         sound = norms > 1e-14 * norms[-1]
@@ -92,6 +92,10 @@ class Cell:
         cancellation = C.diagonal() @ (basis @ phi) ** 2 / lost
         rounding = float(cancellation.max() * np.finfo(float).epsneg) if sound.all() else np.inf
         return Modes(shapes, stored / lost, b.T @ basis @ phi / stored, rounding)
+
+    def _flex(self, forces: Array) -> Array:
+        """K⁻¹ forces. The factors are not kept, so that only one set is ever in memory."""
+        return factorised([[self.K]], self.free.rank)(forces)
 
     def _coupled(self, pressures: Freedom, flow: sparse.csr_array) -> Callable[[Array], Array]:
         B = -pressures.spread.T.tocsr() @ self.B
