@@ -1,0 +1,1 @@
+"""The papers' figures and stated results, recomputed through the public solvers."""
