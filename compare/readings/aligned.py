@@ -37,11 +37,14 @@ def split_aligned(lines: Iterator[str]) -> Iterator[list[str]]:
             yield _texts(phrases if len(phrases) == width else words)
         else:
             yield _under(spans, phrases) if spans and len(phrases) > 1 else [line]
+    simple = all(line.split() == pattern.findall(line) for line in opening[first:])
     for number, line in enumerate(chain(opening[first:], lines), first + 1):
+        quick = _PHRASE.findall(line) if spans else line.split() if simple else []
+        if len(quick) == width and '"' not in line:
+            yield quick
+            continue
         cells = list(pattern.finditer(line))
-        if spans and len(phrases := list(_PHRASE.finditer(line))) == width:
-            yield _texts(phrases)
-        elif (len(cells) == width and not _has_gap(spans, cells)) or not cells:
+        if (len(cells) == width and not _has_gap(spans, cells)) or not cells:
             yield _texts(cells)
         elif spans:
             yield _under(spans, cells)

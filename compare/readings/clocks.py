@@ -30,6 +30,11 @@ def read_times(
         return [i for i, meaning in enumerate(meanings) if meaning.role == role]
 
     table = _with_calendar(table, meanings)
+    if len(having("date")) > 1:  # `Datum` is a date in German, but not in English
+        for index in having("date"):
+            texts = sample(table.body.columns[index])
+            if not any(dates.is_date(t) or dates.serial(t) or dates.meanings(t) for t in texts):
+                meanings[index] = ignored(meanings[index], "holds no dates")
     if not having("date"):
         _promote_time(table, meanings, ledger)
     elif not having("time"):

@@ -57,8 +57,7 @@ def lines_of(utf8: bytes) -> Iterator[str]:
 
 
 def read_text(utf8: bytes, notes: list[str]) -> Grid:
-    lines = utf8.count(b"\n")
-    limits.require_size(lines, 0)
+    _require_modest(utf8)
     opening = [line[:50_000] for line in islice(lines_of(utf8), limits.TITLE_ROWS + 100)]
     declared = re.fullmatch(r'"?sep=([\t;|,])"?\s*', opening[0], re.IGNORECASE) if opening else None
     delimiter = declared[1] if declared else max(DELIMITERS, key=lambda d: _score(opening, d))
@@ -76,6 +75,15 @@ def read_text(utf8: bytes, notes: list[str]) -> Grid:
     if last[-1:].isdigit() and 0 < last.count(mark := delimiter.encode()) < before.count(mark):
         notes.append("Warning: the last line is short and has no line end; it may be cut off.")
     return grid
+
+
+def _require_modest(utf8: bytes) -> None:
+    limits.require_size(utf8.count(b"\n"), 0)
+    ends = np.flatnonzero(np.frombuffer(utf8, np.uint8) == ord("\n"))
+    lengths = np.diff(ends, prepend=0, append=len(utf8))
+    if lengths.max() > limits.LINE_BYTES:
+        cause = f"is longer than the limit of {limits.LINE_BYTES:,} bytes"
+        raise InputError(cause, f"line {lengths.argmax() + 1}")
 
 
 def _score(lines: list[str], delimiter: str) -> tuple[float, int]:

@@ -7,6 +7,7 @@ ROWS = 5_000_000
 COLUMNS = 2_000
 CELLS = 40_000_000  # rows × columns
 WORKBOOK_CELLS = 20_000_000  # over all sheets, empty cells included
+LINE_BYTES = 200_000
 SHEETS = 500
 INSTRUMENTS = 5_000
 NAME = 200  # characters in a heading or an instrument's name

@@ -133,10 +133,16 @@ def _odd_number(text: str) -> tuple[float, str]:
 
 
 def error_codes(values: Floats) -> Mask:
-    """Values such as -9999, unless true readings come within a factor of two of them."""
-    coded = np.isin(values, _ERROR_CODES) | (np.abs(values) >= 1e9)
-    others = values[~coded]
-    for code in np.intersect1d(values[coded], _ERROR_CODES):
-        if ((others / code > 0.5) & (others / code < 2)).any() and abs(code) < 9000:
-            coded &= values != code
+    """Values such as -9999, unless they continue the run of the readings on either side."""
+    listed = np.isin(values, _ERROR_CODES)
+    coded = listed | (np.abs(values) >= 1e9)
+    sound, suspects = np.flatnonzero(~coded), np.flatnonzero(listed)
+    if len(sound) and len(suspects):
+        at = np.searchsorted(sound, suspects)
+        before, after = (values[sound.take(i, mode="clip")] for i in (at - 1, at))
+        code = values[suspects]
+        # At either end of the record there is one neighbour, so it may lie further off.
+        slack = np.abs(code) * np.where((at == 0) | (at == len(sound)), 0.1, 0.01)
+        low, high = np.minimum(before, after) - slack, np.maximum(before, after) + slack
+        coded[suspects] = ~((low <= code) & (code <= high))
     return coded

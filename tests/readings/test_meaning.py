@@ -142,6 +142,8 @@ def test_a_plate_that_heaves_keeps_the_sign_of_its_neighbours(read):
 def test_minus_999_is_a_reading_only_among_its_like(values):
     assert values(table("SP1 (mm)", 0, -999, -20))["SP1", S] == [0, 0.02]
     assert values(table("SP1 (mm)", -900, -999, -1100))["SP1", S] == [0.9, 0.999, 1.1]
+    assert values(table("SP1 (mm)", -10, -999, -20, -990))["SP1", S] == [0.01, 0.02, 0.99]
+    assert values(table("Level (mm)", 10004, 9999, 9990))["unnamed", S] == [0, 0.005, 0.014]
 
 
 def test_one_row_for_each_reading(values):

@@ -106,7 +106,7 @@ def test_every_flag_reaches_the_reader(file):
     assert result.stdout.splitlines()[1:] == ["ł,2024-02-01,86400,-0.001234,68.67,"]
 
 
-@pytest.mark.parametrize("limit", ["FILE_BYTES", "ROWS", "COLUMNS", "CELLS"])
+@pytest.mark.parametrize("limit", ["FILE_BYTES", "ROWS", "COLUMNS", "CELLS", "LINE_BYTES"])
 def test_a_file_past_a_limit_is_refused(file, monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 2)
     result = cli("readings", file)

@@ -27,6 +27,7 @@ def table(header, *times):
         (table("Day,Date", "Mon,2024-01-01", "Tue,2024-01-02"), [0, 1]),
         (table("Date,Days", "2024-01-01,10", "2024-01-02,11"), [0, 1]),
         (table("Date installed,Date", "2023-01-01,2024-01-01", "2023-01-01,2024-01-03"), [0, 2]),
+        (table("Date,Datum", "2024-01-01,AHD", "2024-01-02,AHD"), [0, 1]),
         (table("Elapsed time (h)", 0, 36), [0, 1.5]),
         (table("Time", "0:00", "36:00:00"), [0, 1.5]),
         (table("Day", 5, 7.5), [5, 7.5]),
