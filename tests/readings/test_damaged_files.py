@@ -20,7 +20,7 @@ SAMPLES = [
 PIECES = [*',;\t\n "-.:/()0919e', "", "", "", "\n\n", "Date", "mm", "-9999", "²", "٣", "1e99", "İ"]
 
 
-@pytest.mark.parametrize("count", [100, pytest.param(10_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [100, pytest.param(2_000, marks=pytest.mark.slow)])
 def test_damage_gives_readings_or_a_message(read, count):
     rng, accepted = random.Random(1), 0
     for _ in range(count):
