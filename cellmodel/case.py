@@ -24,6 +24,7 @@ from cellmodel.section import (
     spelling,
 )
 from cellmodel.signals import Array, History
+from cellmodel.site import Site
 from cellmodel.units import Quantity
 
 _ROUNDING = 1 + 1e-9  # so that a depth written in feet may still be the base
@@ -49,6 +50,7 @@ class Case(Section):
     biot: Biot = Field(default_factory=Biot)
     stress_transfer: StressTransfer = Field(default_factory=StressTransfer)
     output: Output = Field(default_factory=Output)
+    site: Site = Field(default_factory=Site)
     provenance: dict[str, Origin] = Field(default_factory=dict)
     _source: str | None = PrivateAttr(None)
 
@@ -67,9 +69,12 @@ class Case(Section):
         if not self.soil:
             raise KeyProblem("soil", "needs at least one layer")
         ground = self.ground
-        for i, point in enumerate(self.output.points, 1):
-            key = f"output.points[{i}]"
-            if point.z > ground.H * _ROUNDING:
+        placed: dict[str, Any] = {
+            **{f"output.points[{i}]": p for i, p in enumerate(self.output.points, 1)},
+            **{f"site.instruments[{i}]": p for i, p in enumerate(self.site.instruments, 1)},
+        }
+        for key, point in placed.items():
+            if (point.z or 0) > ground.H * _ROUNDING:
                 raise KeyProblem(f"{key}.z", f"is below the base, which is at {ground.H:g} m")
             if self.cell.outer_radius and (point.r or 0) > ground.b * _ROUNDING:
                 raise KeyProblem(f"{key}.r", f"is outside the cell, of radius {ground.b:g} m")

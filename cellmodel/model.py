@@ -16,7 +16,7 @@ Requirement = Callable[[Case], None]  # raises Unsupported, naming the key and t
 _ALWAYS = (
     "title", "model", "output", "provenance", "unit_weight_water",
     "soil.name", "soil.thickness", "soil.E", "soil.nu", "soil.M", "soil.mv",
-    "load.pressure", "load.history",
+    "load.pressure", "load.history", "site.start", "site.water_table", "site.instruments",
 )  # fmt: skip
 # Shorthands for `Model.reads`.
 COLUMN_SIZE = ("cell.radius", "cell.spacing", "cell.pattern", "column.radius", "column.diameter")
