@@ -48,12 +48,13 @@ def change(coarse: Result, fine: Result) -> float:
 
 
 def bound(changes: Sequence[float]) -> float:
-    """The sum of all changes still to come, taken as a geometric series with a margin.
+    """A bound on the changes still to come, were they to shrink by the last ratio ρ.
 
+    Their sum is ρ/(1 − ρ) times the last change; the factor used keeps a margin for every ρ.
     Two levels may agree by chance, so the change before the last counts too.
     """
     if len(changes) < 2:
         return 4 * changes[0]
     before, last = changes[-2:]
     ratio = min(last / before, 0.8) if before else 0.8
-    return max(last * max(2.0, 2 * ratio / (1 - ratio)), before / 4)
+    return max(last * (1.5 + 6 * ratio), before / 4)
