@@ -22,7 +22,7 @@ class Cell:
     def __init__(self, ground: Ground, r: Axis, z: Axis, precision: float = 1e-9) -> None:
         self.ground, self.r, self.z = ground, r, z
         self.M, self.kh, self.kv = _materials(ground, r, z)
-        self._solver = FactoredSolver(precision)
+        self.solver = FactoredSolver(precision)
         self.volumes, self._storage, self._flow = self._assembled()
         if self.M.size > _WORTH_COLLECTING:
             gc.collect()
@@ -57,9 +57,9 @@ class Cell:
         """What `(transient == diffusion).solve(u, dt=dt)` gives, with no new assembly."""
         if dt != self._dt:
             self._dt, self._system = dt, self._storage - dt * self._flow
-            self._solver.row_sums = self._capacity + dt * self._drainage
+            self.solver.row_sums = self._capacity + dt * self._drainage
         # On plain arrays: assigning to a FiPy variable costs more than the solve.
-        return self._solver._solve_(self._system, u, self._capacity * u)
+        return self.solver._solve_(self._system, u, self._capacity * u)
 
     def stress(self, term: Term) -> Array:
         """The cell means of a term's pattern: the pore pressure just after a unit jump."""
@@ -78,8 +78,8 @@ class Cell:
         u, transient, diffusion = self.equation()
         for term in (transient, diffusion):
             term.cacheMatrix()
-            term.justResidualVector(u, solver=self._solver, dt=1.0)
-        self._solver._storeMatrix(None, None, None)
+            term.justResidualVector(u, solver=self.solver, dt=1.0)
+        self.solver._storeMatrix(None, None, None)
         volumes = np.array(u.mesh.cellVolumes).reshape(self.M.shape)
         return volumes, transient.matrix.matrix, diffusion.matrix.matrix
 

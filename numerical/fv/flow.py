@@ -47,6 +47,7 @@ class Flow:
         self._after = np.array([term.signal.after(self.times) for term in terms]).T
         self._weights: dict[int, list[Any]] = {}
         self._mesh: dict[tuple[Layout, int], tuple[Cell, Probes]] = {}
+        self.rounding = 0.0
         self._pressures = 2 + len(case.points)
 
     def ladder(self, pace: int) -> Ladder:
@@ -58,6 +59,7 @@ class Flow:
         stress = np.array([cell.stress(term) for term in self.terms])
         loaded, n = probes.read(stress), self._pressures
         values = self._pore_pressure(cell, probes, stress, pace, loaded.shape[1])
+        self.rounding = cell.solver.rounding
         values[:, n:] = self._before @ loaded[:, n:] - values[:, n:]
         # A jump at an output time is carried by the water, exactly.
         undrained = np.hstack([loaded[:, :2], self._patterns * ~self.places.drained])
@@ -76,7 +78,7 @@ class Flow:
     def _meshed(self, layout: Layout, level: int) -> tuple[Cell, Probes]:
         if (layout, level) not in self._mesh:
             self._mesh.clear()
-            cell = Cell(self.case.ground, *layout.axes(level), precision=1e-3 * self.tolerance)
+            cell = Cell(self.case.ground, *layout.axes(level), max(1e-3 * self.tolerance, 1e-7))
             self._mesh[layout, level] = cell, Probes(self.case, self.places, cell)
         return self._mesh[layout, level]
 

@@ -11,19 +11,20 @@ from typing import Protocol
 from cellmodel import progress
 from cellmodel.signals import Array
 from numerical.fv.layout import Layout
-from numerical.fv.stepping import ORDER, Ladder
+from numerical.fv.stepping import GAMMA, ORDER, Ladder
 
 LEVELS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128)
 _PACES = (1, 2, 4, 8, 16)
 _MOST_CELLS = 130_000
 _MOST_BAND = 16e6  # numbers in one factorisation
-_MOST_WORK = 3e10  # on one mesh: roughly, multiplications
+_MOST_WORK = 2.5e10  # on one mesh: roughly, multiplications
 _ROUNDING = 1e-11
 
 
 class Problem(Protocol):
     layout: Layout
     fields: int  # that are stepped together
+    rounding: float  # of one linear solve, on the last mesh
 
     def ladder(self, pace: int) -> Ladder: ...
 
@@ -56,13 +57,15 @@ def refine(problem: Problem, tolerance: float, budget: float = 1.0) -> Refined:
         meshes.append("{} × {} cells".format(*layout.shape(level)))
         gaps.append(problem.distance(best, extrapolated))
         best, coarse, last = extrapolated, fine, level
-        error = _mesh_error(gaps, layout.exponent)
+        # A leak adds up over the solves that span one decay.
+        rounding = _ROUNDING + problem.rounding * 4 * problem.ladder(pace).pace / GAMMA
+        error = _mesh_error(gaps, layout.exponent) + rounding
         if error + time_error <= tolerance or error < time_error / 4:
             break
     steps = len(problem.ladder(pace).sizes)
     resolution = f"{meshes[-1]}, extrapolated; {steps} steps of order {ORDER}"
     history = tuple(zip(meshes, gaps, strict=True))
-    return Refined(best, error + time_error + _ROUNDING, resolution, history)
+    return Refined(best, error + time_error, resolution, history)
 
 
 def _finest(problem: Problem, layout: Layout, pace: int, budget: float) -> int:

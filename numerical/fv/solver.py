@@ -22,6 +22,7 @@ class FactoredSolver(LinearLUSolver):
     def __init__(self, tolerance: float) -> None:
         super().__init__(tolerance=tolerance)
         self.row_sums: Any = None
+        self.rounding = 0.0  # the largest relative error left in a solve
         self._factored: Any = None
 
     def _solve_(self, L: Any, x: Array, b: Array) -> Array:
@@ -42,10 +43,9 @@ class FactoredSolver(LinearLUSolver):
                 break
         else:
             raise SolverError("fipy could not factorise its matrix")
-        self._leaks = (
-            self.row_sums is not None
-            and np.abs(self._substitute(self.row_sums) - 1).max() > self.tolerance
-        )
+        miss = 0.0 if self.row_sums is None else np.abs(self._substitute(self.row_sums) - 1).max()
+        self._leaks = miss > self.tolerance
+        self.rounding = max(self.rounding, min(float(miss), self.tolerance))
         self._links = sparse.tril(L, -1, format="coo") if self._leaks else None
 
     def _substitute(self, b: Array) -> Array:

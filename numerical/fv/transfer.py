@@ -32,11 +32,11 @@ def stress_transfer(case: Case, tolerance: float) -> Result:
     with progress.step("end of consolidation", 0, 2):
         decay = Decay(case, tolerance)
         sensitivity = _sensitivity(case, decay.guess)
-        end = refine(decay, tolerance / max(4 * sensitivity, 1), budget=0.4)
+        end = refine(decay, tolerance / max(4 * sensitivity, 1), budget=0.3)
     end_time, inherited = math.exp(end.values[0]), sensitivity * end.error
     with progress.step("stress transfer", 1, 2):
         flow = Flow(case, transfer_stress(case, end_time), tolerance)
-        refined = refine(flow, max(tolerance - inherited, inherited / 2), budget=0.6)
+        refined = refine(flow, max(tolerance - inherited, inherited / 2))
     result = flow.result(refined)
     return replace(result, error=result.error + inherited, facts={"end_time_s": end_time})
 
@@ -45,6 +45,7 @@ class Decay:
     """The uniform problem. Its one value is ln t_f, so its errors are fractions of t_f."""
 
     fields = 1
+    rounding = 0.0
 
     def __init__(self, case: Case, tolerance: float) -> None:
         self.case, self.delta = uniform_problem(case), case.stress_transfer.delta
@@ -60,12 +61,13 @@ class Decay:
         return Ladder(self._youngest, self._oldest, 4 * pace)
 
     def solve(self, layout: Layout, level: int, pace: int) -> Array:
-        cell = Cell(self.case.ground, *layout.axes(level), precision=1e-9)
+        cell = Cell(self.case.ground, *layout.axes(level), precision=1e-8)
         soil, ladder = volume_means(cell)[:, 0], self.ladder(pace)
         stress = cell.stress(*applied_stress(self.case))
         for step, stages in enumerate(march(cell.euler_step, stress[None], ladder.sizes)):
             means = stages[:, 0] @ soil
             if self._excess(1.0, means) <= 0:
+                self.rounding = cell.solver.rounding
                 theta = brentq(self._excess, 0.0, 1.0, args=(means,))
                 return np.log([ladder.ages[step] + theta * ladder.sizes[step]])
         raise SolverError("fipy did not find the end of consolidation")
