@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial import legendre, polynomial
-from scipy import sparse
 from scipy.special import spherical_jn
 
 from cellmodel.signals import Array, Signal
@@ -20,22 +19,17 @@ from numerical.fv.stepping import ORDER, Ladder, stage_weights
 _gauss = cache(legendre.leggauss)
 
 
-def weights(signal: Signal, parts: Sequence[Pieces], times: Array, ladder: Ladder) -> Any:
-    """A sparse (time, step × stage) matrix. A jump exactly at an output time is left out."""
+def weights(signal: Signal, parts: Sequence[Pieces], times: Array, ladder: Ladder) -> Array:
+    """A (time, step, stage) array. A jump exactly at an output time is left out."""
     knots, jumps = signal.knots[signal.jumps != 0], signal.jumps[signal.jumps != 0]
     parts = [part for part in parts if part.omega or part.coefficients[1:].any()]
-    size = len(ladder.sizes) * (ORDER + 1)
-    columns, values = [], []
-    for t in times:
+    found = np.empty((len(times), len(ladder.sizes), ORDER + 1))
+    for i, t in enumerate(times):
         ages = t - knots[knots < t]
-        row = _gathered(ladder, ladder.locate(ages), ages[:, None], jumps[: len(ages), None])
+        found[i] = _gathered(ladder, ladder.locate(ages), ages[:, None], jumps[: len(ages), None])
         for part in parts:
-            row += _gathered(ladder, *_increments(part, t, ladder))
-        columns.append(np.flatnonzero(row).astype(np.int32))
-        values.append(row[columns[-1]])
-    starts = np.cumsum([0, *map(len, columns)])
-    entries = np.concatenate(values), np.concatenate(columns), starts
-    return sparse.csr_array(entries, shape=(len(times), size)).tocsc()
+            found[i] += _gathered(ladder, *_increments(part, t, ladder))
+    return found
 
 
 def _gathered(ladder: Ladder, steps: Any, ages: Array, increments: Array) -> Array:
@@ -45,7 +39,7 @@ def _gathered(ladder: Ladder, steps: Any, ages: Array, increments: Array) -> Arr
         theta = np.clip((ages - ladder.ages[steps, None]) / ladder.sizes[steps, None], 0, 1)
         stages = stage_weights(theta, first=steps[:, None] == 0)
         np.add.at(row, steps, np.einsum("iq,iqk->ik", increments, stages))
-    return row.ravel()
+    return row
 
 
 def _increments(part: Pieces, t: float, ladder: Ladder) -> tuple[Any, Array, Array]:

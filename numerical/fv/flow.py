@@ -21,7 +21,7 @@ from numerical.fv.pieces import split
 from numerical.fv.places import Places
 from numerical.fv.probes import Probes
 from numerical.fv.refinement import Refined, refine
-from numerical.fv.stepping import ORDER, Ladder, march
+from numerical.fv.stepping import Ladder, march
 
 
 def free_strain(case: Case, tolerance: float) -> Result:
@@ -45,7 +45,7 @@ class Flow:
         self._patterns = np.array([self.places.stress(term) for term in terms])
         self._before = np.array([term.signal.before(self.times) for term in terms]).T
         self._after = np.array([term.signal.after(self.times) for term in terms]).T
-        self._weights: dict[int, list[Any]] = {}
+        self._weights: dict[int, list[Array]] = {}
         self._mesh: dict[tuple[Layout, int], tuple[Cell, Probes]] = {}
         self.rounding = 0.0
         self._pressures = 2 + len(case.points)
@@ -92,14 +92,12 @@ class Flow:
         mesh = "{1} × {0} cells".format(*cell.M.shape)
         for step, stages in enumerate(march(cell.euler_step, stress, ladder.sizes)):
             progress.report(mesh, step / len(ladder.sizes))
-            for term, matrix in enumerate(weights):
-                block = matrix[:, step * (ORDER + 1) : (step + 1) * (ORDER + 1)]
-                if len(rows := np.unique(block.indices)):
-                    fields = stages[:, term]
-                    total[rows] += block.toarray()[rows] @ (fields if late else probes.read(fields))
+            for fields, share in zip(stages.swapaxes(0, 1), weights, strict=True):
+                if len(rows := np.flatnonzero(share[:, step].any(axis=1))):
+                    total[rows] += share[rows, step] @ (fields if late else probes.read(fields))
         return probes.read(total) if late else total
 
-    def _duhamel(self, pace: int) -> list[Any]:
+    def _duhamel(self, pace: int) -> list[Array]:
         """Shorter steps go with a closer fit of the load, so that one check covers both."""
         if pace not in self._weights:
             self._weights.pop(pace // 4, None)

@@ -73,7 +73,7 @@ def test_duhamel_weights_against_quadrature(signal):
     rate, times = 0.6, np.array([0.5, 2.5, 9.0])
     ladder = Ladder(1e-6, 9.0, 8)
     weights = duhamel.weights(signal, split(signal, 9.0, 1e-9), times, ladder)
-    for t, u in zip(times, weights @ decay(rate, ladder.sizes).ravel(), strict=True):
+    for t, u in zip(times, weights.reshape(3, -1) @ decay(rate, ladder.sizes).ravel(), strict=True):
         cuts = np.arange(0, t + 0.1, 0.25)
         drained = sum(
             quad(lambda s, t=t: np.exp(-rate * (t - s)) * signal.after(s), a, a + 0.25)[0]
@@ -85,7 +85,7 @@ def test_duhamel_weights_against_quadrature(signal):
 def test_a_short_ramp_long_past_keeps_its_whole_rise():
     ramp, ladder = History([(0, 0), (1e-6, 1)]), Ladder(1e11, 1e13, 4)
     weights = duhamel.weights(ramp, split(ramp, 1e13, 1e-9), np.array([1e13]), ladder)
-    assert weights @ decay(1e-13, ladder.sizes).ravel() == pytest.approx(np.exp(-1), abs=1e-6)
+    assert np.vdot(weights, decay(1e-13, ladder.sizes)) == pytest.approx(np.exp(-1), abs=1e-6)
 
 
 def test_corner_exponents():
