@@ -6,7 +6,7 @@ import numpy as np
 
 from cellmodel.signals import Array
 from compare.reporting.figures import Curves
-from compare.reproduction.measures import each
+from compare.reproduction.measures import each, times_to
 from compare.reproduction.plots import against_time, power, radii
 from compare.reproduction.setups import Setup, Sweep, decades
 from compare.reproduction.traces import DIFFERENTIAL, U_COLUMN, U_SOIL, pressure_at
@@ -68,6 +68,16 @@ def differential_times(cases: Sweep) -> list[float]:
         return float(setup.case.times[np.argmax(curve >= 0.9 * curve[-1])])
 
     return each(cases, reached)
+
+
+def final_differentials(cases: Sweep) -> list[float]:
+    return each(cases, lambda setup: DIFFERENTIAL(setup)[-1])
+
+
+def slowdowns(cases: Sweep) -> list[float]:
+    """The soil's time to 50 % over that of the case before: the gaps on a logarithmic axis."""
+    t50 = np.array(times_to(cases, 0.5))
+    return list(t50[1:] / t50[:-1])
 
 
 def _isochrones(setup: Setup, times: Sequence[float]) -> Array:

@@ -4,7 +4,7 @@ import numpy as np
 
 from compare.reproduction import doan
 from compare.reproduction.doan import IN_COLUMN, IN_SOIL
-from compare.reproduction.measures import each, effect, spread, times_to, unlikeness
+from compare.reproduction.measures import effect, spread, times_to, unlikeness
 from compare.reproduction.plots import across, against_time, gap_to_elements, with_elements
 from compare.reproduction.sets import Measure, Plate, ResultSet
 from compare.reproduction.setups import Setup, decades
@@ -27,7 +27,8 @@ PLATES = (
     ),
     Plate(
         "3.3",
-        "Pore pressure at three depths, halfway across the column and halfway across the soil.",
+        "Pore pressure at three depths, halfway across the column and halfway across the soil. "
+        "The soil's three curves overlap.",
         lambda: [against_time(POINTS, *IN_COLUMN, *IN_SOIL)],
     ),
     Plate(
@@ -56,11 +57,6 @@ def _soil_still_loaded() -> float:
     return float(np.median(CELL.result.pore_pressure(r, GROUND.H / 2, 200)))
 
 
-def _speed_gained() -> list[float]:
-    t50 = np.array(times_to(MODULUS, 0.5))
-    return list(t50[1:] / t50[:-1])
-
-
 MEASURES: dict[str, Measure] = {
     "column-uniform": lambda: doan.column_unevenness(CELL, ISOCHRONES),
     "highest-at-edge": lambda: doan.excess_over_edge(CELL, ISOCHRONES),
@@ -76,8 +72,8 @@ MEASURES: dict[str, Measure] = {
     "permeability-pattern": lambda: unlikeness(PERMEABILITY, DIFFERENTIAL, U_SOIL),
     "modulus-matters": lambda: effect(MODULUS, U_SOIL),
     "modulus-soil": lambda: times_to(MODULUS, 0.9),
-    "modulus-gain": _speed_gained,
-    "modulus-differential": lambda: each(MODULUS, lambda s: DIFFERENTIAL(s)[-1]),
+    "modulus-gain": lambda: doan.slowdowns(MODULUS),
+    "modulus-differential": lambda: doan.final_differentials(MODULUS),
 }
 
 SET = ResultSet(

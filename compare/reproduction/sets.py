@@ -6,10 +6,11 @@ from importlib import import_module
 from importlib.util import find_spec
 
 from cellmodel.errors import InputError, excerpt, suggestion
+from cellmodel.signals import Array
 from compare.reporting.figures import Panel
 
 _NAMES = ("doan-3", "doan-4", "doan-5", "doan-6", "han-ye", "lu", "arching")
-Measure = Callable[[], float | Sequence[float]]
+Measure = Callable[[], float | Sequence[float] | Array]
 
 
 @dataclass(frozen=True)

@@ -21,11 +21,14 @@ class Wording:
     rule: str
     kind: Literal["number", "gap", "trend"]
     accepts: Callable[[str], tuple[float, float]]
+    strict: bool = False  # the ends of the range are outside it
 
     def holds(self, stated: str, values: Sequence[float]) -> bool:
         low, high = self.accepts(stated)
         if self.kind == "trend":
             values = [(b - a) / (max(abs(a), abs(b)) or 1.0) for a, b in pairwise(values)]
+        if self.strict and any(value in (low, high) for value in values):
+            return False
         return bool(values) and all(low <= value <= high for value in values)
 
 
@@ -59,8 +62,8 @@ WORDINGS = {
     ),
     "almost": Wording("almost, nearly", f"{ALMOST * 100:g} %", "number", _around(ALMOST, 0)),
     "between": Wording("a range", "inside it, to half of the last digit", "number", _range),
-    "above": Wording("more than", "not below it", "number", lambda text: (float(text), _INF)),
-    "below": Wording("less than", "not above it", "number", lambda text: (-_INF, float(text))),
+    "above": Wording("more than", "above it", "number", lambda t: (float(t), _INF), strict=True),
+    "below": Wording("less than", "below it", "number", lambda t: (-_INF, float(t)), strict=True),
     "same": Wording("the same, equal", f"a gap of {SAME:g} % at most", "gap", lambda _: (0, SAME)),
     "negligible": Wording(
         "negligible, almost the same, similar, agrees well",
