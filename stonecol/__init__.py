@@ -30,6 +30,10 @@ if TYPE_CHECKING:
     from cellmodel.sampling import Field
     from cellmodel.stress import applied_stress
     from compare.checking.verdict import Check, check
+    from compare.comparing.comparison import Comparison, compare
+    from compare.comparing.priebe import priebe_factor
+    from compare.designing.design import Design, design
+    from compare.exports.export import read_export
     from compare.methods import (
         methods,
         model_names,
@@ -37,6 +41,7 @@ if TYPE_CHECKING:
         register_model,
         unregister_method,
     )
+    from compare.readings import ReadingOptions, Readings, read_readings
     from compare.solving import solve
 
 refuse_shadowed_packages()
@@ -57,6 +62,11 @@ _PUBLIC = {
     "cellmodel.sampling": "Field",
     "cellmodel.stress": "applied_stress",
     "compare.checking.verdict": "Check check",
+    "compare.comparing.comparison": "Comparison compare",
+    "compare.comparing.priebe": "priebe_factor",
+    "compare.designing.design": "Design design",
+    "compare.exports.export": "read_export",
+    "compare.readings": "ReadingOptions Readings read_readings",
     "compare.methods": "methods model_names register_method register_model unregister_method",
     "compare.solving": "solve",
 }

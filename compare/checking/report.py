@@ -33,6 +33,7 @@ def check_report(check: Check) -> Report:
         Chapter("Notes", [Bullets(check.notes)] if check.notes else []),
         inputs.inputs_chapter(case),
         Chapter("Consolidation against time", time_figures(check)),
+        *([check.overlay.chapter()] if check.overlay else []),
         Chapter("Inside the cell", section_figures(reference)),
         Chapter("Differences between methods", _differences(check)),
         Chapter(f"Results by {reference.method}", _results(reference)),
@@ -47,7 +48,7 @@ def check_report(check: Check) -> Report:
         tone=_TONES[check.verdict],
         chapters=chapters,
         results=stacked(check.results.values()),
-        summary=_summary(check),
+        summary=_summary(check) | ({"against": check.overlay.summary()} if check.overlay else {}),
         attachments=inputs.case_file(case),
     )
 

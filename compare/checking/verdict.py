@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import combinations
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -19,6 +19,10 @@ from cellmodel.model import Method, Model
 from cellmodel.result import Result
 from compare.methods import applicable, find_model, methods, objection
 from compare.solving import CaseLike, case_notes, checked_tolerance, run, with_times
+
+if TYPE_CHECKING:
+    from compare.exports.export import Export
+    from compare.exports.overlay import Overlay
 
 Verdict = Literal["agree", "disagree", "unresolved"]
 _ROUND_OFF = 1e-12
@@ -48,6 +52,16 @@ class Check:
     results: Mapping[str, Result]
     skipped: Mapping[str, str]  # method: why it does not apply
     failed: Mapping[str, str]  # method: why it gave no result
+    against: "Export | None" = None
+
+    @cached_property
+    def overlay(self) -> "Overlay | None":
+        """Another program's curves against the reference result, if any were given."""
+        if self.against is None:
+            return None
+        from compare.exports.overlay import Overlay
+
+        return Overlay.of(self.against, {self.reference.method: self.reference})
 
     @cached_property
     def pairs(self) -> list[Pair]:
@@ -110,7 +124,7 @@ class Check:
             for p in self.pairs
             if not p.explained and p.difference <= self.tolerance
         ]
-        return list(dict.fromkeys(notes))
+        return list(dict.fromkeys(notes + (self.overlay.notes if self.overlay else [])))
 
     def write(self, folder: str | PathLike[str]) -> Path:
         """Write the report's folder and return the page's path."""
@@ -119,7 +133,13 @@ class Check:
         return check_report(self).write(folder)
 
 
-def check(case: CaseLike, model: str | None = None, tolerance: float | None = None) -> Check:
+def check(
+    case: CaseLike,
+    model: str | None = None,
+    tolerance: float | None = None,
+    *,
+    against: "Export | None" = None,
+) -> Check:
     """Solve by every method that applies. They agree if no two differ by more than `tolerance`.
 
     The tolerance is 1e-3 by default, or that of the model's finest method if that is looser.
@@ -132,7 +152,7 @@ def check(case: CaseLike, model: str | None = None, tolerance: float | None = No
         tolerance = default if tolerance is None else checked_tolerance(tolerance)
         reasons = {method.name: objection(method, case) for method in methods(theory.name)}
         skipped = {name: reason.cause for name, reason in reasons.items() if reason}
-        found = Check(with_times(case, theory), theory, tolerance, {}, skipped, {})
+        found = Check(with_times(case, theory), theory, tolerance, {}, skipped, {}, against)
         found = _solved(found, able, tolerance)
         # Two results that are each within the tolerance can be twice that far apart.
         close = [p for p in found.pairs if p.difference > tolerance and p.explained]

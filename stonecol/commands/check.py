@@ -1,7 +1,7 @@
 import typer
 
 from stonecol import terminal
-from stonecol.commands import CaseArgument, ModelOption, OutOption, ToleranceOption
+from stonecol.commands import CaseArgument, ModelOption, OutOption, ToleranceOption, _against
 
 
 def command(
@@ -9,25 +9,37 @@ def command(
     model: ModelOption = None,
     tolerance: ToleranceOption = None,
     out: OutOption = None,
+    against: _against.AgainstOption = None,
+    against_column: _against.ColumnOption = None,
+    against_compression: _against.CompressionOption = None,
+    against_decimal: _against.DecimalOption = None,
 ) -> None:
     """Solve by every method and say whether they agree.
 
     The verdict is agree (exit status 0), or disagree or unresolved (1).
     """
+    from cellmodel.casefile import load_case
     from compare.checking.tables import methods_table, refinement_table
     from compare.checking.verdict import check
     from compare.reporting.folder import require_writable
 
+    loaded = load_case(case)
+    export = _against.exported(
+        against, loaded, against_column, against_compression, against_decimal
+    )
     if out:
         require_writable(out)
     with terminal.showing_progress():
-        found = check(case, model, tolerance)
+        found = check(loaded, model, tolerance, against=export)
         page = found.write(out) if out else None
     terminal.say(f"{found.case.title or case}\n{found.model.name} model\n")
     terminal.show(methods_table(found))
     if len(found.results) == 1 and (study := refinement_table(found)).rows:
         terminal.say()
         terminal.show(study)
+    if found.overlay:
+        terminal.say()
+        terminal.show(found.overlay.table())
     terminal.say(f"\n{found.reason}\nVerdict: {found.verdict}")
     terminal.notes(found.notes)
     if page:

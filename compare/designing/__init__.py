@@ -1,0 +1,1 @@
+"""The design questions: how long, what spacing, and what surcharge."""

@@ -1,0 +1,45 @@
+from typing import Annotated
+
+import typer
+
+from stonecol import terminal
+from stonecol.commands import CaseArgument, OutOption, _against
+
+
+def command(
+    case: CaseArgument,
+    model: Annotated[
+        list[str] | None, typer.Option(metavar="M", help="Only this model; may be repeated.")
+    ] = None,
+    out: OutOption = None,
+    against: _against.AgainstOption = None,
+    against_column: _against.ColumnOption = None,
+    against_compression: _against.CompressionOption = None,
+    against_decimal: _against.DecimalOption = None,
+) -> None:
+    """Set every model that applies side by side.
+
+    Models differing is a finding, so the exit status is 0.
+    """
+    from cellmodel.casefile import load_case
+    from compare.comparing.comparison import compare
+    from compare.reporting.folder import require_writable
+
+    loaded = load_case(case)
+    export = _against.exported(
+        against, loaded, against_column, against_compression, against_decimal
+    )
+    if out:
+        require_writable(out)
+    with terminal.showing_progress():
+        found = compare(loaded, model or None, against=export)
+        page = found.write(out) if out else None
+    terminal.say(f"{loaded.title or case}\n")
+    terminal.show(found.table())
+    if found.overlay:
+        terminal.say()
+        terminal.show(found.overlay.table())
+    terminal.say(f"\n{found.finding}.")
+    terminal.notes(found.notes)
+    if page:
+        terminal.note(f"Report: {page}")
