@@ -17,7 +17,7 @@ RAMP_ENDS = (2e5, 5e5, 1e6, 2e6)
 PERIODS = (5e6, 1e7, 2e7)
 BEFORE = 1e-3  # seconds: results at a jump are those after it, so read this much earlier
 TIMES = np.r_[0, decades(1, 1e7, 20)]
-SWING_AXES: dict[str, Any] = {"logx": False, "xlim": (-1e6, 6e7)}  # room for the legend on the right
+SWING_AXES: dict[str, Any] = {"logx": False, "xlim": (-1e6, 6e7)}  # with room for the legend
 
 
 def _normalised(result: Result, region: str) -> Array:
