@@ -20,6 +20,9 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+bench: $(VENV)/.installed
+	$(BIN)/python -m benchmarks
+
 clean:
 	rm -rf $(VENV) build dist out *.egg-info
 

@@ -1,0 +1,25 @@
+"""Prints every table, and draws error against time in out/bench."""
+
+from pathlib import Path
+
+from benchmarks.precision import precision_figure
+from benchmarks.scaling import scaling_table, start_table
+from benchmarks.speed import baseline_run, speed_table
+from compare.reporting.drawing import render
+from stonecol.terminal import say, show
+
+
+def main() -> None:
+    base = baseline_run()
+    show(speed_table(*base))
+    for table in (start_table, scaling_table):
+        say()
+        show(table())
+    plot = Path("out/bench/error-against-time.png")
+    plot.parent.mkdir(parents=True, exist_ok=True)
+    plot.write_bytes(render(precision_figure(*base))["png"])
+    say(f"\nError against time: {plot}")
+
+
+if __name__ == "__main__":
+    main()
