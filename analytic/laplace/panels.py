@@ -13,6 +13,7 @@ from cellmodel.stress import Curve
 FINEST = 1e-13  # of the far end's coordinate: no narrower panel can be placed
 _MOST = 600  # panels, before grading
 _SCAN, _SAMPLES = 64, 64  # panels at first, and samples on each
+_OVERLAP = 0.1  # of a panel's width, on each side
 
 
 def degree_for(accuracy: float) -> int:
@@ -37,6 +38,8 @@ def following(
     """Edges found by bisection, and the misfit left on panels that could not be split again.
 
     Diffusion averages over the length `reach`, so a narrower panel may fit that much worse.
+    Each fit overlaps its neighbours: a kink that falls on an edge leaves both panels smooth, but
+    still starts a boundary layer that needs narrow ones.
     """
     unit, transform = _chebyshev()
     tail = transform[:, degree_for(accuracy) :]
@@ -44,9 +47,12 @@ def following(
 
     def misfits(edges: Array) -> Array:
         widths = np.diff(edges)
+        first = np.maximum(edges[:-1] - _OVERLAP * widths, start)
+        last = np.minimum(edges[1:] + _OVERLAP * widths, end)
+        x = np.minimum(first[:, None] + (last - first)[:, None] * unit, end)
         worst = np.zeros_like(widths)
         for i, curve in enumerate(curves):
-            values = curve(np.minimum(edges[:-1, None] + widths[:, None] * unit, end))
+            values = curve(x)
             sizes[i] = max(sizes[i], np.abs(values).max())
             worst = np.maximum(worst, np.abs(values @ tail).max(axis=1) / sizes[i])
         return worst * np.minimum(widths / reach, 1)

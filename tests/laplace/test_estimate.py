@@ -81,3 +81,19 @@ def test_batches_do_not_change_the_answer(monkeypatch):
 def test_ground_that_changes_with_depth_is_refused(name):
     with pytest.raises(Unsupported):
         free_strain(reference_case(name), 1e-6)
+
+
+@pytest.mark.parametrize("along", ["depth", "radial"])
+def test_a_kink_on_a_panel_edge_is_resolved(along):
+    """Beside the kink the stress is straight and no front has arrived, so u still equals it."""
+    ground = (case := reference_case("instant-load")).ground
+    middle = {"depth": ground.H / 2, "radial": (ground.a + ground.b) / 2}[along]
+    shape = StressShape(**{along: lambda x: 1 - np.maximum(x / middle - 1, 0)})
+    case = case.replace(
+        {"load.shape": shape, "load.base_ratio": 1, "cell.geometry": "plane-strain"}
+    )
+    x = middle * np.array([0.9, 0.96, 1.04, 1.1])
+    places = [place(1.0, at) if along == "depth" else place(at, 5.0) for at in x]
+    result = free_strain(case.with_output([20.0], places), 1e-7)
+    gap = np.abs(result.at_points["u_kPa"][0] / 100 - getattr(shape, along)(x)).max()
+    assert gap <= result.error <= 1e-7
