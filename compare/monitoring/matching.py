@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,7 @@ from compare.readings import Readings, Series, read_readings
 from compare.readings.ledger import counted, listed
 from compare.solving import CaseLike
 
-ReadingsLike = Readings | pd.DataFrame | str | os.PathLike[str]
+ReadingsLike: TypeAlias = Readings | pd.DataFrame | str | os.PathLike[str]
 MOST_READINGS = 2_000  # of one instrument
 
 
@@ -35,6 +36,7 @@ class Monitoring:
     tracks: tuple[Track, ...]
     fills: tuple[Series, ...] = ()
     notes: tuple[str, ...] = ()
+    shift_s: float = 0.0  # a track's time less the same reading's time in `readings`
 
     @property
     def last_s(self) -> float:
@@ -79,7 +81,7 @@ def match_readings(
     fills = [replace(s, time_s=s.time_s + shift) for s in _fills(readings, series)]
     notes += _load_notes(case.history, fills, calendar)
     used = tuple(track for track in tracks if track.counted.any())
-    return Monitoring(case, readings, calendar, used, tuple(fills), tuple(notes))
+    return Monitoring(case, readings, calendar, used, tuple(fills), tuple(notes), shift)
 
 
 def _time_axis(case: Case, readings: Readings, notes: list[str]) -> tuple[Calendar, float]:

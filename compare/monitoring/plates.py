@@ -23,6 +23,7 @@ def plate_track(
     name, before = entry.name, np.flatnonzero(unloaded)
     zero = np.full(len(time), BEFORE_LOADING)
     datum = np.zeros(len(time), bool)
+    late = not before.size and len(time) > 1 and time[0] > 0.1 * time[-1]
     if entry.installed is not None:
         installed = calendar.seconds(entry.installed, f"{name}: installed")
         if installed > time[0]:
@@ -36,7 +37,7 @@ def plate_track(
             f"Warning: {name} read {1000 * offset:.4g} mm before loading, which is subtracted; "
             "check the start date."
         )
-    elif abs(values[0]) < _ZERO:
+    elif abs(values[0]) < _ZERO + late * 0.03 * np.ptp(values):
         datum[0] = True
         if time[0] > 0 and not unloaded[0]:
             zero[:] = time[0]
@@ -44,6 +45,11 @@ def plate_track(
                 f"{name} first reads zero on {calendar.label(time[0])}, so it is compared with "
                 "the model's settlement since then."
             )
+    elif late:
+        notes.append(
+            f"{name} starts late, at {1000 * values[0]:.4g} mm, and is taken to measure from "
+            "before loading; if it does not, give the date on which it was installed."
+        )
     for when in sorted(calendar.seconds(at, f"{name}: rezeroed") for at in entry.rezeroed):
         # Of several readings at that moment, the last follows the reset.
         first = max(np.searchsorted(time, when), np.searchsorted(time, when, "right") - 1)

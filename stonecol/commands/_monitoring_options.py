@@ -11,6 +11,7 @@ from stonecol.commands._reading_options import _flag
 
 if TYPE_CHECKING:
     from cellmodel.case import Case
+    from cellmodel.site import Instrument
     from compare.readings import Readings
 
 ReadingsOption = Annotated[
@@ -58,6 +59,17 @@ def instrument_entries(given: list[str] | None, entries: Any = ()) -> list[dict[
                 entry.pop("r" if key == "region" else "region", None)
             entry[key] = [*entry.get(key, ()), value] if key == "rezeroed" else value
     return list(found.values())
+
+
+def instruments(given: list[str] | None) -> "tuple[Instrument, ...]":
+    """The --instrument flags alone, where there is no case."""
+    from cellmodel.site import Site
+
+    entries = instrument_entries(given)
+    try:
+        return Site(**dict[str, Any](instruments=entries)).instruments
+    except InputError as error:
+        raise flag_error(error, "--instrument", entries) from None
 
 
 def with_site_flags(

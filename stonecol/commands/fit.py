@@ -1,0 +1,146 @@
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from cellmodel.errors import InputError, excerpt
+from stonecol import terminal
+from stonecol.commands import MethodOption, ModelOption, OutOption, ToleranceOption
+from stonecol.commands import _monitoring_options as site
+from stonecol.commands import _reading_options as flags
+from stonecol.commands._reading_options import _flag
+
+if TYPE_CHECKING:
+    from compare.fitting import Extrapolation, Fit
+    from compare.reporting.tables import Table
+
+_CASE = "A case file or a bundled case. With none, only the observational methods run."
+_PARAMETER = (
+    "An input to fit, as in soil.kh or 'soil[2].M=1 MPa..4 MPa'; or permeability, stiffness, "
+    "smear, clogging, stress-ratio, immediate-settlement. By default the first two. Repeatable."
+)
+_UNTIL = "Fit the readings up to this date or time, and score the forecasts on the rest."
+_TARGET = "A settlement to date: '300 mm', '25 mm remaining' or '90 %' (default). Repeatable."
+_STEADY = "When the load last changed, for Asaoka's and the hyperbolic method."
+
+
+def command(
+    case: Annotated[str | None, typer.Argument(metavar="[CASE]", help=_CASE)] = None,
+    readings: site.ReadingsOption = None,
+    parameter: Annotated[
+        list[str] | None, _flag("--parameter", "KEY[=LOW..HIGH]", _PARAMETER)
+    ] = None,
+    until: Annotated[str | None, _flag("--until", "DATE", _UNTIL)] = None,
+    target: Annotated[list[str] | None, _flag("--target", "AMOUNT", _TARGET)] = None,
+    out: OutOption = None,
+    model: ModelOption = None,
+    method: MethodOption = None,
+    tolerance: ToleranceOption = None,
+    steady_from: Annotated[str | None, _flag("--steady-from", "DATE", _STEADY)] = None,
+    interval: Annotated[str | None, _flag("--interval", "TIME", "Asaoka's, as in '14 d'.")] = None,
+    start: site.LoadStartOption = None,
+    instrument: site.InstrumentOption = None,
+    only: site.OnlyOption = None,
+    immediate_settlement: site.ImmediateOption = None,
+    columns: flags.ColumnsOption = None,
+    role: flags.RoleOption = None,
+    unit: flags.UnitOption = None,
+    date_order: flags.DateOrderOption = None,
+    decimal: flags.DecimalOption = None,
+    sheet: flags.SheetOption = None,
+    encoding: flags.EncodingOption = None,
+    downward: flags.DownwardOption = None,
+) -> None:
+    """Fit a case to readings, and forecast settlement.
+
+    Asaoka's and the hyperbolic method are shown beside it, and also run with no case.
+    --out DIR gets the report and the fitted case, fitted.toml.
+    """
+    if readings is None:
+        raise InputError(
+            "is missing; name the monitoring file, as in --readings FILE", "--readings"
+        )
+    needing = {"--parameter": parameter, "--model": model, "--method": method}
+    needing |= {"--immediate-settlement": immediate_settlement}
+    for flag, value in {**needing, "--tolerance": tolerance}.items():
+        if case is None and value is not None:
+            raise InputError("needs a CASE; without one, no model is fitted", flag)
+
+    from cellmodel.casefile import load_case
+    from compare.fitting import Fit, extrapolate, fit
+    from compare.fitting.report import CASE_FILES, FILES
+    from compare.readings import read_readings
+    from compare.reporting.folder import require_writable
+
+    if out:
+        require_writable(out, FILES if case is None else (*FILES, *CASE_FILES))
+    given = None if case is None else load_case(case)
+    options = flags.reading_options(
+        columns, role, unit, date_order, decimal, sheet, encoding, start, downward
+    )
+    shared: dict[str, Any] = {"until": until, "targets": target or (), "only": only or ()}
+    shared |= {"steady_from": steady_from, "interval": interval}
+    found: Fit | Extrapolation
+    with terminal.showing_progress():
+        record = read_readings(readings, options)
+        if given is None:
+            found = extrapolate(record, instruments=site.instruments(instrument), **shared)
+        else:
+            given = site.with_site_flags(given, record, start, instrument, immediate_settlement)
+            shared |= {"model": model, "method": method, "tolerance": tolerance}
+            found = fit(given, record, _parameters(parameter or []), **shared)
+        page = found.write(out) if out else None
+    done = _show_fit(found) if isinstance(found, Fit) else _show_extrapolation(found)
+    terminal.notes(found.notes)
+    if page:
+        terminal.note(f"Report: {page}")
+    if case is not None:
+        terminal.note(f"Fitted case: {out / 'fitted.toml' if out else 'give --out DIR to save it'}")
+    if not done:
+        raise typer.Exit(1)
+
+
+def _parameters(texts: list[str]) -> dict[str, list[str] | None]:
+    wanted: dict[str, list[str] | None] = {}
+    for text in texts:
+        key, equals, bounds = text.partition("=")
+        if equals and len(bounds.split("..")) != 2:
+            cause = f"{excerpt(text)} should look like 'soil.kh=1e-10 m/s..1e-8 m/s'"
+            raise InputError(cause, "--parameter")
+        for name in [key] if equals else key.split(","):
+            if name.strip() in wanted:
+                raise InputError(f"{excerpt(name.strip())} is given twice", "--parameter")
+            wanted[name.strip()] = bounds.split("..") if equals else None
+    return wanted
+
+
+def _show(shown: "list[Table]", sentences: list[str]) -> None:
+    for table in (table for table in shown if table.rows):
+        terminal.say()
+        terminal.show(table)
+    if sentences:
+        terminal.say("\n" + "\n".join(sentences))
+
+
+def _show_fit(found: "Fit") -> bool:
+    from compare.fitting import tables
+    from compare.monitoring import misfit_table
+    from compare.reporting.inputs import case_title
+
+    plan, model = found.extrapolation, found.prediction.model
+    last = plan.calendar.label(found.last_fitted_s)
+    terminal.say(f"{case_title(found.case)}\n{model} model, fitted to the readings up to {last}")
+    shown = [tables.estimates_table(found), misfit_table(found.misfits)]
+    shown += [
+        tables.forecast_table(plan, model, found.forecasts),
+        tables.scores_table(found.scores),
+    ]
+    _show(shown, [*found.cautions, *tables.refusals(plan)])
+    return found.converged
+
+
+def _show_extrapolation(found: "Extrapolation") -> bool:
+    from compare.fitting import tables
+
+    terminal.say(f"{found.readings.source}\nForecast from the readings alone")
+    _show([tables.forecast_table(found), tables.scores_table(found.scores)], tables.refusals(found))
+    return any(trend.construction for trend in found.trends)
