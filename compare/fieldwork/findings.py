@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from compare.fieldwork.comparison import FieldComparison
 from compare.fieldwork.origins import unrecorded
 from compare.fieldwork.runs import Run
+from compare.fieldwork.stresses import COMPUTED, needed_ratio
 from compare.fieldwork.wording import amount, marks, probe_name, span, standing, when
 from compare.monitoring import Misfit, Track
 from compare.readings.ledger import counted, listed
@@ -25,6 +26,7 @@ def findings(found: FieldComparison) -> Iterator[str]:
         yield "Warning: a tolerance was not reached or a method failed; the notes say where."
     yield from reading_findings(found)
     yield from stated_findings(found)
+    yield from stress_findings(found)
     if not found.targets.measured:
         finals = [
             1000 * run.simulation.final_settlement for run in found.runs_of(found.lead.scenario)
@@ -48,7 +50,7 @@ def _headline(found: FieldComparison) -> str:
     opening = f"{standing(lead.scenario).capitalize()}: {lead.model}"
     if targets.read:
         errors = {t.unit: f"{fixed(t.scale * lead.rms(t.quantity))} {t.unit}" for t in targets.read}
-        return f"{opening} misses the readings by {' and '.join(errors.values())} (RMS)."
+        return f"{opening} differs from the readings by {' and '.join(errors.values())} (RMS)."
     if targets.stated:
         given, measured = (
             " and ".join(amount(1000 * values[0]) for values in column)
@@ -107,8 +109,21 @@ def _all_models(found: FieldComparison, track: Track) -> str:
     sound, doubtful = ([run for run in blind if bool(run.doubts) == d] for d in (False, True))
     if not sound or len({run.model for run in blind}) == 1:
         return ""
-    text = f"Blind, the models that suit this ground give {span(values(sound))} mm"
-    return f"{text}; the others {span(values(doubtful))} mm." if doubtful else f"{text}."
+    text = f"Over the blind scenarios, the models give {span(values(sound))} mm"
+    return f"{text}, and those marked † {span(values(doubtful))} mm." if doubtful else f"{text}."
+
+
+def stress_findings(found: FieldComparison) -> Iterator[str]:
+    A = found.case.ground.area_ratio
+    for i, stated in enumerate(found.record.column_stresses if found.stresses else ()):
+        own = [s.over_load[i] for s in found.stresses if s.basis == COMPUTED and not s.run.doubts]
+        models = (
+            f" The models that compute it give {min(own):.1f} to {max(own):.1f}." if own else ""
+        )
+        yield (
+            f"The column carried about {stated.over_load:g} times the load {stated.when}, which "
+            f"{needed_ratio(stated.over_load, A)}; the paper takes {stated.paper_ratio:g}.{models}"
+        )
 
 
 def reading_findings(found: FieldComparison) -> Iterator[str]:

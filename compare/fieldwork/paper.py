@@ -1,11 +1,9 @@
 """The report's chapters on what a bundled site's paper did."""
 
-import math
-
 from cellmodel.units import DAY
 from compare.fieldwork.comparison import FieldComparison
 from compare.fieldwork.plots import panel
-from compare.fieldwork.stresses import ratio_for, stress_over_load
+from compare.fieldwork.stresses import needed_ratio, stress_over_load
 from compare.fieldwork.wording import amount, marks, marks_key, when
 from compare.reporting.figures import Figure, Series
 from compare.reporting.page import Bullets, Chapter
@@ -78,7 +76,7 @@ def stress_chapter(found: FieldComparison) -> Chapter:
     )
     caveats = [
         f"{s.when.capitalize()}, the column carried about {s.over_load:g} times the load, which "
-        f"{_needs(ratio_for(s.over_load, A))}. The paper takes it for {s.paper_ratio:g}, which "
+        f"{needed_ratio(s.over_load, A)}. The paper takes it for {s.paper_ratio:g}, which "
         f"gives {stress_over_load(s.paper_ratio, A):.2f} times."
         for s in stated
     ]
@@ -100,7 +98,3 @@ def stress_chapter(found: FieldComparison) -> Chapter:
     header = ["scenario", "model", "stress ratio", *(s.when for s in stated)]
     table = Table(header, rows, caption + marks_key(s.run for s in found.stresses), labels=3)
     return Chapter(heading, [text, Bullets(caveats), table])
-
-
-def _needs(ratio: float) -> str:
-    return f"needs a ratio of {amount(ratio)}" if math.isfinite(ratio) else "no ratio can give"

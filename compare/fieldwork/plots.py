@@ -18,9 +18,7 @@ _STYLES: tuple[Style, ...] = ("line", "dashed", "dotted")
 _BAND = "band from the inputs' ranges"
 
 
-def panel(
-    track: Track, series: Sequence[Series], title: str = "", band: Band | None = None
-) -> Curves:
+def panel(track: Track, series: Sequence[Series], band: Band | None = None) -> Curves:
     """Curves at a place with no record of readings, with any stated measurement there."""
     if len(track.values):
         measured = Series("measured", track.time_s / DAY, 1000 * track.values, "markers", -1, 3)
@@ -30,7 +28,7 @@ def panel(
         "Time (days)",
         "Settlement (mm)" if down else "Excess pore pressure (kPa)",
         series,
-        title or str(track.place).capitalize(),
+        f"At {track.place}" if track.place.r is not None else str(track.place).capitalize(),
         logx=True,
         down=down,
         bands=[band] if band else [],
@@ -120,5 +118,7 @@ def residual_figure(found: FieldComparison) -> Figure:
         ]
         axis = found.targets.calendar.axis
         panels.append(Curves(axis, f"Residual {quantity} ({unit})", series, ymarks=[(0.0, "")]))
-    caption = f"Measured less {found.lead.model}. A trend shows more than scatter in the readings."
+    caption = (
+        f"Measured less {found.lead.model}. A trend is a misfit that scatter does not explain."
+    )
     return Figure("residuals", caption, panels, across=1, size=(8.0, 2.9))

@@ -4,11 +4,10 @@ import shlex
 from typing import Literal
 
 from cellmodel import progress
-from compare.fieldwork import export, paper, plots, tables
+from compare.fieldwork import bars, export, paper, plots, tables
 from compare.fieldwork.comparison import FieldComparison
 from compare.fieldwork.findings import NO_BAND
 from compare.fieldwork.origins import changes_table, origins_table
-from compare.fieldwork.tornado import tornado_figure
 from compare.fieldwork.wording import standing
 from compare.methods import find_model
 from compare.reporting import inputs
@@ -29,7 +28,8 @@ def field_report(found: FieldComparison) -> Report:
         Chapter("Findings", [Bullets(rest)]),
         Chapter("The site", _site(found)),
         Chapter("Against the readings", _readings(found)),
-        Chapter("Against the stated measurements" if measured else "Prediction", _curves(found)),
+        Chapter("Against the stated measurements", _stated(found)),
+        Chapter("The prediction against time", _curves(found)),
         Chapter("Which inputs matter", _band(found)),
         paper.stress_chapter(found),
         paper.procedure_chapter(found),
@@ -78,12 +78,17 @@ def _readings(found: FieldComparison) -> list[Block]:
     return blocks
 
 
+def _stated(found: FieldComparison) -> list[Block]:
+    if not found.targets.stated:
+        return []
+    return [bars.shortfall_figure(found), tables.stated_table(found)]
+
+
 def _curves(found: FieldComparison) -> list[Block]:
     if found.monitoring:
-        return [tables.stated_table(found)] if found.targets.stated else []
-    blocks: list[Block] = [tables.stated_table(found)] if found.targets.stated else []
-    blocks += [plots.prediction_figure(found), *plots.models_figure(found)]
-    return [*blocks, tables.prediction_table(found)]
+        return []
+    figures = [plots.prediction_figure(found), *plots.models_figure(found)]
+    return [*figures, tables.prediction_table(found)]
 
 
 def _band(found: FieldComparison) -> list[Block]:
@@ -97,7 +102,7 @@ def _band(found: FieldComparison) -> list[Block]:
         "confidence interval; inputs that interact can pass them a little. It leaves out every "
         "input with no range, and the error of the model itself."
     )
-    return [method, tables.band_table(band), tornado_figure(band)]
+    return [method, tables.band_table(band), bars.inputs_figure(found, band)]
 
 
 def _inputs(found: FieldComparison) -> list[Block]:

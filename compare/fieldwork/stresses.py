@@ -8,6 +8,7 @@ from cellmodel.timing import survey_times
 from compare.fieldwork.record import StatedStress
 from compare.fieldwork.runs import Run
 
+COMPUTED = "computed"
 _BASES = {
     "free-strain": "given",
     "arching": "given",
@@ -36,6 +37,11 @@ def ratio_for(over_load: float, A: float) -> float:
     return over_load * (1 - A) / (1 - A * over_load) if A * over_load < 1 else math.inf
 
 
+def needed_ratio(over_load: float, A: float) -> str:
+    ratio = ratio_for(over_load, A)
+    return f"needs a stress ratio of {ratio:.2g}" if math.isfinite(ratio) else "no ratio can give"
+
+
 def column_stresses(
     runs: Sequence[Run], stated: Sequence[StatedStress]
 ) -> tuple[ColumnStress, ...]:
@@ -50,5 +56,5 @@ def column_stresses(
         result = run.result.resolve(run.result.case.with_output(times, ()))
         ratios = dict(zip(times, result.columns()["stress_ratio"], strict=True))
         values = tuple(stress_over_load(float(ratios[t]), case.ground.area_ratio) for t in wanted)
-        found.append(ColumnStress(run, values, _BASES.get(run.model, "computed"), result.converged))
+        found.append(ColumnStress(run, values, _BASES.get(run.model, COMPUTED), result.converged))
     return tuple(found)

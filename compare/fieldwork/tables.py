@@ -51,7 +51,7 @@ def prediction_table(found: FieldComparison) -> Table:
         curve = run.simulation.at((SETTLEMENT, Place()), targets.table_s)
         row += [amount(1000 * s) for s in (*curve, run.simulation.final_settlement)]
     times = [when(t, targets.calendar) for t in targets.table_s]
-    caption = f"Predicted mean settlement of the surface in mm.{marks_key(found.runs)}"
+    caption = f"Predicted surface settlement in mm, mean over the cell.{marks_key(found.runs)}"
     return Table([*header, *times, "final"], rows, caption, labels=len(header))
 
 

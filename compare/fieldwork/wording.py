@@ -39,7 +39,7 @@ def probe_name(probe: Probe, calendar: Calendar) -> str:
         what = f"{track.instrument.replace('cell', 'mean')} settlement"
     else:
         what = f"{track.quantity} ({track.instrument})"
-    return f"{what} at {when(probe.time_s, calendar)}"
+    return f"{what} {'on' if calendar.start else 'at'} {when(probe.time_s, calendar)}"
 
 
 def marks(run: Run) -> str:
