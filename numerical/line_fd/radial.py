@@ -38,8 +38,8 @@ def radial_flow(ground: Ground, stratum: Stratum, cells: int) -> Radial:
     resistance = _mean(outside, u_outside)
 
     def shape(r: Array) -> Array:
-        u = np.where(r < c, np.interp(r, inside, u_inside), np.interp(r, outside, u_outside))
-        return u / resistance
+        in_core = np.interp(r**2, inside**2, u_inside)
+        return np.where(r < c, in_core, np.interp(r, outside, u_outside)) / resistance
 
     soil = outside >= a
     return Radial(resistance, shape, _mean(outside[soil], u_outside[soil]) / resistance)

@@ -13,6 +13,7 @@ from cellmodel.composite import Composite
 from cellmodel.composite_result import State, composite_result
 from cellmodel.errors import SolverError
 from cellmodel.result import Result
+from numerical.line_fd.extrapolation import Solved, extrapolated
 from numerical.line_fd.mesh import Mesh, grading
 from numerical.line_fd.radial import radial_flow
 from numerical.line_fd.stepping import step_response
@@ -23,6 +24,7 @@ _RINGS = 64  # radial cells in each zone, on the coarsest level
 _GROWTH = 0.5  # the step in ln t there
 _ROUNDING = 1e-12  # what two levels may share, and so what their difference cannot show
 _MOST_WORK = 3e7  # nodes × steps of the last level that is tried
+_DEAR_WORK = 1e6  # and of the first that may be extrapolated
 
 
 def terzaghi(case: Case, tolerance: float) -> Result:
@@ -52,32 +54,66 @@ def equal_strain(case: Case, tolerance: float) -> Result:
 
 @in_batches
 def _solve(cell: Composite, tolerance: float) -> Result:
-    """Halves every step until the estimate is within the tolerance, or the work is too much."""
+    """Halves every step until the estimate is within the tolerance, or the work is too much.
+
+    Once levels are dear, their extrapolation may stand in. That is what reaches the tolerance
+    where a tight column's pore pressure is hundreds of times the load.
+    """
     ground = cell.case.ground
     resistances = [radial_flow(ground, stratum, _RINGS).resistance for stratum in cell.strata]
     graded = grading(cell, resistances, _youngest(cell.case), tolerance)
-    changes: list[tuple[str, float]] = []
+    plain, limits = _Sequence(), _Sequence()
     best = coarse = None
     level = work = 0
     while level < 3 or 4 * work <= _MOST_WORK:
         progress.report(f"level {level + 1}")
+        mesh = graded.mesh(cell, level)
         try:
-            result, work = _level(cell, graded.mesh(cell, level), level)
+            fine, steps = _level(cell, mesh, level)
         except np.linalg.LinAlgError:
             break
-        if coarse is not None:
-            changes.append((result.resolution, distance(coarse, result)))
-        if len(changes) > 1:
-            error = _estimate(changes[-2][1], changes[-1][1])
-            if best is None or error < best.error or changes[-1][1] > best.error:
-                best = replace(result, error=error)
-            if error <= tolerance:
+        work, resolution = len(mesh.z) * steps, f"{len(mesh.z)} nodes, {steps} steps"
+        plain.add(cell, fine, resolution)
+        best = plain.best
+        if best and best.error <= tolerance:
+            break
+        if coarse:
+            limits.add(cell, extrapolated(coarse, fine), f"{resolution}, extrapolated")
+        if best and limits.best and work > _DEAR_WORK and plain.second_order:
+            best = min(best, limits.best, key=lambda result: result.error)
+            if best.error <= tolerance:
                 break
-        coarse, level = result, level + 1
+        coarse, level = fine, level + 1
     if best is None:
         raise SolverError("the permeabilities differ too much for fd; use an exact method")
     error = best.error if graded.resolved else max(best.error, 1.0)
-    return replace(best, error=error, refinement=tuple(changes))
+    return replace(best, error=error, refinement=tuple(plain.changes))
+
+
+class _Sequence:
+    """Ever finer results: the changes between them, and the one with the least estimate."""
+
+    def __init__(self) -> None:
+        self.changes: list[tuple[str, float]] = []
+        self.best: Result | None = None
+        self._last: Result | None = None
+
+    def add(self, cell: Composite, solved: Solved, resolution: str) -> None:
+        result = replace(composite_result(cell, *solved), resolution=resolution)
+        if self._last is not None:
+            self.changes.append((resolution, distance(self._last, result)))
+        self._last = result
+        if len(self.changes) > 1:
+            (_, before), (_, change) = self.changes[-2:]
+            error = _estimate(before, change)
+            if self.best is None or error < self.best.error or change > self.best.error:
+                self.best = replace(result, error=error)
+
+    @property
+    def second_order(self) -> bool:
+        """Whether the last change was about a quarter of the one before."""
+        (_, before), (_, change) = self.changes[-2:]
+        return 3.5 * change < before < 4.5 * change
 
 
 def _estimate(before: float, change: float) -> float:
@@ -90,16 +126,14 @@ def _estimate(before: float, change: float) -> float:
     return max(change, 2 * change / (fall - 1), before / 6)
 
 
-def _level(cell: Composite, mesh: Mesh, level: int) -> tuple[Result, int]:
+def _level(cell: Composite, mesh: Mesh, level: int) -> tuple[Solved, int]:
     case, split = cell.case, 2**level
     radials = [radial_flow(case.ground, stratum, _RINGS * split) for stratum in cell.strata]
     system = System(cell, mesh, [radial.resistance for radial in radials])
     first = 1e-3 * _youngest(case) / split**2
     ages, response = step_response(system, first, max(case.times[-1], first), _GROWTH / split)
     state = State.unpack(cell, superpose(case.history, case.times, ages, response))
-    resolution = f"{len(mesh.z)} nodes, {len(ages) - 1} steps"
-    result = replace(composite_result(cell, radials, state), resolution=resolution)
-    return result, len(mesh.z) * len(ages)
+    return Solved(radials, state), len(ages) - 1
 
 
 def _youngest(case: Case) -> float:

@@ -94,6 +94,14 @@ def test_fd_is_second_order(name, model):
     assert error / result.error == pytest.approx(1 / 3, rel=0.15)
 
 
+def test_fd_follows_a_tight_column_whose_pressure_is_many_times_the_load():
+    tight = {"column.kh": "2e-11 m/s", "column.kv": "1e-11 m/s", "cell.radius": "12 m"}
+    case = CELL.replace(tight).with_output(np.geomspace(1e3, 1e10, 15), [place(0.0, 0.1)])
+    exact, result = (stonecol.solve(case, "equal-strain", method) for method in ("series", "fd"))
+    assert exact.at_points["u_kPa"].max() > 50 * case.history.peak
+    assert distance(result, exact) <= result.error <= 1e-3
+
+
 @pytest.mark.slow
 def test_fd_owns_up_to_a_tolerance_out_of_reach():
     result = stonecol.solve(CELL, "equal-strain", "fd", 1e-10)

@@ -1,0 +1,31 @@
+"""Richardson's extrapolation of two levels that are second order in every step."""
+
+from typing import Any, NamedTuple
+
+from cellmodel.composite_result import State
+from cellmodel.drainage import Radial
+
+
+class Solved(NamedTuple):
+    """What one level finds."""
+
+    radials: list[Radial]
+    state: State
+
+
+def extrapolated(coarse: Solved, fine: Solved) -> Solved:
+    radials = list(map(_radial, coarse.radials, fine.radials))
+    return Solved(radials, State(*map(_limit, coarse.state, fine.state)))
+
+
+def _radial(coarse: Radial, fine: Radial) -> Radial:
+    """The resistance has done its work in the state; only the profile is still to be read."""
+    return Radial(
+        fine.resistance,
+        lambda r: _limit(coarse.shape(r), fine.shape(r)),
+        _limit(coarse.soil_mean, fine.soil_mean),
+    )
+
+
+def _limit(coarse: Any, fine: Any) -> Any:
+    return fine + (fine - coarse) / 3
