@@ -45,7 +45,19 @@ def _notes(case: Case) -> list[str]:
         notes.append("The transfer rate (6.21) was fitted with no smear, clogging or drained base.")
     if len(case.history.knots) > 1:
         notes.append("Each load increment starts its own transfer: our extension of chapter 6.")
+    if (edge := _least_stress(case)) < 0:
+        notes.append(
+            f"Warning: with soil_stress = 'radial' the soil at the cell's edge sheds more than it "
+            f"was given, and ends at {edge:.3g} times the load. That is an artefact of the assumed "
+            "shear (6.7); prefer 'mean' for pressures and stresses at points."
+        )
     return notes
+
+
+def _least_stress(case: Case) -> float:
+    """The final stress at the foot of the cell's edge, over the load. t_f does not affect it."""
+    _, moved = transfer_stress(case, 1.0)
+    return 1 + float(moved.soil(case.ground.b, case.ground.H))
 
 
 def _with_deformation(solver: Solver, case: Case, tolerance: float) -> Result:
@@ -87,7 +99,7 @@ def _stress_ratio(case: Case, end_time: float) -> Array:
     q = load.signal.after(case.times)
     shift = moved.signal.after(case.times) * (1 + np.expm1(-decays) / decays)
     column, soil = q + moved.column.weight * shift, q + moved.soil.weight * shift
-    return np.divide(column, soil, out=np.full_like(q, np.nan), where=(q > 0) & (soil > 0))
+    return np.divide(column, soil, out=np.full_like(q, np.nan), where=np.sign(q) * soil > 0)
 
 
 MODEL = Model(
