@@ -75,7 +75,12 @@ def sample(result: Result, r: Any, z: Any, t: Any, tolerance: float | None) -> F
     else:
         bounded = case.cell.outer_radius is not None
         radii = in_range(r, "length", "r", case.ground.b if bounded else np.inf)
-    radii, depths = np.broadcast_arrays(radii, depths)
+    try:
+        radii, depths = np.broadcast_arrays(radii, depths)
+    except ValueError:
+        cause = f"has shape {radii.shape} and z {depths.shape}; for a grid, give z as z[:, None]"
+        raise InputError(cause, "r") from None
+    tolerance = None if tolerance is None else checked_tolerance(tolerance)
     distinct, order = np.unique(times, return_inverse=True)
     if distinct.size > limits.TIMES or distinct.size * depths.size > limits.POINT_VALUES:
         raise InputError(
@@ -90,6 +95,13 @@ def sample(result: Result, r: Any, z: Any, t: Any, tolerance: float | None) -> F
     shape = times.shape + depths.shape
     values = {name: found[rows].reshape(shape)[()] for name, found in again.at_points.items()}
     return Field(values, again.error, again.tolerance)
+
+
+def checked_tolerance(tolerance: float) -> float:
+    low, high = limits.TOLERANCE
+    if not isinstance(tolerance, int | float | np.floating) or not low <= tolerance <= high:
+        raise InputError(f"must be from {low:g} to {high:g}, but is {tolerance!r}", "tolerance")
+    return float(tolerance)
 
 
 def in_range(given: Any, kind: str, key: str, top: float) -> Array:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -66,12 +67,13 @@ def time_to(result: Result, degree: Any, region: str) -> Any:
 
     NaN where U is undefined, because no load remains at the end. A cycle is left out.
     """
-    degrees = np.asarray(degree, dtype=float)
-    if not ((degrees > 0) & (degrees < 1)).all():
+    degrees = np.asarray(degree)
+    numbers = degrees.size and degrees.dtype.kind in "iuf"
+    if not (numbers and ((degrees > 0) & (degrees < 1)).all()):
         raise InputError("must lie between 0 and 1, such as 0.9", "degree")
     if region not in ("mean", "soil", "column"):
         raise InputError("must be mean, soil or column", "region")
-    case, targets = result.case, degrees.ravel()
+    case, targets = result.case, degrees.ravel().astype(float)
     if not case.history.final:
         return np.full(degrees.shape, np.nan)[()]
     if case.load.cycle:
@@ -83,11 +85,10 @@ def time_to(result: Result, degree: Any, region: str) -> Any:
         errors.append(solved.error)
         return solved.columns()[f"U_{region}"]
 
-    survey = survey_times(case)
-    U = curve(survey)
+    survey, U = _survey(case, curve, targets)
     if np.isnan(U).all():
         return np.full(degrees.shape, np.nan)[()]
-    if not targets.max() <= U.max():
+    if not targets.max() <= (highest := U.max()):
         raise SolverError(f"U = {targets.max():g} is closer to 1 than {result.method} can resolve")
     brackets = [_bracket(survey, U, target) for target in targets]
     found = np.full(len(targets), np.nan)
@@ -106,7 +107,35 @@ def time_to(result: Result, degree: Any, region: str) -> Any:
     if not errors[-1] <= result.tolerance:
         message = f"the time rests on a curve with error {errors[-1]:.1e}, above the tolerance"
         warnings.warn(message, ToleranceWarning, stacklevel=3)
+    elif highest - targets.max() < 2 * errors[-1]:
+        message = (
+            f"U = {targets.max():.6g} is too near its highest value for an error of "
+            f"{errors[-1]:.1e}, so its time is uncertain; ask for a finer tolerance"
+        )
+        warnings.warn(message, ToleranceWarning, stacklevel=3)
     return found.reshape(degrees.shape)[()]
+
+
+def _survey(case: Case, curve: Callable[[Array], Array], targets: Array) -> tuple[Array, Array]:
+    """Times and U, close enough that U does not pass a target and fall back between two."""
+    times, knots, load = survey_times(case), load_knots(case), case.history
+    steps = np.concatenate([load.jumps, load.slopes])
+    if steps.min() * steps.max() >= 0 and len(ratio_history(case).knots) == 1:
+        return times, curve(times)
+    within = np.linspace(0, 1, min(17, 2 + 1000 // len(knots)))[1:-1] ** 2
+    times = np.union1d(times, knots[:-1, None] + np.outer(np.diff(knots), within))
+    U = curve(times)
+    for _ in range(4):
+        # The true top of a peak lies no further above it than its neighbours lie below.
+        rise, fall = U[1:-1] - U[:-2], U[1:-1] - U[2:]
+        passed, top = np.maximum.accumulate(U)[1:-1, None], U[1:-1] + np.maximum(rise, fall)
+        near = ((passed < targets) & (targets <= top[:, None])).any(axis=1)
+        peaks = np.flatnonzero(near & (rise > 0) & (fall >= 0))
+        if not peaks.size:
+            break
+        times = np.union1d(times, np.linspace(times[peaks], times[peaks + 2], 12)[1:-1])
+        U = curve(times)
+    return times, U
 
 
 def _bracket(times: Array, U: Array, target: float) -> tuple[float, float]:

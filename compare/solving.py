@@ -3,18 +3,22 @@
 import math
 import os
 import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from cellmodel import limits, progress
+from cellmodel import progress
 from cellmodel.case import Case
 from cellmodel.casefile import load_case
-from cellmodel.errors import InputError, SolverError
+from cellmodel.errors import InputError, SolverError, ToleranceWarning
 from cellmodel.model import Method, Model
 from cellmodel.plausibility import cautions
 from cellmodel.result import Result
+from cellmodel.sampling import checked_tolerance as checked_tolerance
 from cellmodel.signals import Array
 from cellmodel.timing import load_knots, survey_times
 from compare.methods import applicable, choose_method, find_model, objection
@@ -44,18 +48,14 @@ def solve(
     return replace(result, notes=(*case_notes(case, theory), *result.notes))
 
 
-def checked_tolerance(tolerance: float) -> float:
-    low, high = limits.TOLERANCE
-    if not isinstance(tolerance, int | float | np.floating) or not low <= tolerance <= high:
-        raise InputError(f"must be from {low:g} to {high:g}, but is {tolerance!r}", "tolerance")
-    return float(tolerance)
-
-
 def run(model: Model, method: Method, case: Case, tolerance: float) -> Result:
     """The method's result, labelled. The case has its times, and suits the method."""
     solver = method.load()
     start = time.perf_counter()
-    result = model.run(solver, case, tolerance)
+    try:
+        result = model.run(solver, case, tolerance)
+    except (ArithmeticError, MemoryError, np.linalg.LinAlgError) as error:
+        raise SolverError(f"{method.name} failed: {str(error) or 'out of memory'}") from error
     seconds = time.perf_counter() - start
     _require_numbers(result, method, len(case.times))
     notes = result.notes
@@ -84,8 +84,24 @@ def _require_numbers(result: Result, method: Method, count: int) -> None:
         values = getattr(result, name)
         if values is not None and (np.shape(values) != (count,) or not np.isfinite(values).all()):
             raise SolverError(f"{method.name} did not give a finite {name} at every time")
+    if not np.isfinite([result.final_soil, result.final_column or 0.0]).all():
+        raise SolverError(f"{method.name} did not give a finite final settlement")
     if not result.error >= 0:
         raise SolverError(f"{method.name} gave no error estimate")
+
+
+@contextmanager
+def warnings_as_notes() -> Iterator[list[str]]:
+    """Collects tolerance warnings, so that a report holds them. The list fills on leaving."""
+    notes: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ToleranceWarning)
+        yield notes
+    for found in caught:
+        if found.category is not ToleranceWarning:
+            warnings.warn_explicit(found.message, found.category, found.filename, found.lineno)
+        elif (note := f"Warning: {found.message}.") not in notes:
+            notes.append(note)
 
 
 def case_notes(case: Case, model: Model) -> list[str]:
@@ -108,6 +124,8 @@ def case_notes(case: Case, model: Model) -> list[str]:
         notes.append("No load remains at the end, so the degrees of consolidation are left empty.")
     elif case.history.unloads:
         notes.append("U is relative to the settlement under the last held load, and may exceed 1.")
+        if case.history.amplitude:
+            notes.append("The times to a degree of consolidation leave the load's cycle out.")
     return notes + (model.notes(case) if model.notes else [])
 
 
@@ -137,7 +155,8 @@ def _whole_consolidation(case: Case, model: Model) -> Array:
     last *= math.log(1e-3) / math.log(ending)
     first = min(survey[np.argmax(left < 0.99)] / 30, last / 1e4)
 
-    knots = load_knots(case)
+    onset, exact = _onset(case), load_knots(case)
+    knots = exact[exact >= onset] - onset
     times = [_round_times(max(first, last / 1e8), 2 * (last + knots[-1]))]
     if len(knots) <= 12:
         times.append(knots[1:])
@@ -146,6 +165,7 @@ def _whole_consolidation(case: Case, model: Model) -> Array:
                 times.append(start + _round_times((end - start) / 200, 0.7 * (end - start))[::2])
     else:
         times.append(np.linspace(0, knots[-1], 41)[1:])
+        times.append(knots[-1] + _round_times(last / 200, 0.7 * last)[::2])
     if period := case.history.period:
         # Two whole cycles, in place of late times that would meet the swing at random.
         end = min(times[0][-1], max(100 * period, knots[-1]))
@@ -154,10 +174,18 @@ def _whole_consolidation(case: Case, model: Model) -> Array:
         times = [t[t <= max(end, 2 * period)] for t in times] + [swings, late]
         if end < last:
             times.append(period * np.ceil(_round_times(end, 2 * last) / period))
-    chosen = np.unique([float(f"{t:.12g}") for t in np.concatenate(times)])
+    times += [np.zeros(1)] if onset else []
+    chosen = np.unique([float(f"{onset + t:.12g}") for t in np.concatenate(times)])
     # A time that rounding has moved off a knot goes back onto it.
-    nearest = knots[np.abs(chosen[:, None] - knots).argmin(axis=1)]
+    nearest = exact[np.abs(chosen[:, None] - exact).argmin(axis=1)]
     return np.unique(np.where(np.abs(chosen - nearest) <= 1e-11 * chosen, nearest, chosen))
+
+
+def _onset(case: Case) -> float:
+    """When the load first leaves zero."""
+    load = case.history
+    loaded = (load.starts != 0) | (load.slopes != 0)
+    return 0.0 if load.amplitude else float(load.knots[loaded.argmax()])
 
 
 def _round_times(first: float, last: float) -> Array:

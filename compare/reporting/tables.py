@@ -10,6 +10,8 @@ from typing import Any
 from cellmodel.result import Result
 from cellmodel.units import DAY
 
+_POINTS = 8  # in a table for people
+
 
 @dataclass(frozen=True)
 class Table:
@@ -25,9 +27,18 @@ def number(value: float | None, digits: int = 4) -> str:
     """A number to read: `digits` significant digits, and a dash where there is none."""
     if value is None or math.isnan(value):
         return "-"
-    if 10**digits <= abs(value) < 1e9:
+    if 10**digits - 0.5 <= abs(value) < 1e9:
         return f"{value:.0f}"
     return f"{value + 0.0:.{digits}g}"
+
+
+def distinct_days(seconds: Iterable[float]) -> list[str]:
+    """Times in days, with as many digits as it takes to tell them apart."""
+    days = [time / DAY for time in seconds]
+    for digits in range(4, 13):
+        if len(set(labels := [number(day, digits) for day in days])) == len(days):
+            break
+    return labels
 
 
 def fixed(value: float | None, decimals: int = 1) -> str:
@@ -78,7 +89,7 @@ def result_table(result: Result, most: int | None = None) -> Table:
         ("load_kPa", "load\nkPa", 1),
         ("u_column_kPa", "u column\nkPa", 1),
         ("u_soil_kPa", "u soil\nkPa", 1),
-        *((f"u_{p.name}_kPa", f"u {p.name}\nkPa", 1) for p in result.case.points[:8]),
+        *((f"u_{p.name}_kPa", f"u {p.name}\nkPa", 1) for p in result.case.points[:_POINTS]),
         ("settlement_column_m", "S column\nmm", 1000),
         ("settlement_soil_m", "S soil\nmm", 1000),
         ("settlement_mean_m", "S mean\nmm", 1000),
@@ -87,11 +98,14 @@ def result_table(result: Result, most: int | None = None) -> Table:
     shown = [entry for entry in shown if not all(map(math.isnan, values[entry[0]]))]
     count = len(result.times)
     kept = min(count, most or count)
+    chosen = [round(k * (count - 1) / max(kept - 1, 1)) for k in range(kept)]
     rows = [
-        [number(result.times[i] / DAY), *(fixed(values[n][i] * to) for n, _, to in shown)]
-        for i in (round(k * (count - 1) / max(kept - 1, 1)) for k in range(kept))
+        [day, *(fixed(values[n][i] * to) for n, _, to in shown)]
+        for i, day in zip(chosen, distinct_days(result.times[chosen]), strict=True)
     ]
     caption = "u: excess pore pressure. S: surface settlement. U: S / final S."
     if kept < count:
         caption += f" {kept} of {count} times are shown."
+    if (points := len(result.case.points)) > _POINTS:
+        caption += f" The first {_POINTS} of {points} points are shown; the CSV has them all."
     return Table(["time\ndays", *(label for _, label, _ in shown)], rows, caption, labels=0)

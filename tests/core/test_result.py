@@ -1,10 +1,12 @@
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from support import reference_case
 
 import stonecol
+from compare.reporting.tables import number, result_table
 
 COLUMNS = [
     "time_s", "load_kPa", "u_column_kPa", "u_soil_kPa", "settlement_column_m", "settlement_soil_m",
@@ -119,3 +121,51 @@ def test_a_method_that_cannot_names_those_that_can():
 def test_senseless_tolerances_are_refused(tolerance):
     with pytest.raises(stonecol.InputError, match="tolerance"):
         stonecol.solve("port-hedland", tolerance=tolerance)
+
+
+def clay_under(*pairs):
+    history = [[f"{day} d", f"{load} kPa"] for day, load in pairs]
+    return stonecol.solve(stonecol.Case(soil=CLAY, load={"history": history}))
+
+
+def test_time_to_sees_a_peak_while_the_fill_is_being_removed():
+    result = clay_under((1000, 0), (1100, 100), (1400, 0), (5000, 0), (5000, 40))
+    times = np.linspace(1000, 1400, 4001) * 86400
+    U = result.at(times).columns()["U_mean"]
+    degrees = [0.9 * U.max(), U.max() - 1e-4]
+    rising = slice(U.argmax())
+    expected = np.interp(degrees, U[rising], times[rising])
+    assert result.time_to(degrees) == pytest.approx(expected, rel=1e-4)
+    assert result.time_to(U.max() + 1e-4) > 5000 * 86400
+
+
+def test_a_degree_within_the_error_of_the_end_is_flagged():
+    fine = clay_under((0, 50))
+    result = replace(fine, tolerance=0.01, solver=lambda c, _: replace(fine.resolve(c), error=5e-3))
+    with pytest.warns(stonecol.ToleranceWarning, match="too near its highest"):
+        result.time_to(0.995)
+
+
+def test_chosen_times_follow_a_load_that_starts_late():
+    prompt, late = clay_under((0, 50)), clay_under((3000, 50))
+    assert late.times - 3000 * 86400 == pytest.approx([0, *prompt.times])
+    days = [row[0] for row in result_table(late).rows]
+    assert [float(day) for day in days] == pytest.approx(late.times / 86400, rel=1e-9)
+
+
+def test_numbers_just_under_a_power_of_ten_stay_plain():
+    assert (number(999.7, 3), number(9999.6), number(999.4, 3)) == ("1000", "10000", "999")
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda result: result.time_to("90%"),
+        lambda result: result.time_to([]),
+        lambda result: result.sample([0.1, 0.2], [0.5, 1, 2]),
+        lambda result: result.sample(0.1, 1, tolerance=-1),
+    ],
+)
+def test_senseless_questions_of_a_result_are_refused(ask):
+    with pytest.raises(stonecol.InputError):
+        ask(clay_under((0, 50)))
