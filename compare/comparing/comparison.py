@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -21,7 +21,7 @@ from cellmodel.units import DAY
 from compare.comparing.priebe import ASSUMED_FRICTION_ANGLE, priebe_factor
 from compare.methods import find_model, model_names, objection
 from compare.reporting.tables import Table, fixed, number
-from compare.solving import CaseLike, solve, with_times
+from compare.solving import CaseLike, solve, warnings_as_notes, with_times
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -94,9 +94,10 @@ class Comparison:
     @property
     def finding(self) -> str:
         treated = [o for name, o in self.outcomes.items() if name != UNTREATED]
+        opening = "Final settlement" if treated else "Untreated ground only: final settlement"
         treated = treated or list(self.outcomes.values())
         finals = [1000 * outcome.result.final_settlement for outcome in treated]
-        text = f"Final settlement {_span(finals, 'mm')}"
+        text = f"{opening} {_span(finals, 'mm')}"
         if times := [outcome.t90 / DAY for outcome in treated if not math.isnan(outcome.t90)]:
             text += f"; 90 % consolidation in {_span(times, 'days')}"
         return text
@@ -138,7 +139,8 @@ class Comparison:
         common = [n for n in next(iter(each.values())) if all(n in own for own in each.values())]
         notes = [*common, *(f"{name} was skipped: {why}." for name, why in self.skipped.items())]
         for name, own in each.items():
-            notes += [n if name in n else f"{name}: {n}" for n in own if n not in common]
+            named = (f"{name}: ", f"The {name} model ")
+            notes += [n if n.startswith(named) else f"{name}: {n}" for n in own if n not in common]
         if self.case.column and math.isnan(self.priebe):
             notes.append(
                 "Priebe's factor is left out: it is for round columns that reach the base."
@@ -197,7 +199,10 @@ def _outcome(case: Case, model: Model) -> Outcome:
     drained = held and result.resolve(held.with_output(survey_times(held)[-1:]))
     ratio = math.nan if not drained or drained.stress_ratio is None else drained.stress_ratio[0]
     factor = _untreated_settlement(result, model) / (result.final_settlement or math.nan)
-    return Outcome(model, result, factor, result.t50, result.t90, float(ratio))
+    with warnings_as_notes() as warned:
+        t50, t90 = result.t50, result.t90
+    result = replace(result, notes=(*result.notes, *warned)) if warned else result
+    return Outcome(model, result, factor, t50, t90, float(ratio))
 
 
 def _untreated_settlement(result: Result, model: Model) -> float:

@@ -19,7 +19,7 @@ from compare.designing import surcharge as surcharges
 from compare.designing.spacing import Spacing, radius_range, widest_spacing
 from compare.designing.trial import Trials, with_radius, with_surcharge
 from compare.methods import find_model
-from compare.solving import CaseLike, solve
+from compare.solving import CaseLike, solve, warnings_as_notes
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,11 +83,26 @@ def design(
         raise InputError("must be mean or soil", "region")
     if not given.history.final > 0:
         raise InputError("a design needs a load that stays in place", "load", given.source)
-    case = given.replace({"load.cycle": None, "output": None})
+    with warnings_as_notes() as warned:
+        found = _answered(
+            given, Trials(model, method, tolerance, region), degree, day, limit, extra
+        )
+    return replace(found, notes=(*found.notes, *warned))
+
+
+def _answered(
+    given: Case,
+    trials: Trials,
+    degree: float,
+    day: float | None,
+    limit: float | None,
+    extra: float | None,
+) -> Design:
+    # Points and instruments would lie outside a narrower cell.
+    case = given.replace({"load.cycle": None, "output": None, "site": None})
     if extra:
         with_surcharge(case, extra)  # refuses before the long work
-    result = solve(case, model, method, tolerance)
-    trials = Trials(result.model, method, tolerance, region)
+    result, region = solve(case, trials.model, trials.method, trials.tolerance), trials.region
     final = trials.settlements(result)[1]
     found = Design(given, result, region, degree, day, limit, final, result.time_to(degree, region))
     notes = [*result.notes, *(["The load's cycle is left out."] if given.load.cycle else [])]
@@ -114,6 +129,9 @@ def design(
             "A surcharge is added to the load's last rise. Rebound, creep and stability are not "
             "checked, and soil far from a drain lags behind the mean when it is removed."
         )
+    edge = case.load.arching and case.load.arching.edge_pressure is not None
+    if edge and "load.arching.edge_pressure" not in find_model(result.model).left_out(case):
+        notes.append("load.arching.edge_pressure stays as given at every spacing and surcharge.")
     if trials.missed:
         notes.append(
             f"Some trials missed their tolerance; the worst estimate is {max(trials.missed):.1e}."

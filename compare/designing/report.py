@@ -110,6 +110,7 @@ def _summary(design: Design) -> dict[str, Any]:
             "cell_radius_m": spacing.radius,
             "area_ratio": spacing.area_ratio,
             "spacing_m": spacing.spacings,
+            "closest_spacing_m": spacing.closest,
             "reached": spacing.reached,
         }
         for name in ("spacing_for_degree", "spacing_for_remaining")

@@ -26,6 +26,7 @@ class Spacing:
     spacings: Mapping[str, float]  # m, by pattern
     reached: float  # the degree or the remaining settlement (m) in that cell
     limit: str = ""  # what ended the search, if no root did
+    closest: Mapping[str, float] | None = None  # m, by pattern, if closer spacings miss the target
 
 
 def radius_range(case: Case) -> tuple[float, float]:
@@ -50,8 +51,19 @@ def widest_spacing(
     def answer(status: Literal["found", "any", "none"], radius: float, why: str = "") -> Spacing:
         ground = case.ground
         A = (ground.a / radius) ** (2 if ground.axisymmetric else 1)
-        spacings = {name: radius * spacing_per_radius(name) for name in patterns(case)}
-        return Spacing(status, radius, A, spacings, values[radius], why)
+        lower = None if status == "none" else narrowest()
+        return Spacing(status, radius, A, grids(radius), values[radius], why, lower)
+
+    def grids(radius: float) -> dict[str, float]:
+        return {name: radius * spacing_per_radius(name) for name in patterns(case)}
+
+    def narrowest() -> dict[str, float] | None:
+        """A column that drains worse than the soil, say, makes close spacings the slow ones."""
+        meets = min(b for b in values if margin(b) >= 0)
+        if not (misses := [b for b in values if b < meets]):
+            return None
+        brentq(margin, max(misses), meets, rtol=1e-6)
+        return grids(min(b for b in values if margin(b) >= 0))
 
     def root(meets: float, misses: float) -> Spacing:
         brentq(margin, meets, misses, rtol=1e-6)

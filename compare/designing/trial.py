@@ -48,7 +48,7 @@ def with_surcharge(case: Case, surcharge: float) -> Case:
 class Trials:
     """Solves the trials of one design, and remembers the worst tolerance that any missed."""
 
-    model: str
+    model: str | None
     method: str | None
     tolerance: float | None
     region: str

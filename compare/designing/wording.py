@@ -30,6 +30,8 @@ def answers(design: Design) -> list[str]:
     if design.by and design.settlement_by is not None:
         day, settled = f"day {days(design.by)}", design.settlement_by
         left = f"{fixed(1000 * (final - settled))} mm remains"
+        if settled - final > 5e-5:
+            left = f"is {fixed(1000 * (settled - final))} mm past that final settlement"
         lines.append(f"By {day} it reaches {percent(settled / final)}, and {left}.")
         if found := design.spacing_for_degree:
             lines.append(
@@ -55,12 +57,19 @@ def answers(design: Design) -> list[str]:
 
 
 def _spacing(found: Spacing, goal: str, outcome: str) -> str:
-    grids = " or ".join(
-        f"{math.floor(100 * spacing + 1e-9) / 100:.2f} m"
-        + ("" if name == WALLS else f" on a {name} grid")
-        for name, spacing in found.spacings.items()
-    )
+    def span(name: str) -> str:
+        least = f"{math.ceil(100 * found.closest[name]) / 100:.2f} to " if found.closest else ""
+        grid = "" if name == WALLS else f" on a {name} grid"
+        return f"{least}{math.floor(100 * found.spacings[name] + 1e-9) / 100:.2f} m{grid}"
+
+    grids = " or ".join(map(span, found.spacings))
     ratio = f"area replacement ratio {found.area_ratio:.3f}"
+    if found.closest:
+        ended = f" The search ended there: {found.limit}." if found.limit else ""
+        return (
+            f"Closer spacings miss the target. To {goal}, space the columns from {grids} "
+            f"({ratio} at the widest).{ended}"
+        )
     if found.status == "found":
         return f"To {goal}, space the columns at most {grids} ({ratio})."
     if found.status == "any":

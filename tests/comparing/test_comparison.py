@@ -65,3 +65,14 @@ def test_natural_ground_is_compared_too(undrawn, tmp_path):
     assert [m["improvement_factor"] for m in models.values()] == pytest.approx(
         [1] * len(models), abs=1e-3
     )
+
+
+def test_the_finding_says_when_only_untreated_ground_was_solved():
+    found = stonecol.compare("floating-column", "han-ye")
+    assert list(found.skipped) == ["han-ye"]
+    assert found.finding.startswith("Untreated ground only: final settlement 554 mm")
+
+
+def test_a_note_of_one_model_carries_its_name():
+    notes = stonecol.compare("design-example", "arching").notes
+    assert any(note.startswith("arching: With no [load.arching]") for note in notes)

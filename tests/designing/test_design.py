@@ -112,3 +112,33 @@ def test_bad_questions(flags, cause):
     run = cli("design", "port-hedland", *flags)
     assert run.exit_code == 2
     assert cause in run.stderr
+
+
+def test_close_spacings_that_miss_the_target_are_not_said_to_meet_it():
+    case = reference_case("instant-load").replace(
+        {"column.kh": "1e-13 m/s", "column.kv": None, "column.E": "3 MPa"}
+    )
+    by = 0.95 * stonecol.solve(case).t90
+    found = stonecol.design(case, by=by)
+    closest = found.spacing_for_degree.closest["square"]
+    grid = {"cell_spacing": f"{closest} m", "cell_pattern": "square"}
+    assert state(case, None, by, **grid)[0] == pytest.approx(0.9, abs=1e-5)
+    assert (
+        f"from {math.ceil(100 * found.spacing_for_degree.closest['triangular']) / 100}"
+        in (found.answers[2])
+    )
+    assert stonecol.design("design-example", by="20 d").spacing_for_degree.closest is None
+
+
+def test_instruments_do_not_limit_the_spacing():
+    case = stonecol.load_case("design-example")
+    site = {"instruments": {"name": "P1", "r": "0.8 m", "z": "3 m"}}
+    found = stonecol.design(case.replace({"site": site}), by="5 d")
+    assert found.answers == stonecol.design(case, by="5 d").answers
+
+
+def test_settlement_past_the_final_is_not_called_remaining():
+    history = [["0 d", "150 kPa"], ["200 d", "150 kPa"], ["200 d", "100 kPa"]]
+    case = stonecol.load_case("design-example").replace({"load.history": history})
+    answer = stonecol.design(case, by="199 d").answers[1]
+    assert "150 %, and is 142.9 mm past that final settlement" in answer
