@@ -19,6 +19,7 @@ from compare.readings.measures import measure
 _TIMES_AT_MOST = 2_000
 _TIME = re.compile(r"(?i)^(elapsed |consolidation )?(time|t|days?)$")
 _SETTLEMENT = re.compile(r"(?i)settlement|vertical displacement|^u[_ ]?[yz]\b|^\|u\|")
+_UPRIGHT = re.compile(r"(?i)u[_ ]?([yz])\b")
 _EXCESS = re.compile(r"(?i)excess|^epp\b|^epwp\b")
 _COUNTER = re.compile(r"(?i)^(point|step|phase|stage|index|no\.?|#)$")
 _FLAG = "--against-column"
@@ -73,6 +74,9 @@ def _interpret(
     targets = _targets(case)
     stated = {_position(table, key): _stated(value, targets) for key, value in mapping.items()}
     roles = {i: _recognised(label, targets) for i, label in enumerate(table.labels)}
+    upright = {i: m[1].lower() for i, x in enumerate(table.labels) if (m := _UPRIGHT.match(x))}
+    if "z" in upright.values():  # a 3D run, in which y is horizontal
+        roles |= {i: () for i, axis in upright.items() if axis == "y" and "u_y" not in targets}
     if any(role == ("time",) for role, _ in stated.values()):
         roles = {i: () if role == ("time",) else role for i, role in roles.items()}
     roles |= {i: role for i, (role, _) in stated.items()}
@@ -103,7 +107,7 @@ def _interpret(
             notes.append(f"{name}: {table.name(i)} holds no numbers.")
             continue
         ours = f"{table.labels[i]}_{units[i]}" in targets.values()
-        sign = compression or _evident_sign(values, case, pressure, ours, table.name(i))
+        sign = compression or _evident_sign(values, case, roles[i][0], ours, table.name(i))
         if sign == "negative":
             values = -values
             notes.append(f"{name}: {table.name(i)} has compression negative; its sign is reversed.")
@@ -205,12 +209,14 @@ def _rows(table: ExportedTable, clock: int, times: Array, name: str, notes: list
     return rows
 
 
-def _evident_sign(values: Array, case: Case, pressure: bool, ours: bool, key: str) -> str:
+def _evident_sign(values: Array, case: Case, column: str, ours: bool, key: str) -> str:
     """The sign of compression, where the load and the numbers leave no doubt."""
     load = case.history
     up, down = max(np.nanmax(values), 0.0), max(-np.nanmin(values), 0.0)
     pulled = min(load.starts.min(), load.ends.min()) < 0 or abs(load.amplitude) > load.final
-    if not (pulled or (pressure and load.unloads)) and min(up, down) <= 0.1 * max(up, down):
+    shed = load.unloads or isinstance(case.load.stress_ratio, tuple)
+    either = pulled or column == "differential_m" or (column.endswith("_kPa") and shed)
+    if not either and min(up, down) <= 0.1 * max(up, down):
         return "positive" if up >= down else "negative"
     if ours:
         return "positive"

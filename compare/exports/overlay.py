@@ -75,7 +75,12 @@ class Overlay:
             for label, r in self.results.items()
             if not r.converged
         ]
-        return [*self.export.notes, *missed]
+        unmatched = [
+            f"{self.export.name}: {curve.label} is not used, as no result has that quantity."
+            for curve in self.export.curves
+            if not any(gap.curve is curve for gap in self.gaps)
+        ]
+        return [*self.export.notes, *unmatched, *missed]
 
     def table(self) -> Table:
         rows = [
@@ -96,6 +101,8 @@ class Overlay:
             "These differences hold those of the other program's model, mesh and inputs as well as "
             "its numerical error, so they have no verdict."
         )
+        if len(self.export.curves) > _FIGURES_AT_MOST:
+            words += f" Only the first {_FIGURES_AT_MOST} curves are drawn."
         return Chapter(f"Against {self.export.name}", [words, self.table(), *self._figures()])
 
     def _figures(self) -> Iterator[Figure]:

@@ -114,3 +114,16 @@ def test_suction_after_unloading_is_not_taken_for_a_sign_convention(tmp_path):
     with pytest.raises(stonecol.InputError, match="sign is unclear"):
         read(tmp_path, text, case=case)
     assert read(tmp_path, text, case=case, compression="positive").curves[0].values[0] == -5
+
+
+def test_a_column_that_settles_more_than_the_soil_keeps_its_sign(tmp_path):
+    export = read(tmp_path, "time_s,differential_m\n10,-0.1\n20,-0.2\n")
+    assert export.curves[0].values == pytest.approx([-0.1, -0.2])
+    with pytest.raises(stonecol.InputError, match="sign is unclear"):
+        read(tmp_path, "Time [d]\tDifferential [mm]\n1\t-5\n2\t-9\n")
+
+
+def test_u_y_is_horizontal_in_a_3d_run(tmp_path):
+    export = read(tmp_path, "Time [d]\tu_y [m]\tu_z [m]\n1\t0.001\t-0.1\n2\t0.002\t-0.2\n")
+    assert [curve.values.tolist() for curve in export.curves] == [[0.1, 0.2]]
+    assert "run.txt: column 2 (u_y) is not used." in export.notes
