@@ -1,0 +1,209 @@
+"""The table and the report, against values known in closed form."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import cli
+
+import stonecol
+from compare.campaigns.runner import campaign
+
+YEAR = 365.25 * 86400
+MODULI = {"soil.M": ["1 MPa", "2 MPa", "4 MPa"]}
+QUICK = [{"model": "terzaghi", "milestones": False}]
+
+
+def test_times_and_settlements_are_terzaghis(run):
+    found = run(vary={"soil.thickness": ["2 m", "4 m"]}, target={"time": "2 yr"})
+    frame = found.to_frame()
+    H = frame["soil.thickness_m"].to_numpy()
+    assert frame.t50_s.to_numpy() == pytest.approx(0.196731 * H**2 / 2 * YEAR, rel=1e-5)
+    assert frame.t90_s.to_numpy() == pytest.approx(0.848085 * H**2 / 2 * YEAR, rel=1e-5)
+    assert frame.final_settlement_m.to_numpy() == pytest.approx(H / 20)
+    roots = np.pi * (np.arange(50)[:, None] + 0.5)
+    left = (2 / roots**2 * np.exp(-(roots**2) * 4 / H**2)).sum(axis=0)
+    assert frame.remaining_settlement_m.to_numpy() == pytest.approx(left * H / 20, rel=1e-5)
+    assert found.passed
+
+    text = pd.read_csv(found.folder / "results.csv")
+    assert list(text) == list(frame)
+    numbers = list(frame.select_dtypes("number"))
+    np.testing.assert_allclose(text[numbers], frame[numbers], rtol=1e-9)
+
+
+def test_models_are_measured_against_the_reference(run):
+    found = run(
+        vary={"column.M": ["2 MPa", "20 MPa"], "cell.radius": ["1 m", "2 m"]},
+        run=[{"model": "terzaghi"}, {"model": "impervious-column"}],
+        reference="impervious-column",
+    )
+    rows = found.to_frame().query("model == 'terzaghi'")
+    A = (0.5 / rows["cell.radius_m"]) ** 2
+    gain = (A * (rows["column.M_kPa"] / 2000 - 1)).to_numpy()
+    assert rows.model_difference_final.to_numpy() == pytest.approx(gain, abs=1e-9)
+    assert rows.model_difference.to_numpy()[2:] == pytest.approx(gain[2:])
+    speed = (1 + A / (1 - A) * rows["column.M_kPa"] / 2000).to_numpy()
+    assert rows.model_difference_t90.to_numpy() == pytest.approx(speed - 1, rel=1e-4)
+    assert found.passed  # a difference between models is no failure
+
+    (entry,) = found.summary["model_differences"]
+    assert entry["over"]["0.1"] == (rows.model_difference > 0.1).sum() >= 2
+    cells = pd.read_csv(found.folder / "figures" / "models-column-m-cell-radius.csv")
+    assert cells.set_index(["x", "y"]).value[20000, 2] == pytest.approx(56.25)
+
+
+def test_a_check_samples_a_costly_method_and_skips_what_does_not_apply(run):
+    found = run(
+        vary={"column.length": ["5 m", "4 m", "3 m"]},
+        check=[{"model": "terzaghi", "every": {"fd": 2}}],
+        run=[{"model": "barron"}],
+    )
+    frame = found.to_frame()
+    assert list(frame.case[frame.method == "fd"]) == [1, 3]
+    assert list(frame.status[frame.model == "barron"]) == ["ok", "skipped", "skipped"]
+    checked = frame[frame.model == "terzaghi"]
+    assert set(checked.verdict) == {"agree"}
+    assert checked.difference_over_estimates.between(0, 1).all()
+    assert found.passed
+
+
+@pytest.mark.parametrize(
+    ("bias", "estimate", "problems"),
+    [
+        (1e-2, 1e-6, {"disagreements", "exceeded_estimates"}),
+        (1e-4, 1e-6, {"exceeded_estimates"}),
+        (0.0, 1e-2, {"tolerances_not_reached", "unresolved"}),
+    ],
+)
+def test_a_faulty_method_fails_the_check(
+    write, register, in_process, tmp_path, bias, estimate, problems
+):
+    def spoil(result):
+        if result.case.value("soil.M") != 2000:
+            return result
+        return replace(result, settlement_soil=result.settlement_soil * (1 + bias), error=estimate)
+
+    register("faulty", spoil)
+    file = write(vary=MODULI, check=[{"model": "terzaghi", "methods": ["laplace", "faulty"]}])
+    assert cli("campaign", file, "--out", tmp_path / "out").exit_code == 1
+    summary = campaign(file, tmp_path / "out").summary
+    counts = ("disagreements", "exceeded_estimates", "tolerances_not_reached", "unresolved")
+    assert {name: summary[name] for name in counts} == {n: int(n in problems) for n in counts}
+    worst = tmp_path / "out" / summary["worst"][0]["file"]
+    assert stonecol.load_case(worst).value("soil.M") == 2000
+
+
+def test_a_lone_method_is_held_against_its_finer_run(run):
+    frame = run(vary=MODULI, check=[{"model": "terzaghi", "methods": "fd"}]).to_frame()
+    assert set(zip(frame.verdict, frame.other_method, strict=True)) == {("refined", "finer fd")}
+    assert (frame.method_difference > 0).all()
+
+
+def test_a_lone_method_that_cannot_refine_confirms_nothing(run, register):
+    register("fixed", lambda result: replace(result, error=1e-4))
+    found = run(vary=MODULI, check=[{"model": "terzaghi", "methods": "fixed"}])
+    assert found.summary["unresolved"] == 3
+
+
+def test_an_exception_is_a_row_and_counts_against_the_target(run, register):
+    register("fragile", lambda r: r if r.case.value("soil.M") > 1200 else 1 / 0)
+    found = run(
+        vary={"soil.M": {"uniform": ["1 MPa", "3 MPa"]}},
+        sample={"count": 40},
+        run=[{"model": "terzaghi", "methods": "fragile", "milestones": False}],
+        target={"final_settlement": "250 mm"},
+    )
+    assert list(found.to_frame().reason.dropna().str.endswith("division by zero")) == [True] * 4
+    (chance,) = found.summary["targets"]
+    assert (chance["cases"], chance["missed"], chance["failed"]) == (36, 16, 4)
+    assert chance["interval"] == pytest.approx([0.2486, 0.6620], abs=1e-4)  # 16 and 20 of 40
+    assert not found.passed
+
+
+def test_percentiles_and_chances_for_each_point_of_a_grid(run):
+    found = run(
+        vary={"soil.thickness": ["2 m", "4 m"], "load.pressure": {"uniform": ["0 kPa", "1 bar"]}},
+        sample={"count": 50},
+        run=QUICK,
+        target={"final_settlement": "80 mm"},
+    )
+    chances = {entry["group"]: entry["chance"] for entry in found.summary["targets"]}
+    assert chances == {"soil.thickness 2 m": 0.2, "soil.thickness 4 m": 0.6}
+    final = found.summary["percentiles"][0]
+    assert (final["p50"], final["p95"]) == pytest.approx((0.2 / 3, 0.18), abs=0.004)
+    bands = pd.read_csv(found.folder / "figures" / "settlement-bands.csv").query("x == 10000")
+    assert bands.set_index("series").y["5 to 95 %, high"] == pytest.approx(180, abs=4)
+
+
+def test_sobol_indices_of_a_product(run):
+    """Settlement is qH/M; for a product, S_i = v_i/(∏(1 + v) − 1), with v = variance/mean²."""
+    found = run(
+        vary={
+            "load.pressure": {"uniform": ["20 kPa", "180 kPa"]},
+            "soil.thickness": {"uniform": ["3 m", "7 m"]},
+            "soil.ch": {"log_uniform": ["1 m2/yr", "9 m2/yr"]},
+        },
+        sample={"count": 64, "method": "sobol", "sensitivity": True},
+        run=QUICK,
+    )
+    v = np.array([1.6**2 / 12, 0.8**2 / 12, 0])
+    rows = [e for e in found.summary["sensitivity"] if e["quantity"] == "final_settlement_m"]
+    exact = v / (math.prod(1 + v) - 1)
+    assert [row["first_order"] for row in rows] == pytest.approx(exact, abs=0.06)
+    assert [row["total"] for row in rows] == pytest.approx(
+        [1 - exact[1], 1 - exact[0], 0], abs=0.06
+    )
+    assert found.summary["percentiles"][0]["cases"] == 128
+
+
+def test_worst_cases_and_the_recorded_campaign_run_again(run, base, tmp_path):
+    del base["output"]
+    vary = {"soil.M": {"linear": ["1 MPa", "3 MPa"], "steps": 2}, "soil.ch": ["1 m2/yr", "2 m2/yr"]}
+    found = run(vary=vary, target={"time": "1 yr", "remaining_settlement": "1 cm"})
+    frame = found.to_frame()
+    result = stonecol.solve(found.folder / found.summary["worst"][0]["file"])
+    settled = result.settlement_mean[list(result.times).index(YEAR)]
+    assert result.final_settlement - settled == pytest.approx(frame.remaining_settlement_m.max())
+    assert campaign(found.folder / "inputs.toml", tmp_path / "again").to_frame().equals(frame)
+
+
+def test_every_figure_draws_and_text_stays_text(run, monkeypatch):
+    from matplotlib.figure import Figure
+
+    drawn = []
+
+    def render(figure):
+        for panel in figure.panels[:1]:
+            panel.draw((canvas := Figure()).add_subplot())
+            canvas.draw_without_rendering()
+        drawn.append(figure.name.partition("-")[0])
+        return {"png": b"", "pdf": b""}
+
+    monkeypatch.setattr("compare.reporting.drawing.render", render)
+    name = r"=<b>$\x$/.."
+    found = run(
+        title="<script>x</script>",
+        vary={
+            name: {"key": "soil.M", "log_uniform": ["1 MPa", "9 MPa"]},
+            "cell.base": {"choice": ["drained", "impervious"]},
+        },
+        sample={"count": 8, "method": "sobol", "sensitivity": True},
+        run=[{**QUICK[0], "methods": ["laplace", "series"]}, {"model": "impervious-column"}],
+        target={"t90": "1 yr"},
+    )
+    assert set(drawn) == {"exceedance", "settlement", "sensitivity", "models", "method", "methods"}
+    page = found.report.read_text(encoding="utf-8")
+    assert "<script>" not in page
+    assert "=&lt;b&gt;" in page
+    assert f"case,'{name}_kPa," in (found.folder / "results.csv").read_text()
+
+
+@pytest.mark.slow
+def test_the_bundled_example(tmp_path):
+    found = campaign("embankment", tmp_path)
+    chances = [entry["chance"] for entry in found.summary["targets"]]
+    assert found.passed
+    assert chances[0] < chances[1] < chances[2]
