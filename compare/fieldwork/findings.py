@@ -17,6 +17,7 @@ NO_BAND = (
     '"5e-9 m/s"] }.'
 )
 _MOST_INSTRUMENTS = 4  # described one by one
+_LARGE_STRAIN = 0.25
 
 
 def findings(found: FieldComparison) -> Iterator[str]:
@@ -35,6 +36,7 @@ def findings(found: FieldComparison) -> Iterator[str]:
             yield f"The {len(finals)} models give final settlements of {span(finals)} mm."
         yield "To test the prediction, give the site's readings with --readings FILE."
     yield from band_findings(found)
+    yield from _large_strain(found)
     if found.calibrations:
         added = " and ".join(
             dict.fromkeys(amount(1000 * c.offset.added) for c in found.calibrations)
@@ -52,15 +54,15 @@ def _headline(found: FieldComparison) -> str:
         errors = {t.unit: f"{fixed(t.scale * lead.rms(t.quantity))} {t.unit}" for t in targets.read}
         return f"{opening} differs from the readings by {' and '.join(errors.values())} (RMS)."
     if targets.stated:
-        given, measured = (
-            " and ".join(amount(1000 * values[0]) for values in column)
-            for column in zip(
-                *((m.predicted, t.values) for t, m in lead.misfits.items()), strict=True
-            )
-        )
-        return f"{opening} gives {given} mm, against {measured} mm measured."
+        parts = [
+            f"{amount(1000 * m.predicted[0])} mm for the {t.instrument}, against "
+            f"{amount(1000 * t.values[0])} mm measured"
+            for t, m in lead.misfits.items()
+        ]
+        return f"{opening} gives {', and '.join(parts)}."
     final = amount(1000 * lead.simulation.final_settlement)
-    return f"A prediction, tested by no measurement: {lead.model} gives {final} mm in the end."
+    opening = f"A prediction, tested by no measurement: {lead.model}"
+    return f"{opening} gives a final mean settlement of {final} mm."
 
 
 def blindness(found: FieldComparison) -> str:
@@ -110,7 +112,9 @@ def _all_models(found: FieldComparison, track: Track) -> str:
     if not sound or len({run.model for run in blind}) == 1:
         return ""
     text = f"Over the blind scenarios, the models give {span(values(sound))} mm"
-    return f"{text}, and those marked † {span(values(doubtful))} mm." if doubtful else f"{text}."
+    if doubtful:
+        text += f"; those that may not describe this ground (†) give {span(values(doubtful))} mm"
+    return f"{text}."
 
 
 def stress_findings(found: FieldComparison) -> Iterator[str]:
@@ -179,3 +183,17 @@ def band_findings(found: FieldComparison) -> Iterator[str]:
         inside, tried = map(sum, zip(*counts, strict=True))
         total = sum(int(track.counted.sum()) for track in found.targets.read)
         yield f"The band holds {inside} of {tried} {'evenly chosen ' * (tried < total)}readings."
+
+
+def _large_strain(found: FieldComparison) -> Iterator[str]:
+    runs = found.band.runs if found.band else [found.lead.simulation]
+    strains = [
+        max(run.result.final_soil, run.final_settlement) / run.result.case.ground.H for run in runs
+    ]
+    if max(strains) > _LARGE_STRAIN:
+        edge = f", and by {max(strains):.0%} at the edge of the band" if found.band else ""
+        yield (
+            f"Warning: in {found.lead.model} the soil ends compressed by {strains[0]:.0%} of its "
+            f"depth{edge}. Every model assumes small strain, so late settlements this large are "
+            "not to be relied on."
+        )

@@ -6,8 +6,6 @@ from compare.fieldwork.comparison import FieldComparison
 from compare.fieldwork.scenarios import IMMEDIATE
 from compare.fieldwork.wording import amount
 
-_LARGE_STRAIN = 0.25
-
 
 def notes(found: FieldComparison) -> Iterator[str]:
     if found.monitoring:
@@ -35,21 +33,6 @@ def notes(found: FieldComparison) -> Iterator[str]:
         if not stress.converged:
             yield f"Warning: the column stress of {stress.run.model} did not reach the tolerance."
     yield from found.band_notes
-    yield from _large_strain(found)
-
-
-def _large_strain(found: FieldComparison) -> Iterator[str]:
-    runs = found.band.runs if found.band else [found.lead.simulation]
-    strains = [
-        max(run.result.final_soil, run.final_settlement) / run.result.case.ground.H for run in runs
-    ]
-    if max(strains) > _LARGE_STRAIN:
-        edge = f", and by {max(strains):.0%} at the edge of the band" if found.band else ""
-        yield (
-            f"Warning: in {found.lead.model} the soil ends compressed by {strains[0]:.0%} of its "
-            f"depth{edge}. Every model assumes small strain, so late settlements this large are "
-            "not to be relied on."
-        )
 
 
 def _immediate(found: FieldComparison) -> Iterator[str]:

@@ -99,7 +99,7 @@ def _band(found: FieldComparison) -> list[Block]:
         "model: the case itself; each uncertain input alone at each end of its range; and "
         "combinations in which all go to the ends that raise the prediction, or that lower it, "
         "chosen at several times. The inputs vary independently, so its edges are extremes, not a "
-        "confidence interval; inputs that interact can pass them a little. It leaves out every "
+        "confidence interval; inputs that interact can pass them. It leaves out every "
         "input with no range, and the error of the model itself."
     )
     return [method, tables.band_table(band), bars.inputs_figure(found, band)]

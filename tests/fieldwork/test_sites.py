@@ -35,7 +35,8 @@ def test_port_hedland_falls_far_short_blind(hedland):
     assert set(mm["staged"].index.get_level_values("model")) == set(stonecol.model_names())
     assert mm.max() < 80
     assert hedland.blind and hedland.converged
-    assert hedland.findings[0] == "Blind: free-strain gives 40 mm, against 290 mm measured."
+    headline = "Blind: free-strain gives 40 mm for the soil, against 290 mm measured."
+    assert hedland.findings[0] == headline
     assert "86% too little" in hedland.findings[2]
 
 
@@ -89,7 +90,7 @@ def test_models_that_do_not_describe_the_ground_are_marked(hedland, wangnoi):
     marked = {(r.scenario.name, r.model) for r in wangnoi.runs if r.doubts}
     assert {("thesis", "arching"), ("unfitted", "stress-transfer")} <= marked
     assert ("thesis", "stress-transfer") not in marked
-    assert any("small strain" in note for note in hedland.notes)
+    assert any("small strain" in line for line in hedland.findings)
 
 
 def test_the_report_keeps_the_calibrated_curves_apart(hedland, tmp_path, undrawn):
