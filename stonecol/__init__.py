@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from compare.comparing.priebe import priebe_factor
     from compare.designing.design import Design, design
     from compare.exports.export import read_export
+    from compare.fieldwork.comparison import FieldComparison, field
     from compare.methods import (
         methods,
         model_names,
@@ -42,6 +43,8 @@ if TYPE_CHECKING:
         unregister_method,
     )
     from compare.readings import ReadingOptions, Readings, read_readings
+    from compare.reproduction.running import Reproduction, reproduce
+    from compare.reproduction.sets import reproduction_names
     from compare.solving import solve
 
 refuse_shadowed_packages()
@@ -67,6 +70,9 @@ _PUBLIC = {
     "compare.designing.design": "Design design",
     "compare.exports.export": "read_export",
     "compare.readings": "ReadingOptions Readings read_readings",
+    "compare.fieldwork.comparison": "FieldComparison field",
+    "compare.reproduction.running": "Reproduction reproduce",
+    "compare.reproduction.sets": "reproduction_names",
     "compare.methods": "methods model_names register_method register_model unregister_method",
     "compare.solving": "solve",
 }
