@@ -38,6 +38,10 @@ def comparison_report(comparison: Comparison) -> Report:
         inputs.inputs_chapter(case),
         inputs.rerun_chapter(case, f"stonecol compare inputs.toml{chosen} --out DIR"),
     ]
+    lead = _LEAD
+    if missed := [name for name, result in results.items() if not result.converged]:
+        lead = f"{', '.join(missed)} did not reach the tolerance, so some of the spread may be "
+        lead += "numerical error. The rest is the price of the models' assumptions."
     summary = {
         "command": "compare",
         "models": {name: outcome.record() for name, outcome in comparison.outcomes.items()},
@@ -51,7 +55,8 @@ def comparison_report(comparison: Comparison) -> Report:
         kind="Comparison of models",
         title=inputs.case_title(case),
         headline=comparison.finding,
-        lead=_LEAD,
+        lead=lead,
+        tone="unsure" if missed else "neutral",
         chapters=chapters,
         results=stacked(results.values()),
         summary=summary | ({"against": against.summary()} if against else {}),

@@ -41,6 +41,7 @@ class Design:
     surcharge: surcharges.Surcharge | None = None
     chart: Mapping[float, float] | None = None  # cell radius: time to `degree`
     notes: tuple[str, ...] = ()
+    converged: bool = True  # whether every solution behind the answers reached its tolerance
 
     @property
     def answers(self) -> list[str]:
@@ -87,7 +88,7 @@ def design(
         found = _answered(
             given, Trials(model, method, tolerance, region), degree, day, limit, extra
         )
-    return replace(found, notes=(*found.notes, *warned))
+    return replace(found, notes=(*found.notes, *warned), converged=found.converged and not warned)
 
 
 def _answered(
@@ -124,7 +125,7 @@ def _answered(
         notes.append("The load already falls, so no surcharge is worked out.")
     if extra:
         answers["surcharge"] = surcharges.effect(trials, result.case, final, extra, degree, day)
-    if extra or answers.get("surcharge_needed"):
+    if extra or answers.get("surcharge_needed", 0.0) > 0:
         notes.append(
             "A surcharge is added to the load's last rise. Rebound, creep and stability are not "
             "checked, and soil far from a drain lags behind the mean when it is removed."
@@ -136,7 +137,8 @@ def _answered(
         notes.append(
             f"Some trials missed their tolerance; the worst estimate is {max(trials.missed):.1e}."
         )
-    return replace(found, **answers, notes=tuple(notes))
+    converged = result.converged and not trials.missed
+    return replace(found, **answers, notes=tuple(notes), converged=converged)
 
 
 def _spacings(found: Design, case: Case, trials: Trials) -> dict[str, Any]:

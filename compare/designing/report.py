@@ -32,13 +32,14 @@ def design_report(design: Design) -> Report:
         inputs.rerun_chapter(design.case, _command(design)),
     ]
     headline = f"{percent(design.degree)} consolidation after {days(design.time)} days"
+    headline += "" if design.converged else "; the tolerance was not reached"
     return Report(
         kind=f"Design, {result.model} model",
         title=inputs.case_title(design.case),
         headline=headline + ("; no spacing can meet the target" if unmet else ""),
         lead=f"By the {result.model} model and its {result.method} method. The answers are only as "
         "good as that model is for the site; stonecol compare shows what the choice costs.",
-        tone="unsure" if unmet else "neutral",
+        tone="unsure" if unmet or not design.converged else "neutral",
         chapters=chapters,
         results=result.columns(),
         summary=_summary(design),
@@ -122,6 +123,7 @@ def _summary(design: Design) -> dict[str, Any]:
         "command": "design",
         "model": design.result.model,
         "method": design.result.method,
+        "converged": design.converged,
         "region": design.region,
         "degree": design.degree,
         "by_s": design.by,

@@ -32,7 +32,9 @@ class Spacing:
 def radius_range(case: Case) -> tuple[float, float]:
     ground = case.ground
     smear = max((z.outer for z in ground.layers[0].zones if z.name == "smear"), default=0.0)
-    return min(max(_CLOSEST * ground.a, smear), ground.b), max(_WIDEST * ground.a, ground.b)
+    touching = 2 * ground.a / min(map(spacing_per_radius, patterns(case)))
+    closest = max(_CLOSEST * ground.a, smear, touching)
+    return min(closest, ground.b), max(_WIDEST * ground.a, ground.b)
 
 
 def widest_spacing(
@@ -84,7 +86,7 @@ def widest_spacing(
             break
     if met is None:
         best = max(values, key=margin)
-        smeared = math.isclose(best, closest) and closest > _CLOSEST * case.ground.a
+        smeared = case.smear and math.isclose(best, case.smear.radius)
         return answer("none", best, "where the smear zones meet" if smeared else "")
     # The target may still be missed between the last cell tried and the one refused.
     while refused and refused / met > 1.001:

@@ -17,6 +17,7 @@ from cellmodel.errors import InputError
 
 MANIFEST = ".stonecol-files.json"
 _USUAL = ("report.html", "results.csv", "summary.json")
+WITH_CASE = (*_USUAL, "inputs.toml", "figures/cell.png")  # what every report of a case holds
 
 
 @contextmanager

@@ -21,14 +21,14 @@ def command(
     from cellmodel.casefile import load_case
     from compare.checking.tables import methods_table, refinement_table
     from compare.checking.verdict import check
-    from compare.reporting.folder import require_writable
+    from compare.reporting.folder import WITH_CASE, require_writable
 
     loaded = load_case(case)
     export = _against.exported(
         against, loaded, against_column, against_compression, against_decimal
     )
     if out:
-        require_writable(out)
+        require_writable(out, WITH_CASE)
     with terminal.showing_progress():
         found = check(loaded, model, tolerance, against=export)
         page = found.write(out) if out else None

@@ -23,14 +23,14 @@ def command(
     """
     from cellmodel.casefile import load_case
     from compare.comparing.comparison import compare
-    from compare.reporting.folder import require_writable
+    from compare.reporting.folder import WITH_CASE, require_writable
 
     loaded = load_case(case)
     export = _against.exported(
         against, loaded, against_column, against_compression, against_decimal
     )
     if out:
-        require_writable(out)
+        require_writable(out, WITH_CASE)
     with terminal.showing_progress():
         found = compare(loaded, model or None, against=export)
         page = found.write(out) if out else None

@@ -34,14 +34,15 @@ def command(
 ) -> None:
     """Answer how long, what spacing and what surcharge.
 
-    A target that no spacing can meet is an answer, so the exit status is 0.
+    A target that no spacing can meet is an answer, so the exit status is 0. It is 1 if the
+    tolerance is not reached.
     """
     from compare.designing.design import design
     from compare.designing.wording import chart_table
-    from compare.reporting.folder import require_writable
+    from compare.reporting.folder import WITH_CASE, require_writable
 
     if out:
-        require_writable(out)
+        require_writable(out, WITH_CASE)
     with terminal.showing_progress():
         found = design(
             case,
@@ -63,3 +64,5 @@ def command(
     terminal.notes(found.notes)
     if page:
         terminal.note(f"Report: {page}")
+    if not found.converged:
+        raise typer.Exit(1)

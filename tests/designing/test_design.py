@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from dataclasses import replace
 
 import pytest
 from support import REFERENCE, cli, reference_case
@@ -142,3 +143,21 @@ def test_settlement_past_the_final_is_not_called_remaining():
     case = stonecol.load_case("design-example").replace({"load.history": history})
     answer = stonecol.design(case, by="199 d").answers[1]
     assert "150 %, and is 142.9 mm past that final settlement" in answer
+
+
+def test_columns_on_a_hexagonal_grid_never_overlap():
+    case = stonecol.load_case("design-example")
+    grid = case.replace({"cell.spacing": "2 m", "cell.pattern": "hexagonal"})
+    best = stonecol.design(grid, by="1 min").spacing_for_degree
+    assert best.spacings["hexagonal"] == pytest.approx(0.85)
+
+
+def test_a_tolerance_not_reached_fails_the_design(undrawn, tmp_path):
+    series = stonecol.methods("han-ye")[0].load()
+    stonecol.register_method("han-ye", "vague", lambda c, t: replace(series(c, t), error=math.inf))
+    try:
+        run = cli("design", "design-example", "--method", "vague", "--out", tmp_path)
+    finally:
+        stonecol.unregister_method("han-ye", "vague")
+    assert run.exit_code == 1
+    assert "the tolerance was not reached" in (tmp_path / "report.html").read_text()
