@@ -1,6 +1,6 @@
 """The verification plots: lines for exact methods, markers for numerical ones."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from compare.reporting.figures import Curves, Figure, Series, Style
 TIME = "Time (days)"
 _LINES: tuple[Style, ...] = ("line", "dashed", "dotted")
 _MARKERS_AT_MOST = 40
+_POINTS_AT_MOST = 6
 
 
 def smooth_times(result: Result) -> Array:
@@ -25,7 +26,7 @@ def smooth_times(result: Result) -> Array:
         return result.times
     first, last = (times[0], times[-1]) if len(times) > 1 else (times[0] / 100, times[0])
     knots = load_knots(result.case)
-    knots = knots[(knots > first) & (knots <= last)][:100]
+    knots = knots[(knots >= first) & (knots <= last)][:100]
     parts = [np.geomspace(first, last, 160), knots, knots * (1 - 1e-9)]
     parts += [knot * (1 + np.geomspace(3e-3, 0.3, 8)) for knot in knots[:12]]
     if period := result.case.history.period:
@@ -57,13 +58,18 @@ def time_figures(check: Check) -> list[Figure]:
         series += [Series(name, [], [], "markers", -1, i) for i, name in enumerate(marked)]
         return Curves(TIME, ylabel, series if present else [], logx=_spans_time(check), down=down)
 
-    points = [(f"u_{p.name}_kPa", f"point {p.name}") for p in check.case.points[:6]]
+    points = [(f"u_{p.name}_kPa", f"point {p.name}") for p in check.case.points[:_POINTS_AT_MOST]]
     pressures = [("u_soil_kPa", "soil mean"), ("u_column_kPa", "column mean"), *points]
     regions = [("soil", "soil"), ("column", "column"), ("mean", "whole cell")]
-    regions = regions if check.reference.settlement_column is not None else regions[:1]
+    column = check.reference.settlement_column
+    if column is None:
+        regions = regions[:1]
+    elif np.allclose(column, check.reference.settlement_soil, rtol=1e-9, atol=0):
+        regions = [("mean", "column and soil alike")]
+    some = f", with the first {len(points)} of {len(check.case.points)} points,"
     panels = {
         "pore-pressure": (
-            "Excess pore pressure",
+            "Excess pore pressure" + (some if len(points) < len(check.case.points) else ""),
             panel("Excess pore pressure (kPa)", pressures, 1, False),
         ),
         "settlement": (
@@ -78,11 +84,30 @@ def time_figures(check: Check) -> list[Figure]:
     key = "Lines are exact methods and markers numerical ones."
     if not exact:
         key = f"No exact method applies: markers are numerical, and lines follow {lines[0].method}."
-    return [
+    figures = [
         Figure(name, f"{what} against time. {key}", [drawn])
         for name, (what, drawn) in panels.items()
         if drawn.series
     ]
+    return [*_loading(lines[0], smooth[lines[0].method]), *figures]
+
+
+def _loading(result: Result, table: Mapping[str, Array]) -> list[Figure]:
+    """A load that changes, and the response, on a linear axis: a logarithmic one crushes both."""
+    load, times = result.case.history, table["time_s"]
+    end = max(2.5 * load.knots[-1], 5 * (load.period or 0.0))
+    if (shown := times <= end).sum() < 2:
+        return []
+    days = times[shown] / DAY
+    pressures = [Series("load", days, table["load_kPa"][shown], colour=-1)]
+    if result.u_soil is not None:
+        pressures.append(Series("u, soil mean", days, table["u_soil_kPa"][shown], colour=0))
+    settled = Series("whole cell", days, 1000 * table["settlement_mean_m"][shown], colour=2)
+    panels = [
+        Curves(TIME, "Pressure (kPa)", pressures, "Load and excess pore pressure"),
+        Curves(TIME, "Settlement (mm)", [settled], "Surface settlement", down=True),
+    ]
+    return [Figure("loading", f"The time of loading, by {result.method}.", panels)]
 
 
 def difference_figure(check: Check) -> Figure:

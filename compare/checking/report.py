@@ -14,8 +14,13 @@ from compare.methods import methods
 from compare.reporting import inputs
 from compare.reporting.page import Block, Bullets, Chapter, Report
 from compare.reporting.tables import Table, fixed, number, result_table, stacked
+from compare.solving import warnings_as_notes
 
 _TONES: dict[str, Any] = {"agree": "good", "disagree": "bad", "unresolved": "unsure"}
+_UNITS = {
+    "_m2_per_s": ("m²/s", 1.0), "_per_s": ("1/s", 1.0), "_s": ("days", 1 / DAY),
+    "_m": ("mm", 1000.0), "_kPa": ("kPa", 1.0), "": ("", 1.0),
+}  # fmt: skip
 _SCOPE = (
     " A check shows whether the equations were solved correctly, not whether the model"
     " describes the site."
@@ -28,15 +33,20 @@ def check_report(check: Check) -> Report:
     command = (
         f"stonecol check inputs.toml --model {check.model.name} --tolerance {check.tolerance:g}"
     )
+    with warnings_as_notes() as warned:
+        results = _results(reference)
+    notes = [*check.notes, *warned]
     chapters = [
         Chapter("Methods", _methods(check)),
-        Chapter("Notes", [Bullets(check.notes)] if check.notes else []),
+        Chapter("Notes", [Bullets(notes)] if notes else []),
         inputs.inputs_chapter(case),
         Chapter("Consolidation against time", time_figures(check)),
         *([check.overlay.chapter()] if check.overlay else []),
         Chapter("Inside the cell", section_figures(reference)),
-        Chapter("Differences between methods", _differences(check)),
-        Chapter(f"Results by {reference.method}", _results(reference)),
+        Chapter(
+            "Differences between methods" if check.pairs else "Refinement", _differences(check)
+        ),
+        Chapter(f"Results by {reference.method}", results),
         inputs.assumptions_chapter(check.model),
         inputs.rerun_chapter(case, command + " --out DIR"),
     ]
@@ -78,7 +88,7 @@ def _results(result: Result) -> list[Block]:
     rows += [
         ["Time to 50 % consolidation, whole cell", number(result.t50 / DAY, 3), "days"],
         ["Time to 90 % consolidation, whole cell", number(result.t90 / DAY, 3), "days"],
-        *([name.replace("_", " "), number(value), ""] for name, value in result.facts.items()),
+        *(_fact(name, value) for name, value in result.facts.items()),
     ]
     blocks: list[Block] = [Table(["quantity", "value", ""], rows), result_table(result, most=40)]
     if result.layer_settlement is not None and len(result.case.soil) > 1:
@@ -91,6 +101,13 @@ def _results(result: Result) -> list[Block]:
         caption = f"Compression of each layer at day {number(result.times[-1] / DAY)}."
         blocks.append(Table(["layer", "thickness\nm", "compression\nmm"], layers, caption))
     return blocks
+
+
+def _fact(name: str, value: float) -> list[str]:
+    """A model's own number, in the units of the rows above it."""
+    suffix = next(suffix for suffix in _UNITS if name.endswith(suffix))
+    unit, scale = _UNITS[suffix]
+    return [name.removesuffix(suffix).replace("_", " "), number(scale * value), unit]
 
 
 def _summary(check: Check) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cellmodel.ground import Ground
 from cellmodel.result import Result
 from cellmodel.sampling import Field
 from cellmodel.signals import Array
@@ -40,12 +41,23 @@ def snapshots(result: Result) -> Snapshots:
     progress = np.maximum.accumulate(np.abs(result.settlement_soil))
     rows = np.searchsorted(progress, progress[-1] * np.array([0.05, 0.2, 0.45, 0.7, 0.92]))
     times = result.times[np.unique(rows)]
-    wave = (1 - np.cos(np.linspace(0, np.pi, 33))) / 2
-    z = np.union1d(ground.H * wave, [layer.bottom for layer in ground.layers[:20]])
+    z = _depths(ground)
     r = ground.a + (ground.b - ground.a) * np.linspace(0, 1, 25) ** 2
     r = np.union1d(r, np.linspace(0, ground.a * (1 - 1e-6), 9))
     tolerance = max(result.tolerance, _DRAWING_TOLERANCE)
     return Snapshots(result, times, r, z, result.sample(r, z[:, None], times, tolerance))
+
+
+def _depths(ground: Ground) -> Array:
+    """Crowded toward the faces of each layer, where the pressure bends most."""
+    if len(ground.layers) > 12:
+        return np.linspace(0, ground.H, 81)
+    depths = [np.array([ground.H])]
+    for layer in ground.layers:
+        steps = max(2, round((32 if ground.uniform else 64) * layer.thickness / ground.H))
+        wave = (1 - np.cos(np.linspace(0, np.pi, steps, endpoint=False))) / 2
+        depths.append(layer.top + layer.thickness * wave)
+    return np.sort(np.concatenate(depths))
 
 
 def section_figures(result: Result) -> list[Figure]:
@@ -87,18 +99,22 @@ def _contours(cell: Snapshots) -> Figure:
 
 
 def _profiles(cell: Snapshots) -> Figure:
-    wall = [(cell.result.case.ground.a, "column wall")]
+    ground = cell.result.case.ground
+    wall, load, gap = [(ground.a, "column wall")], cell.field.total_stress, ""
+    if "radial_displacement_m" in cell.field.values:  # an elastic continuum
+        corner = np.abs(cell.r - ground.a) < 0.1 * min(ground.a, ground.b - ground.a)
+        load = np.where(corner, np.nan, load)
+        gap = " The stress at the top of the wall is left out: it is unbounded there."
 
     def across(values: Array) -> list[Series]:
         return [Series(label, cell.r, values[k, 0]) for k, label in enumerate(cell.labels)]
 
-    stress, settlement = across(cell.field.total_stress), across(1000 * cell.field.settlement)
-    lowest = min(0.0, 1.05 * float(np.nanmin(cell.field.total_stress[:, 0])))
+    stress, settlement = across(load), across(1000 * cell.field.settlement)
+    lowest = min(0.0, 1.05 * float(np.nanmin(load[:, 0])))
+    limits = lowest, 1.1 * max(float(np.nanmax(load[:, 0])), 0.01 * cell.result.case.history.peak)
     panels = [
-        Curves(
-            RADIUS, "Total vertical stress (kPa)", stress, "Load", xmarks=wall, ylim=(lowest, None)
-        ),
+        Curves(RADIUS, "Total vertical stress (kPa)", stress, "Load", xmarks=wall, ylim=limits),
         Curves(RADIUS, "Settlement (mm)", settlement, "Settlement", down=True, xmarks=wall),
     ]
-    caption = f"Load and settlement profiles across the surface of the cell. {cell.credit}"
+    caption = f"Load and settlement profiles across the surface of the cell.{gap} {cell.credit}"
     return Figure("profiles", caption, panels)

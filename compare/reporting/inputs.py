@@ -88,8 +88,8 @@ def zones_table(case: Case) -> Table:
 
 
 def assumptions_chapter(model: Model) -> Chapter:
-    source = f", after {model.citation}" if model.citation else ""
-    blocks: list[Block] = [f"The {model.name} model{source}. {model.summary}"]
+    source = f" Source: {model.citation}." if model.citation else ""
+    blocks: list[Block] = [f"The {model.name} model. {model.summary}{source}"]
     blocks += [Bullets(model.assumptions)] if model.assumptions else []
     return Chapter("Assumptions and definitions", [*blocks, DEFINITION_OF_U])
 

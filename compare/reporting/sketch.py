@@ -53,8 +53,9 @@ class CellSketch:
         for point in self.case.points[:12]:
             if point.r is not None:
                 axes.plot(point.r, point.z, "o", color="#D55E00", markeredgecolor="white")
-                at = {"xytext": (4, 4), "textcoords": "offset points", "in_layout": False}
-                axes.annotate(literal(point.name, 16), (point.r, point.z), **at)
+                side, ha = (-4, "right") if point.r > 0.6 * b else (4, "left")
+                at = {"xytext": (side, 4), "textcoords": "offset points", "in_layout": False}
+                axes.annotate(literal(point.name, 16), (point.r, point.z), ha=ha, **at)
         axes.set(xlim=(-1.08 * b, 1.08 * b), ylim=(1.04 * H, -0.18 * H))
         axes.set_yticks([z for z in axes.get_yticks() if 0 <= z <= H])
         axes.spines[["top", "right"]].set_visible(False)

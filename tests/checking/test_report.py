@@ -4,11 +4,13 @@ import json
 import os
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 from support import cli
 
 import stonecol
+from compare.checking.sections import section_figures
 
 TITLE = '<script>document.title = "ran"</script> $\\frac{$ & 粘土'
 POINT = "_<b>$x^{$"
@@ -74,3 +76,25 @@ def test_the_page_stands_alone_and_shows_users_text_as_text(browser, tmp_path):
     for width in (1200, 500):
         browser.set_window_size(width, 900)
         assert browser.execute_script("return document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_the_coupled_load_profile_is_the_load_and_not_the_corners_noise():
+    result = stonecol.solve("coupled", "biot", tolerance=0.03)
+    load = section_figures(result)[-1].panels[0]
+    drawn = np.array([series.y for series in load.series])
+    assert drawn[~np.isnan(drawn)] == pytest.approx(100, abs=10)
+    assert np.isnan(drawn).mean() < 0.3
+
+
+def test_a_changing_load_is_drawn(undrawn, tmp_path):
+    stonecol.check("port-hedland", "han-ye").write(tmp_path)
+    drawn = pd.read_csv(tmp_path / "figures" / "loading.csv").query("series == 'load'")
+    assert np.interp([0.5, 20, 40], drawn.x, drawn.y) == pytest.approx([228.48, 476, 532])
+
+
+def test_a_case_in_the_way_of_the_report_is_refused_before_any_solving(monkeypatch, tmp_path):
+    (tmp_path / "inputs.toml").write_text(stonecol.example_text("port-hedland"), encoding="utf-8")
+    monkeypatch.setattr("compare.checking.verdict.run", lambda *_: pytest.fail("it solved"))
+    run = cli("check", tmp_path / "inputs.toml", "--out", tmp_path)
+    assert run.exit_code == 2
+    assert "inputs.toml: was not written by stonecol" in run.stderr
