@@ -18,7 +18,12 @@ def cautions(case: Case) -> list[str]:
         for key, what, value, low, high, unit in _checks(case)
         if not low * (1 - 1e-9) <= value <= high * (1 + 1e-9)
     )
-    return list(dict.fromkeys(found))
+    load = case.history
+    pulled = max(load.starts.max(), load.ends.max()) <= 0 and not load.amplitude
+    upward = ["load: it only pulls upward. Compression is positive, so check its sign."] * bool(
+        pulled
+    )
+    return [*dict.fromkeys(found), *upward]
 
 
 def _checks(case: Case) -> Iterator[Check]:
@@ -33,6 +38,10 @@ def _checks(case: Case) -> Iterator[Check]:
         yield key, "the column's radius", ground.a, 0.02, 2.5, " m"
         yield "cell.spacing" if case.cell.spacing else "cell.radius", "b/a", ground.N, 1.1, 50, ""
         yield "load.stress_ratio", "the ratio", ratio_history(case).peak, 0.5, 100, ""
+        if angle := case.column.friction_angle:
+            yield "column.friction_angle", "the angle", angle, 25, 55, " degrees"
+    if case.load.arching and (weight := case.load.arching.unit_weight):
+        yield "load.arching.unit_weight", "the unit weight", weight, 3, 30, " kN/m3"
     if case.smear:
         yield (
             "smear.permeability_ratio",
@@ -48,6 +57,8 @@ def _checks(case: Case) -> Iterator[Check]:
         if case.column and layer.column:
             given = (f"{key}.column", soil.column) if soil.column else ("column", case.column)
             yield from _material(*given, layer.column, (1e3, 5e7), (1e-14, 1.0))
+        if weight := soil.effective_unit_weight:
+            yield f"{key}.effective_unit_weight", "the unit weight", weight, 0.3, 25, " kN/m3"
         if not soil.cam_clay:
             strain = load / layer.soil.M
             yield f"{key}.{_stiffness_key(soil)}", "the strain under the load", strain, 0, 0.5, ""

@@ -2,6 +2,7 @@
 
 import functools
 import io
+import os
 import pkgutil
 import sys
 import warnings
@@ -62,6 +63,8 @@ def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
             except StonecolError as error:
                 terminal.note(f"Error: {error}")
                 raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+            finally:
+                sys.stdout.flush()
 
     return guarded
 
@@ -72,8 +75,17 @@ for _name in filter(_present.__contains__, _ORDER):
 
 
 def main() -> None:
+    if sys.stdout is None:  # started with no standard output
+        sys.stdout = io.StringIO()
     # Redirected output is UTF-8 with plain line ends on every system.
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
-            stream.reconfigure(encoding="utf-8", errors="replace", newline="\n")
-    app(prog_name="stonecol")
+        if isinstance(stream, io.TextIOWrapper):
+            if not stream.isatty():
+                stream.reconfigure(encoding="utf-8", newline="\n")
+            stream.reconfigure(errors="replace")  # a terminal may lack a letter of the title
+    try:
+        app(prog_name="stonecol")
+    except OSError as error:  # such as a full disk behind standard output
+        terminal.note(f"Error: {error.filename or 'output'}: {error.strerror or error}")
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or the flush at exit fails again
+        sys.exit(1)

@@ -1,8 +1,10 @@
+import os
 import sys
 from pathlib import Path
 
 import typer
 
+from cellmodel.errors import InputError
 from stonecol import terminal
 from stonecol.commands import CaseArgument, CsvOption, MethodOption, ModelOption, ToleranceOption
 
@@ -25,6 +27,8 @@ def command(
     from compare.reporting.tables import csv_text, fixed, number, result_table
     from compare.solving import solve
 
+    if csv and csv.endswith(("/", os.sep)):
+        raise InputError("names a folder; give a file's name", "--csv", csv)
     if csv not in (None, "-"):
         require_replaceable(Path(str(csv)), _HEADER)
     with terminal.showing_progress():

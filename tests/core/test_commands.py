@@ -1,5 +1,8 @@
 import csv
 import io
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 from support import REFERENCE, cli
@@ -48,3 +51,31 @@ def test_each_example_is_listed_and_solves_from_its_printed_text(name, tmp_path)
     assert text.startswith("#")
     (tmp_path / "a.toml").write_text(text, encoding="utf-8")
     assert cli("solve", tmp_path / "a.toml", "--csv", "-").exit_code == 0
+
+
+def test_csv_is_not_written_under_a_folders_name(tmp_path):
+    assert cli("solve", "port-hedland", "--csv", f"{tmp_path}/new/").exit_code == 2
+    assert not (tmp_path / "new").exists()
+
+
+def test_a_terminal_that_lacks_a_letter_still_gets_the_results(monkeypatch, tmp_path):
+    class Terminal(io.TextIOWrapper):
+        def isatty(self):
+            return True
+
+    case = stonecol.load_case("design-example").replace({"title": "粘土"})
+    (tmp_path / "site.toml").write_text(case.to_toml(), encoding="utf-8")
+    monkeypatch.setattr("sys.stdout", screen := Terminal(io.BytesIO(), encoding="ascii"))
+    monkeypatch.setattr("sys.argv", ["stonecol", "solve", str(tmp_path / "site.toml")])
+    with pytest.raises(SystemExit, match="0"):
+        stonecol.cli.main()
+    assert screen.buffer.getvalue().startswith(b"??")
+    assert b"285.7 mm" in screen.buffer.getvalue()
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_gets_one_line():
+    with Path("/dev/full").open("w") as full:
+        command = [sys.executable, "-m", "stonecol", "examples", "ballina"]
+        run = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True, check=False)
+    assert (run.returncode, run.stderr) == (1, "Error: output: No space left on device\n")

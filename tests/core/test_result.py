@@ -169,3 +169,16 @@ def test_numbers_just_under_a_power_of_ten_stay_plain():
 def test_senseless_questions_of_a_result_are_refused(ask):
     with pytest.raises(stonecol.InputError):
         ask(clay_under((0, 50)))
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "warning"),
+    [
+        ("load.pressure", "-100 kPa", "load: it only pulls upward"),
+        ("column.friction_angle", 0.7, "column.friction_angle: the angle is 0.7 degrees"),
+        ("soil.effective_unit_weight", "6 t/m3", "soil[1].effective_unit_weight"),
+    ],
+)
+def test_a_slipped_sign_or_unit_is_warned_of(key, value, warning):
+    notes = stonecol.solve(reference_case("instant-load").replace({key: value})).notes
+    assert any(note.startswith(f"Warning: {warning}") for note in notes)
