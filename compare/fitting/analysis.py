@@ -1,7 +1,7 @@
 """Back-analysis: the values of chosen inputs that best explain the readings, and what follows."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,22 +10,21 @@ from threadpoolctl import threadpool_limits
 from cellmodel.case import Case
 from cellmodel.errors import InputError
 from cellmodel.signals import Array
+from compare.fitting.cautions import fit_notes, misfit_cautions
 from compare.fitting.choice import Wanted, choose_parameters
 from compare.fitting.estimates import Estimate, estimate_all, fitted_case, inseparable, statements
 from compare.fitting.extrapolation import Extrapolation, planned
 from compare.fitting.forecast import Forecast, forecasts
-from compare.fitting.noise import Scatter, roughness
-from compare.fitting.problem import Problem, fitted_part
+from compare.fitting.noise import Scatter
+from compare.fitting.problem import MOST_FITTED, Problem, fitted_part
 from compare.fitting.region import Region
 from compare.fitting.scoring import Score, When
-from compare.fitting.search import best_fit, systematic
+from compare.fitting.search import best_fit
 from compare.methods import choose_method, find_model
 from compare.monitoring import Misfit, Monitoring, Prediction, match_readings, predict
 from compare.monitoring.matching import ReadingsLike
-from compare.monitoring.track import SETTLEMENT
 from compare.solving import CaseLike, checked_tolerance
 
-MOST_FITTED = 250  # readings of one instrument
 _SPARE_READINGS = 3  # beyond the number of parameters, to measure the scatter
 
 
@@ -115,13 +114,13 @@ def fit(
     prediction = predict(monitoring, *problem.solver, case=fitted)
     misfits = tuple(Misfit(t, prediction.simulation.reading(t)) for t in problem.tracks)
     pairs = inseparable(found, region.correlation)
-    cautions = [*statements(found, pairs), *_misfit_cautions(misfits, outlook)]
+    cautions = [*statements(found, pairs), *misfit_cautions(misfits, outlook)]
     if not settled:
         cautions.insert(0, "The search did not settle: these may not be the best values.")
     if not region.traced:
         cautions.append("An interval could not be followed to its end, so it may be too narrow.")
     extrapolation = plan.of(monitoring.tracks, monitoring.shift_s, given.history)
-    notes = (*record.notes, *monitoring.notes, *_notes(problem, monitoring), *prediction.notes)
+    notes = (*record.notes, *monitoring.notes, *fit_notes(problem, monitoring), *prediction.notes)
     return Fit(
         case=fitted,
         monitoring=monitoring,
@@ -160,40 +159,3 @@ def _problem(
         cause = f"fitting {', '.join(p.key for p in parameters)} needs {needed} readings under load"
         raise InputError(f"{cause}, and it has {count}{span}", source=monitoring.readings.source)
     return Problem(case, parameters, tracks, (theory.name, solver.name, tolerance))
-
-
-def _misfit_cautions(misfits: tuple[Misfit, ...], outlook: tuple[Forecast, ...]) -> Iterator[str]:
-    for misfit in misfits:
-        track = misfit.track
-        if systematic(track, misfit.residuals):
-            yield (
-                f"The fitted model does not follow {track.instrument}: its RMS error, "
-                f"{track.scale * misfit.rms:.3g} {track.unit}, is well above the scatter between "
-                "readings. Check the load, the instrument's place and the inputs held fixed before "
-                "relying on the forecast."
-            )
-        left = [f.remaining.value for f in outlook if track.instrument in f.instruments]
-        gap = misfit.residuals[-1]
-        usual = max(4 * roughness(track.time_s, misfit.residuals), 0.02 * abs(track.values[-1]))
-        if track.quantity == SETTLEMENT and abs(gap) > usual:
-            side = "short of" if gap > 0 else "beyond"
-            yield (
-                f"The forecast starts {1000 * abs(gap):.3g} mm {side} "
-                f"the last reading fitted of {track.instrument}. That reading plus the settlement "
-                f"remaining is {1000 * (track.values[-1] + left[0]):.0f} mm."
-            )
-    if not any(misfit.track.quantity == SETTLEMENT for misfit in misfits):
-        yield "No settlement was fitted, so the size of the forecast rests on the case's stiffness."
-
-
-def _notes(problem: Problem, monitoring: Monitoring) -> Iterator[str]:
-    for p in problem.parameters:
-        if len(p.multiples) > 1:
-            yield f"{p.key} moves all its layers by one factor; the first layer's value is shown."
-    if any(len(track.values) >= MOST_FITTED for track in problem.tracks):
-        yield f"The fit uses at most {MOST_FITTED} evenly chosen readings of each instrument."
-    history = monitoring.case.history
-    if history.amplitude:
-        yield "The forecast leaves out the load's cycle."
-    if history.final < 0.98 * (history.peak - abs(history.amplitude)):
-        yield "Load is removed: the final settlement is that after the model's rebound."

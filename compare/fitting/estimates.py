@@ -87,6 +87,8 @@ def statements(estimates: Sequence[Estimate], pairs: Sequence[tuple[str, str]]) 
                 f"{p.key} hit its {side} bound, {bounds[side]}. The bound sets this value, not the "
                 "readings, and the other values and the forecast depend on it."
             )
+        elif cut == ["lower"] and not p.low:
+            yield f"The readings cannot tell {p.key} from zero."
         elif cut:
             yield (
                 f"The interval of {p.key} runs to its {cut[0]} bound, {bounds[cut[0]]}: the "

@@ -66,11 +66,11 @@ class _Outlook:
             self._known[key] = np.array([found.reading(track, times) for track in self.subjects])
         return self._known[key]
 
-    def first_curve(self, x: Array) -> Array:
+    def end_to_end(self, x: Array) -> Array:
         try:
-            return self.curves(x)[0]
+            return self.curves(x).ravel()
         except StonecolError:
-            return np.full(len(self.times) + 1, np.nan)
+            return np.full(len(self.subjects) * (len(self.times) + 1), np.nan)
 
 
 def forecasts(
@@ -94,14 +94,15 @@ def forecasts(
     times = np.unique(times)
     outlook, now = _Outlook(region, tracks, times), int(np.searchsorted(times, now_s))
 
-    best = outlook.curves(region.best)[0]
-    slopes = region.problem.slopes(outlook.first_curve, region.best)
-    directions = [slopes[-1], slopes[-1] - slopes[now], slopes[now]]
-    for target in targets:
-        at = np.searchsorted(times, target.reached(times, best[:-1], best[-1]))
-        directions.append(slopes[at] - target.share * slopes[-1])
-    for direction in directions:
-        region.include(direction)
+    curves = outlook.curves(region.best)
+    every_slope = region.problem.slopes(outlook.end_to_end, region.best)
+    for best, slopes in zip(curves, np.split(every_slope, len(curves)), strict=True):
+        directions = [slopes[-1], slopes[-1] - slopes[now], slopes[now]]
+        for target in targets:
+            at = np.searchsorted(times, target.reached(times, best[:-1], best[-1]))
+            directions.append(slopes[at] - target.share * slopes[-1])
+        for direction in directions:
+            region.include(direction)
 
     swept = np.array([outlook.curves(x) for x in (region.best, *region.edges)])
     return tuple(

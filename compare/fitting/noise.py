@@ -22,8 +22,13 @@ from compare.monitoring.track import Track
 _DRIFT_SHARES = np.array([0.0, 0.2, 0.5, 0.75, 0.9, 0.97, 0.995])
 _DRIFT_TIMES = 9
 _CHAINS, _SWEEPS = 300, 40
-# One imagined residual, this fraction of the largest reading, keeps σ from zero.
+# The prior is 1/√σ. On synthetic records 1/σ missed too often under slow drift, and a flat prior
+# doubled the intervals under quick drift.
+_PRIOR_POWER = 0.5
+# This fraction of the largest reading, squared, joins the sum of squares to keep σ from zero.
 _RESOLUTION = 0.002
+# Fewer readings than this cannot show their own scatter, so a larger fraction stands in for it.
+FEW_READINGS, ASSUMED_SCATTER = 5, 0.05
 
 
 @dataclass(frozen=True)
@@ -54,7 +59,9 @@ class _Group:
         gap = float(np.median(gaps)) if gaps.size else 1.0
         span = max(gap, *(np.ptp(track.time_s) for track in own))
         self.times = np.geomspace(gap / 2, span, _DRIFT_TIMES)
-        self.prior = (_RESOLUTION * (max(np.abs(track.values).max() for track in own) or 1.0)) ** 2
+        few = sum(track.counted.sum() for track in own) < FEW_READINGS
+        largest = max(np.abs(track.values).max() for track in own) or 1.0
+        self.prior = (largest * (ASSUMED_SCATTER if few else _RESOLUTION)) ** 2
         self.bases, spectra = [], []
         for track in own:
             lag, Z = np.abs(track.time_s[:, None] - track.time_s), _contrasts(track)
@@ -81,9 +88,11 @@ class _Group:
         """For each chain, a cell of the grid and 1/σ²."""
         products = (lines[:, :, None] * lines[:, None, :]).reshape(len(lines), -1)
         squares = np.maximum(products @ grams.reshape(len(grams), -1).T, 0) + self.prior
-        odds = -0.5 * (self.log_determinants + (self.count + 1) * np.log(squares))
-        cells = (odds + rng.gumbel(size=odds.shape)).argmax(axis=1)
-        return cells, rng.chisquare(self.count + 1, len(lines)) / squares[range(len(lines)), cells]
+        freedom = max(self.count - 1 + _PRIOR_POWER, 1)
+        log_odds = -0.5 * (self.log_determinants + freedom * np.log(squares))
+        odds = np.exp(log_odds - log_odds.max(axis=1, keepdims=True)).cumsum(axis=1)
+        cells = (odds >= rng.random((len(lines), 1)) * odds[:, -1:]).argmax(axis=1)
+        return cells, rng.chisquare(freedom, len(lines)) / squares[range(len(lines)), cells]
 
     def settle(self, cells: Array, precisions: Array) -> Scatter:
         """Adopts the likeliest τ, with the mean weights drawn for it."""

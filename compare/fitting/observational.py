@@ -83,10 +83,14 @@ class Hyperbola(Construction):
 
 
 def asaoka(time: Array, settlement: Array, interval_s: float | None = None) -> Asaoka:
-    """Asaoka (1978). The interval is by default a tenth of the record, or the readings' spacing."""
+    """Asaoka (1978). The interval is by default the multiple of the usual spacing nearest a
+    tenth of the record, so that regular readings need no interpolation."""
     time, settlement = _settling(time, settlement)
     span = np.ptp(time)
-    interval = interval_s or max(span / _ASAOKA_STEPS, span / (len(time) - 1))
+    spacing = float(np.median(np.diff(time)))
+    wanted = max(span / _ASAOKA_STEPS, span / (len(time) - 1))
+    usual = spacing * max(round(wanted / spacing), 1)
+    interval = interval_s or min(usual, span / (LEAST_READINGS - 1))
     steps = int(span / interval + 1e-9)
     if steps < LEAST_READINGS - 1:
         raise NotApplicable(

@@ -13,6 +13,7 @@ from compare.fitting.parameter import Parameter, case_at
 from compare.monitoring.simulation import Simulation, simulate
 from compare.monitoring.track import Track
 
+MOST_FITTED = 250  # readings of one instrument
 Weigh = Callable[[Array], Array]  # linear, on residuals or on columns of them
 
 

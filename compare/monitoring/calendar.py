@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from cellmodel.errors import InputError
 from cellmodel.site import iso_date, moment
 from cellmodel.units import DAY
+from compare.reporting.tables import number
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Calendar:
     def label(self, seconds: float) -> str:
         """The day, for people: its date if it has one."""
         date = self.date(seconds)
-        return date[:10] if date else f"day {seconds / DAY:.4g}"
+        return date[:10] if date else f"day {number(seconds / DAY)}"
 
     @property
     def axis(self) -> str:

@@ -1,0 +1,95 @@
+import html
+import json
+import shlex
+
+import numpy as np
+import pytest
+from support import cli
+from synthetic_records import drift, embankment, exact, table
+
+import stonecol
+
+DAYS = np.arange(0.0, 121, 5)
+NAME = "=<b>$SP$"
+
+
+@pytest.fixture
+def site(tmp_path, monkeypatch):
+    """A case and a synthetic record in the working folder."""
+    monkeypatch.chdir(tmp_path)
+    settlement, u = exact(embankment(), DAYS, "equal-strain")
+    noise = drift(np.random.default_rng(0), DAYS, 1, 10)
+    frame = table(DAYS, settlement + noise - noise[0], u + 30, 4 * np.minimum(DAYS / 30, 1))
+    frame.columns = ["Date", f"{NAME} settlement (mm)", "P1 total pore pressure (kPa)", "Fill (m)"]
+    frame.to_csv("r.csv", index=False)
+    case = embankment(soil__kh="1e-9 m/s", model="equal-strain", output=None)
+    (tmp_path / "c.toml").write_text(case.to_toml())
+    return tmp_path
+
+
+def rerun(folder, monkeypatch):
+    """Run the command that a report gives, from its folder."""
+    page = html.unescape((folder / "report.html").read_text())
+    command = page[page.index("stonecol fit ") :].partition("--out DIR")[0]
+    monkeypatch.chdir(folder)
+    ran = cli(*shlex.split(command)[1:], "--out", "again")
+    assert ran.exit_code == 0, ran.stderr
+    return json.loads((folder / "again/summary.json").read_text())
+
+
+def test_a_fit_writes_a_case_that_solves_and_a_report_that_repeats(site, undrawn, monkeypatch):
+    flags = ["--instrument", "P1: z=4 m, region=soil", "--until", "90 d", "--target", "160 mm"]
+    flags += ["--parameter", "soil.kh=1e-11 m/s..1e-8 m/s", "--parameter", "stiffness"]
+    ran = cli("fit", "c.toml", "--readings", "r.csv", *flags, "--out", "out")
+    assert ran.exit_code == 0, ran.stderr
+    for words in ("95 % interval", "160 mm", "Asaoka", "hyperbolic", "held back"):
+        assert words in ran.stdout
+    summary = json.loads((site / "out/summary.json").read_text())
+    kh, final = summary["parameters"]["soil.kh"], summary["forecasts"][0]["final_settlement_m"]
+    assert kh["low"] < 3e-10 < kh["high"]
+    assert stonecol.solve("out/fitted.toml").final_settlement == pytest.approx(final["value"])
+    assert "<b>$SP" not in (site / "out/report.html").read_text()
+    assert "\n=" not in (site / "out/results.csv").read_text()
+    again = rerun(site / "out", monkeypatch)["parameters"]["soil.kh"]
+    assert [again[k] / kh[k] for k in ("value", "low")] == pytest.approx([1, 1], rel=1e-3)
+
+
+def test_readings_alone(site, undrawn, monkeypatch):
+    ran = cli("fit", "--readings", "r.csv", "--interval", "10 d", "--out", "out")
+    assert ran.exit_code == 0, ran.stderr
+    asaoka = json.loads((site / "out/summary.json").read_text())["observational"][0]
+    assert asaoka["final_settlement_m"] == pytest.approx(0.172, rel=0.05)
+    (plot,) = (site / "out/figures").glob("observational*.csv")
+    assert "resampled, not readings" in plot.read_text()
+    again = rerun(site / "out", monkeypatch)["observational"][0]
+    assert again["final_settlement_m"] == pytest.approx(asaoka["final_settlement_m"])
+
+
+def test_no_forecast_is_said_in_words_with_status_1(site, undrawn):
+    ran = cli("fit", "--readings", "r.csv", "--until", "25 d", "--out", "out")
+    assert ran.exit_code == 1
+    assert "No Asaoka forecast" in ran.stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["c.toml"], "--readings: is missing"),
+        (["--readings", "r.csv", "--parameter", "soil.kh"], "--parameter: needs a CASE"),
+        (["c.toml", "--readings", "r.csv"], "r.csv: P1: has no place in the cell"),
+        (["c.toml", "--readings", "r.csv", "--parameter", "soil.M=2 MPa"], "should look like"),
+        (["--readings", "r.csv", "--only", "P1"], "has no settlement readings"),
+    ],
+)
+def test_bad_input_is_one_message_and_writes_nothing(site, arguments, message):
+    ran = cli("fit", *arguments, "--out", "out")
+    assert (ran.exit_code, ran.stdout) == (2, "")
+    assert message in ran.stderr and ran.stderr.count("\n") == 1
+    assert not (site / "out").exists()
+
+
+@pytest.mark.slow
+def test_the_figures_are_drawn(site):
+    ran = cli("fit", "c.toml", "--readings", "r.csv", "--instrument", "P1: z=4 m", "--out", "out")
+    assert ran.exit_code == 0, ran.stderr
+    assert len([p for p in (site / "out/figures").glob("*.png") if p.stat().st_size > 1e4]) == 5
