@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 from cellmodel.case import Case
 from cellmodel.errors import InputError
 from cellmodel.signals import Array
-from compare.fitting.cautions import fit_notes, misfit_cautions
+from compare.fitting.cautions import fit_notes, misfit_cautions, refutations
 from compare.fitting.choice import Wanted, choose_parameters
 from compare.fitting.estimates import Estimate, estimate_all, fitted_case, inseparable, statements
 from compare.fitting.extrapolation import Extrapolation, planned
@@ -58,12 +58,7 @@ class Fit:
     @property
     def scores(self) -> list[Score]:
         """Each method's forecast against the readings after `until`."""
-        until, model = self.extrapolation.until_s, self.prediction.model
-        own = (
-            Score.of(model, m.track, m.predicted, m.track.time_s > until)
-            for m in self.prediction.misfits
-        )
-        return [*filter(None, own), *self.extrapolation.scores]
+        return [*_scores(self.prediction, self.extrapolation.until_s), *self.extrapolation.scores]
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write the report and `fitted.toml`, and return the page's path."""
@@ -115,6 +110,7 @@ def fit(
     misfits = tuple(Misfit(t, prediction.simulation.reading(t)) for t in problem.tracks)
     pairs = inseparable(found, region.correlation)
     cautions = [*statements(found, pairs), *misfit_cautions(misfits, outlook)]
+    cautions += refutations(_scores(prediction, plan.until_s), misfits, outlook)
     if not settled:
         cautions.insert(0, "The search did not settle: these may not be the best values.")
     if not region.traced:
@@ -136,6 +132,14 @@ def fit(
         cautions=tuple(cautions),
         notes=(*notes, *extrapolation.notes),
     )
+
+
+def _scores(prediction: Prediction, until_s: float) -> list[Score]:
+    scores = (
+        Score.of(prediction.model, m.track, m.predicted, m.track.time_s > until_s)
+        for m in prediction.misfits
+    )
+    return list(filter(None, scores))
 
 
 def _problem(

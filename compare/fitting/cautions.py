@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from compare.fitting.forecast import Forecast
 from compare.fitting.noise import ASSUMED_SCATTER, FEW_READINGS, roughness
 from compare.fitting.problem import MOST_FITTED, Problem
+from compare.fitting.scoring import Score
 from compare.fitting.search import systematic
 from compare.monitoring import Misfit, Monitoring
 from compare.monitoring.track import SETTLEMENT
@@ -32,6 +33,18 @@ def misfit_cautions(misfits: tuple[Misfit, ...], outlook: tuple[Forecast, ...]) 
             )
     if not any(misfit.track.quantity == SETTLEMENT for misfit in misfits):
         yield "No settlement was fitted, so the size of the forecast rests on the case's stiffness."
+
+
+def refutations(
+    scores: list[Score], misfits: tuple[Misfit, ...], outlook: tuple[Forecast, ...]
+) -> Iterator[str]:
+    """Final settlements that readings held back, from the same zero, have already passed."""
+    finals = {name: f.final.value for f in outlook for name in f.instruments}
+    fitted = {(m.track.instrument, m.track.quantity, m.track.zero_s[-1]) for m in misfits}
+    for score in (score for score in scores if score.track.quantity == SETTLEMENT):
+        name = score.track.instrument
+        if (name, SETTLEMENT, score.track.zero_s[-1]) in fitted:
+            yield from filter(None, [score.refutation(finals[name])])
 
 
 def fit_notes(problem: Problem, monitoring: Monitoring) -> Iterator[str]:

@@ -160,7 +160,10 @@ class Extrapolation:
             )
         held = (track.time_s > self.until_s) & (track.time_s <= end)
         forecast = line.settlement(np.maximum(track.time_s, line.origin_s))
-        return Trend(method, track, used, line, score=Score.of(method, track, forecast, held))
+        score = Score.of(method, track, forecast, held)
+        if score and (refuted := score.refutation(line.final)):
+            notes.append(f"Warning: {refuted}")
+        return Trend(method, track, used, line, score=score)
 
 
 _GUESSED = "the curve's shape alone, as the file has no fill; give --steady-from if you know it"

@@ -86,6 +86,9 @@ def extrapolation_report(found: Extrapolation) -> Report:
     drawn = [figures.forecast_figure(found, [trends[0].track]) for trends in groups[:_MOST_DRAWN]]
     finals = [f"{tables.millimetres(t.final)} mm ({t.method})" for t in groups[0] if t.construction]
     name = groups[0][0].track.instrument
+    warnings = [note for note in found.notes if note.startswith("Warning")]
+    notes = [note for note in found.notes if note not in warnings]
+    sound = not warnings and all(trend.construction for trend in found.trends)
     again = Listing(summary.command_line(found))
     return Report(
         kind="Forecast from readings alone",
@@ -95,12 +98,13 @@ def extrapolation_report(found: Extrapolation) -> Report:
         else f"No forecast of {name}",
         lead="These extrapolate the readings under the last steady load, with no model of the "
         "ground. They have no interval, and do not forecast secondary compression.",
-        tone="neutral" if all(trend.construction for trend in found.trends) else "unsure",
+        tone="neutral" if sound else "unsure",
         chapters=[
+            Chapter("What limits these results", [Bullets(warnings)] if warnings else []),
             Chapter("Forecast", [tables.forecast_table(found), *drawn]),
             _scores_chapter(found.scores),
             _observational_chapter(found),
-            Chapter("Notes", [Bullets(found.notes)] if found.notes else []),
+            Chapter("Notes", [Bullets(notes)] if notes else []),
             Chapter("Readings", [series_table(found.readings)]),
             Chapter("To run it again", [f"{summary.READINGS} is beside this page.", again]),
         ],

@@ -11,6 +11,7 @@ from cellmodel.errors import InputError
 from cellmodel.signals import Array
 from cellmodel.site import moment
 from cellmodel.units import DAY
+from compare.fitting.noise import roughness
 from compare.monitoring.calendar import Calendar
 from compare.monitoring.track import Track
 
@@ -39,6 +40,16 @@ class Score:
     def last_relative_error(self) -> float:
         last = self.track.values[-1]
         return self.last_error / last if last else np.nan
+
+    def refutation(self, final: float) -> str | None:
+        """A sentence, if the last reading is clearly past this forecast of the final settlement."""
+        last, track = self.track.values[-1], self.track
+        if last <= max(final, self.forecast.max()) + 3 * roughness(track.time_s, track.values):
+            return None
+        return (
+            f"{track.instrument} has since reached {1000 * last:.4g} mm, past the {self.method} "
+            f"final settlement of {1000 * final:.4g} mm."
+        )
 
     @property
     def rms(self) -> float:

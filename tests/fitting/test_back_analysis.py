@@ -150,6 +150,14 @@ def test_readings_after_until_change_the_score_and_nothing_else():
     assert found.extrapolation.trend("asaoka").used.time_s[0] == 30 * DAY
 
 
+@pytest.mark.parametrize("creep", [0, 1])
+def test_a_final_settlement_that_later_readings_have_passed_is_pointed_out(creep):
+    settlement = exact(embankment(), DAYS, MODEL)[0] + creep * np.maximum(DAYS - 80, 0)
+    found = fit(embankment(), table(DAYS, settlement), model=MODEL, until="80 d")
+    assert sum("past the equal-strain final" in text for text in found.cautions) == creep
+    assert sum("past the Asaoka final" in text for text in found.notes) == creep
+
+
 def test_an_early_record_leaves_the_final_settlement_open_above():
     rng = np.random.default_rng(5)
     days = visits(rng, 15, 20)
