@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -50,6 +50,7 @@ class Result:
     method: str = ""
     tolerance: float = float("nan")
     seconds: float = float("nan")
+    case_notes: tuple[str, ...] = field(default=(), repr=False)  # the notes that hold at any time
     solver: Callable[[Case, float], Result] | None = field(default=None, repr=False)
 
     @property
@@ -115,7 +116,8 @@ class Result:
 
     def at(self, times: Any) -> Result:
         """The same result at other times: seconds, or strings such as "30 d", increasing."""
-        return self.resolve(self.case.with_output(sampling.increasing_times(times)))
+        again = self.resolve(self.case.with_output(sampling.increasing_times(times)))
+        return replace(again, notes=(*self.case_notes, *again.notes), case_notes=self.case_notes)
 
     def sample(
         self, r: Any, z: Any, t: Any = None, tolerance: float | None = None

@@ -6,6 +6,7 @@ so `KPA` and `Mpa` are safe to read. Masses (`t`, `kg`, `lb`) mean their weight.
 
 import math
 import re
+from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Any, Self
 
@@ -138,7 +139,7 @@ def quantity(value: object, kind: str) -> Quantity:
             return Quantity(_in_range(value, value.text), kind, value.text)
         value = value.text
     elif hasattr(value, "magnitude") and hasattr(value, "units"):
-        value = f"{value.magnitude} {value.units:~C}"
+        value = _from_pint(value, kind)
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise ValueError(f'needs a {kind} with its unit, such as "1 {UNITS[kind]}"')
     text = str(value).strip()
@@ -154,6 +155,19 @@ def quantity(value: object, kind: str) -> Quantity:
     except ValueError as error:
         raise ValueError(f"{excerpt(value)} {error}") from None
     return Quantity(_in_range(converted, value), kind, text)
+
+
+def _from_pint(value: Any, kind: str) -> str:
+    """As written if we read that as Pint does; its `mPa` and `Mm` are not our case-blind ones."""
+    written = f"{value.magnitude} {value.units:~C}"
+    try:
+        meant = float(value.to(re.sub(r"m(\d)", r"m**\1", UNITS[kind])).magnitude)
+    except (TypeError, ValueError):  # another dimension, or a mass that stands for its weight
+        return written
+    with suppress(ValueError):
+        if math.isclose(quantity(written, kind), meant):
+            return written
+    return f"{meant!r} {UNITS[kind]}"
 
 
 def number(value: object) -> float:

@@ -45,7 +45,8 @@ def solve(
         result = run(theory, chosen, with_times(case, theory), tolerance)
     except InputError as error:
         raise error.found_in(case.source) from None
-    return replace(result, notes=(*case_notes(case, theory), *result.notes))
+    notes = tuple(case_notes(case, theory))
+    return replace(result, notes=(*notes, *result.notes), case_notes=notes)
 
 
 def run(model: Model, method: Method, case: Case, tolerance: float) -> Result:

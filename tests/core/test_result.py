@@ -182,3 +182,9 @@ def test_senseless_questions_of_a_result_are_refused(ask):
 def test_a_slipped_sign_or_unit_is_warned_of(key, value, warning):
     notes = stonecol.solve(reference_case("instant-load").replace({key: value})).notes
     assert any(note.startswith(f"Warning: {warning}") for note in notes)
+
+
+def test_inputs_left_out_are_still_noted_at_other_times():
+    result = stonecol.solve(reference_case("instant-load"), "terzaghi")
+    assert any("leaves out" in note for note in result.notes)
+    assert result.at("1 d").at("2 d").notes == result.notes

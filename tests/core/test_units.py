@@ -93,3 +93,10 @@ def test_a_quantity_keeps_its_kind():
     assert (length, length.text) == (0.9144, "3 ft")
     with pytest.raises(ValueError, match="not a pressure"):
         units.quantity(length, "pressure")
+
+
+def test_a_pint_quantity_keeps_pints_meaning():
+    Q, quantity = pint.Quantity, units.quantity
+    assert quantity(Q(2, "mPa"), "pressure") == pytest.approx(2e-6)
+    assert quantity(Q(5, "ms"), "time") == pytest.approx(0.005)
+    assert quantity(Q(2, "m**2/year"), "coefficient of consolidation").text == "2 m**2/a"
