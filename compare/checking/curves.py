@@ -30,7 +30,7 @@ def smooth_times(result: Result) -> Array:
     parts = [np.geomspace(first, last, 160), knots, knots * (1 - 1e-9)]
     parts += [knot * (1 + np.geomspace(3e-3, 0.3, 8)) for knot in knots[:12]]
     if period := result.case.history.period:
-        parts.append(np.arange(first, min(last, 100 * period), period / 16))
+        parts.append(np.arange(first, min(last, 100 * period), period / 32))
     dense = np.unique(np.concatenate(parts))
     return dense[(dense >= first) & (dense <= last)]
 

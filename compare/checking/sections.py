@@ -8,9 +8,8 @@ from cellmodel.ground import Ground
 from cellmodel.result import Result
 from cellmodel.sampling import Field
 from cellmodel.signals import Array
-from cellmodel.units import DAY
 from compare.reporting.figures import Contours, Curves, Figure, Series
-from compare.reporting.tables import number
+from compare.reporting.tables import distinct_days
 
 RADIUS, DEPTH, PRESSURE = "Radius, r (m)", "Depth, z (m)", "Excess pore pressure (kPa)"
 _DRAWING_TOLERANCE = 3e-3  # about the width of a line
@@ -28,7 +27,7 @@ class Snapshots:
 
     @property
     def labels(self) -> list[str]:
-        return [f"{number(t / DAY, 3)} d" for t in self.times]
+        return [f"{day} d" for day in distinct_days(self.times)]
 
     @property
     def credit(self) -> str:

@@ -4,10 +4,9 @@ import numpy as np
 
 from cellmodel.result import Result
 from cellmodel.signals import Array
-from cellmodel.units import DAY
 from compare.checking.sections import DEPTH, RADIUS
 from compare.reporting.figures import Curves, Figure, Series
-from compare.reporting.tables import number
+from compare.reporting.tables import distinct_days
 
 
 def coupled_figures(result: Result) -> list[Figure]:
@@ -15,7 +14,7 @@ def coupled_figures(result: Result) -> list[Figure]:
     progress = np.maximum.accumulate(np.abs(result.settlement_soil))
     rows = np.unique(np.searchsorted(progress, progress[-1] * np.array([0.2, 0.6, 0.99])))
     times = result.times[rows]
-    labels = [f"{number(t / DAY, 3)} d" for t in times]
+    labels = [f"{day} d" for day in distinct_days(times)]
     z = ground.H * np.linspace(0, 1, 41) ** 1.5
     r = np.union1d(np.linspace(0, ground.a * (1 - 1e-6), 5), np.linspace(ground.a, ground.b, 17))
     field = result.sample(r, z[:, None], times)

@@ -28,6 +28,10 @@ class Gap:
     ours: Array
 
     @property
+    def place(self) -> str:
+        return self.column.rpartition("_")[0]
+
+    @property
     def unit(self) -> str:
         return "kPa" if self.column.endswith("_kPa") else "mm"
 
@@ -86,7 +90,7 @@ class Overlay:
         rows = [
             [
                 gap.curve.label,
-                f"{gap.label}, {gap.column.rpartition('_')[0]}",
+                f"{gap.label}, {gap.place}",
                 f"{fixed(gap.largest, 2)} {gap.unit}",
                 number(self.export.times[np.nanargmax(np.abs(gap.values))] / DAY),
                 f"{fixed(gap.rms, 2)} {gap.unit}",
@@ -106,23 +110,30 @@ class Overlay:
         return Chapter(f"Against {self.export.name}", [words, self.table(), *self._figures()])
 
     def _figures(self) -> Iterator[Figure]:
-        days = self.export.times / DAY
         for i, curve in enumerate(self.export.curves[:_FIGURES_AT_MOST], 1):
-            if not (gaps := [gap for gap in self.gaps if gap.curve is curve]):
-                continue
-            places = [f", {g.column.rpartition('_')[0]}" * (len(curve.columns) > 1) for g in gaps]
-            names = [gap.label + place for gap, place in zip(gaps, places, strict=True)]
-            unit, down = gaps[0].unit, gaps[0].unit == "mm"
-            ours = [Series(name, days, g.ours) for name, g in zip(names, gaps, strict=True)]
-            left = [Series(name, days, g.values) for name, g in zip(names, gaps, strict=True)]
-            theirs = Series(self.export.name, days, gaps[0].theirs, "markers", -1)
-            what, logx = "Settlement" if down else "Excess pore pressure", bool(days[-1] > 0)
-            panels = [
-                Curves("Time (days)", f"{what} ({unit})", [*ours, theirs], logx=logx, down=down),
-                Curves("Time (days)", f"File less ours ({unit})", left, logx=logx),
-            ]
-            caption = f"{curve.label} from {self.export.name} (markers) and ours at the same times."
-            yield Figure(f"against-{i}", caption, panels)
+            gaps = [gap for gap in self.gaps if gap.curve is curve]
+            groups = [gaps]
+            if len(self.results) > 1:  # every model at every place is too much for one figure
+                groups = [[gap for gap in gaps if gap.column == name] for name in curve.columns]
+            for j, group in enumerate(filter(None, groups), 1):
+                yield self._figure(f"against-{i}" + (f"-{j}" if j > 1 else ""), group)
+
+    def _figure(self, name: str, gaps: list[Gap]) -> Figure:
+        days, first = self.export.times / DAY, gaps[0]
+        places = {gap.place for gap in gaps}
+        names = [gap.place if len(places) > 1 else gap.label for gap in gaps]
+        unit, down = first.unit, first.unit == "mm"
+        ours = [Series(label, days, g.ours) for label, g in zip(names, gaps, strict=True)]
+        left = [Series(label, days, g.values) for label, g in zip(names, gaps, strict=True)]
+        theirs = Series(self.export.name, days, first.theirs, "markers", -1)
+        what, logx = "Settlement" if down else "Excess pore pressure", bool(days[-1] > 0)
+        panels = [
+            Curves("Time (days)", f"{what} ({unit})", [*ours, theirs], logx=logx, down=down),
+            Curves("Time (days)", f"File less ours ({unit})", left, logx=logx),
+        ]
+        which = f"ours by {first.label}" if len(places) > 1 else f"our {first.place}"
+        caption = f"{first.curve.label} from {self.export.name} (markers), and {which}."
+        return Figure(name, caption, panels, size=(4.3, 4.2) if len(gaps) > 5 else None)
 
     def summary(self) -> dict[str, Any]:
         gaps = [

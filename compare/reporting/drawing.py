@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation
 
 from compare.reporting.figures import Contours, Curves, Figure
 
@@ -91,7 +92,10 @@ def draw_curves(panel: Curves, axes: Any) -> None:
         entries += [(patch, band.label)] if band.label else []
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Data has no positive values")
-        for name, log in (("xscale", panel.logx), ("yscale", panel.logy)):
+        for name, log in (
+            ("xscale", panel.logx and _spans_a_decade(panel)),
+            ("yscale", panel.logy),
+        ):
             if log:
                 axes.set(**{name: "log"})
     _rules(axes, panel.xmarks, panel.ymarks, "#666666")
@@ -104,6 +108,14 @@ def draw_curves(panel: Curves, axes: Any) -> None:
     legend(axes, entries)
 
 
+def _spans_a_decade(panel: Curves) -> bool:
+    """On less, a logarithmic axis is all but linear and its labels run together."""
+    drawn = [series.x for series in panel.series] + [band.x for band in panel.bands]
+    extra = [x for x, _ in panel.xmarks] + [x for x in panel.xlim or () if x is not None]
+    x = np.concatenate([np.asarray(part, dtype=float) for part in (*drawn, extra)])
+    return bool((x > 0).any() and x[x > 0].max() >= 10 * x[x > 0].min())
+
+
 def legend(axes: Any, entries: list[tuple[Any, str]]) -> None:
     """Inside the axes if it is short, else below them, where it hides nothing."""
     if not entries:
@@ -114,7 +126,9 @@ def legend(axes: Any, entries: list[tuple[Any, str]]) -> None:
     if len(entries) > 6 or len(entries) * longest > 130:
         inches = axes.figure.get_figwidth() / axes.get_gridspec().ncols
         columns = max(1, min(4, int((inches - 0.5) / (0.5 + 0.055 * longest))))
-        place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2), "ncols": columns}
+        under_label = axes.transAxes + ScaledTranslation(0, -0.45, axes.figure.dpi_scale_trans)
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": columns}
+        place["bbox_transform"] = under_label
     # Labels are set afterwards, because matplotlib hides those that start with an underscore.
     box = axes.legend([handle for handle, _ in entries], ["-"] * len(entries), **place)
     for text, label in zip(box.get_texts(), labels, strict=True):

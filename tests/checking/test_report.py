@@ -7,10 +7,12 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure as Canvas
 from support import cli
 
 import stonecol
 from compare.checking.sections import section_figures
+from compare.reporting.figures import Curves, Series
 
 TITLE = '<script>document.title = "ran"</script> $\\frac{$ & 粘土'
 POINT = "_<b>$x^{$"
@@ -98,3 +100,10 @@ def test_a_case_in_the_way_of_the_report_is_refused_before_any_solving(monkeypat
     run = cli("check", tmp_path / "inputs.toml", "--out", tmp_path)
     assert run.exit_code == 2
     assert "inputs.toml: was not written by stonecol" in run.stderr
+
+
+@pytest.mark.parametrize(("days", "scale"), [([1000, 1200], "linear"), ([0, 1, 20], "log")])
+def test_a_time_axis_is_logarithmic_only_over_a_decade_or_more(days, scale):
+    axes = Canvas().add_subplot()
+    Curves("Time (days)", "y", [Series("", days, days)], logx=True).draw(axes)
+    assert axes.get_xscale() == scale
