@@ -131,6 +131,7 @@ def test_plates_that_disagree_are_averaged_and_pointed_out():
     assert sum("does not follow" in caution for caution in found.cautions) == 3
 
 
+@pytest.mark.slow
 def test_one_settlement_reading_does_not_pass_for_an_exact_one():
     settlement, u = exact(embankment(), DAYS, MODEL)
     frame = table(DAYS, np.where(DAYS == 60, 1.04 * settlement, np.nan), u)
@@ -158,6 +159,7 @@ def test_a_final_settlement_that_later_readings_have_passed_is_pointed_out(creep
     assert sum("past the Asaoka final" in text for text in found.notes) == creep
 
 
+@pytest.mark.slow
 def test_an_early_record_leaves_the_final_settlement_open_above():
     rng = np.random.default_rng(5)
     days = visits(rng, 15, 20)

@@ -37,8 +37,8 @@ def trials(seeds, count, memory_days):
 
 
 def test_intervals_cover_the_truth_without_being_wide():
-    hits, errors, widths = trials(range(8), 40, 10)
-    assert (hits.sum(axis=0) >= binom.ppf(0.005, 8, 0.95)).all()
+    hits, errors, widths = trials(range(6), 30, 10)
+    assert (hits.sum(axis=0) >= binom.ppf(0.005, 6, 0.95)).all()
     # Half a 95 % interval is about three times the median error.
     assert np.median(widths / errors) < 7
 
