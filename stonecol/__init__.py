@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from cellmodel.profile import CamClay, Cell, Clogging, Column, Material, Smear, Soil
     from cellmodel.result import Result
     from cellmodel.sampling import Field
+    from cellmodel.site import Instrument, Site
     from cellmodel.stress import applied_stress
     from compare.checking.verdict import Check, check
     from compare.comparing.comparison import Comparison, compare
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
     from compare.designing.design import Design, design
     from compare.exports.export import read_export
     from compare.fieldwork.comparison import FieldComparison, field
+    from compare.fitting import Extrapolation, Fit, extrapolate, fit
     from compare.methods import (
         methods,
         model_names,
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
         register_model,
         unregister_method,
     )
+    from compare.monitoring import match_readings, predict
     from compare.readings import ReadingOptions, Readings, read_readings
     from compare.reproduction.running import Reproduction, reproduce
     from compare.reproduction.sets import reproduction_names
@@ -73,6 +76,9 @@ _PUBLIC = {
     "compare.fieldwork.comparison": "FieldComparison field",
     "compare.reproduction.running": "Reproduction reproduce",
     "compare.reproduction.sets": "reproduction_names",
+    "cellmodel.site": "Instrument Site",
+    "compare.fitting": "Extrapolation Fit extrapolate fit",
+    "compare.monitoring": "match_readings predict",
     "compare.methods": "methods model_names register_method register_model unregister_method",
     "compare.solving": "solve",
 }
