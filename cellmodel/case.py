@@ -25,6 +25,7 @@ from cellmodel.section import (
 )
 from cellmodel.signals import Array, History
 from cellmodel.site import Site
+from cellmodel.tomltext import toml_text
 from cellmodel.units import Quantity
 
 _ROUNDING = 1 + 1e-9  # so that a depth written in feet may still be the base
@@ -177,11 +178,9 @@ class Case(Section):
 
     def to_toml(self) -> str:
         """A case file that reads back as this case. A Python stress shape cannot be written."""
-        import tomli_w
-
         if self.load.shape or self.load.column_shape:
             raise InputError("a Python function cannot be written to a case file", "load.shape")
-        return tomli_w.dumps(self.to_dict())
+        return toml_text(self.to_dict())
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Case) and all(
