@@ -5,6 +5,7 @@ import hashlib
 import io
 import math
 import re
+import unicodedata
 from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -23,6 +24,7 @@ from compare.campaigns.values import column_name, kind_of, kind_of_unit, measure
 LABEL = "title"  # the key that a column of names sets
 _LABELS = ("title", "name", "id", "label", "case")
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")  # not read
+_SUMS = ("total", "totals", "grand total", "sum")
 _TABLES = "|".join(name for name in Case.model_fields if name not in ("title", "model"))
 _HEADING = re.compile(
     rf"((?:{_TABLES})(?:\[\d+\])*(?:\.\w+(?:\[\d+\])*)+|unit_weight_water\w*)[\s,]*(.*)",
@@ -107,7 +109,7 @@ def _header(text: str) -> tuple[str, int, list[str]]:
 def _column(heading: str, line: int) -> _Column:
     if heading.lower() in _LABELS:
         return _Column(LABEL, "", "word")
-    if not (match := _HEADING.fullmatch(" ".join(heading.split()))):
+    if not (match := _HEADING.fullmatch(" ".join(unicodedata.normalize("NFKC", heading).split()))):
         cause = f"{excerpt(heading)} is not a key; write it like column.kh (m/s), or title"
         raise InputError(cause, f"line {line}")
     key, unit = match[1], _unit(match[2])
@@ -186,7 +188,10 @@ def _append(column: _Column, cell: str, marks: set[str]) -> None:
     if not cell:
         column.numbers.append(math.nan)
         return
+    if column.key == LABEL and cell.lower().rstrip(":") in _SUMS:
+        raise ValueError(f"{excerpt(cell)} looks like a sum of the cases; remove or rename its row")
     if column.key == LABEL or (cell[0].isalpha() and not column.unit):
+        cell = " ".join(cell.split())
         kind, value = "word", float(column.words.setdefault(cell, len(column.words)))
     else:
         value = _number(plain(cell).removeprefix("'"), column.unit, marks)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cellmodel.case import Case
-from cellmodel.errors import InputError, StonecolError, ToleranceWarning, Unsupported
+from cellmodel.errors import InputError, StonecolError, Unsupported
 from cellmodel.model import Method
 from cellmodel.result import Result
 from cellmodel.timing import load_knots
@@ -18,7 +18,7 @@ from compare.campaigns.differences import between_methods, between_models, close
 from compare.campaigns.plan import Job, Plan
 from compare.campaigns.values import finite
 from compare.methods import objection
-from compare.solving import case_notes, run, with_times
+from compare.solving import case_notes, run, warnings_as_notes, with_times
 
 
 def evaluate(recipe: Recipe, plan: Plan, number: int, values: Mapping[str, Any]) -> list[Row]:
@@ -163,13 +163,11 @@ def _measures(result: Result, plan: Plan, enough: float) -> Row:
 
 
 def _milestones(result: Result, row: Row) -> Row:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ToleranceWarning)
-        try:
+    try:
+        with warnings_as_notes() as doubts:
             found: Row = {"t50_s": finite(result.t50), "t90_s": finite(result.t90)}
-        except Exception as error:
-            return {"status": "failed", "reason": f"t50 and t90: {describe(error)}"}
-    doubts = [str(warning.message) for warning in caught if warning.category is ToleranceWarning]
+    except Exception as error:
+        return {"status": "failed", "reason": f"t50 and t90: {describe(error)}"}
     if doubts and row["status"] == "ok":
-        found |= {"status": "unconverged", "reason": f"t50 and t90: {doubts[0]}."}
+        found |= {"status": "unconverged", "reason": f"t50 and t90: {doubts[0]}"}
     return found

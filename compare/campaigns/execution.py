@@ -37,6 +37,8 @@ def _common_times(campaign: Definition) -> list[float]:
             times = with_times(campaign.base, job.model).times
         except StonecolError:  # the model may suit the cases and not the base
             continue
+        if not (campaign.base.output.times or campaign.base.load.cycle):
+            times = np.append(times, times[-1] * np.array([3, 10, 30]))  # for slower cases
         kept = np.linspace(0, len(times) - 1, min(len(times), _BAND_TIMES)).round().astype(int)
         return [float(t) for t in times[kept]]
     return []

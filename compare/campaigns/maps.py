@@ -33,6 +33,10 @@ class Axis:
         return [f"{low} to {high}" for low, high in edges] if self.binned else self.ticks
 
 
+def _tick(value: float) -> str:
+    return number(value, 3) if abs(value) < 1e5 else f"{value:.2g}"
+
+
 def make_axis(results: Results, name: str, most: int = _CELLS) -> Axis:
     values, words = results.parameter(name)
     unit, scale = display(results.campaign.design.kinds[name])
@@ -40,14 +44,14 @@ def make_axis(results: Results, name: str, most: int = _CELLS) -> Axis:
     levels = np.unique(values[given])
     if words or len(levels) <= most * (1 if name in results.campaign.design.sampled else 2):
         levels = levels[: 3 * most]
-        ticks = [words[int(x)] if words else number(x * scale, 3) for x in levels]
+        ticks = [words[int(x)] if words else _tick(x * scale) for x in levels]
         cells = np.searchsorted(levels, values)
         return Axis(label, np.where(given & (cells < len(levels)), cells, -1), ticks, False)
     count = int(np.clip(math.sqrt(given.sum() / 4), 2, most))
     wide = levels[0] > 0 and levels[-1] > 8 * levels[0]
     edges = (np.geomspace if wide else np.linspace)(levels[0], levels[-1], count + 1)
     cells = np.searchsorted(edges[1:-1], values, side="right")
-    return Axis(label, np.where(given, cells, -1), [number(x * scale, 3) for x in edges], True)
+    return Axis(label, np.where(given, cells, -1), [_tick(x * scale) for x in edges], True)
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,7 +43,7 @@ def worst_cases(results: Results, tally: Tally) -> list[Pick]:
 
 
 def _largest(results: Results, most: int) -> Iterator[Pick]:
-    target = results.campaign.settings.target
+    campaign = results.campaign
     measures = [
         ("difference_over_estimates", "Methods differ by {} of their estimates' sum", 1.0),
         ("model_difference", "It differs from the reference by {} %", 100.0),
@@ -51,9 +51,9 @@ def _largest(results: Results, most: int) -> Iterator[Pick]:
     measures += [
         (of.column, f"The {of.label} is {{}} {of.unit}", of.scale)
         for of in OUTCOMES
-        if getattr(target, of.key) is not None
+        if getattr(campaign.settings.target, of.key) is not None
     ]
-    if len(measures) == 2 and not results.campaign.settings.check:
+    if len(measures) == 2 and not (campaign.settings.check or campaign.plan.reference):
         measures.append(("t90_s", "The t90 is {} days", 1 / DAY))
     for column, text, scale in measures:
         for model in results.models:

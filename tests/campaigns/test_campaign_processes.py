@@ -2,6 +2,7 @@
 
 import os
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -211,6 +212,19 @@ def test_memory_is_flat_over_a_thousand_cases(base, tmp_path, undrawn):
         tables = {"base": base, "vary": vary, "sample": {"count": 1000}, "run": run}
         assert campaign(tables, tmp_path, workers=1).ran == 1000
     assert held_at["end"] < 250_000  # the rows of these 800 cases take 1.5 MB
+
+
+def test_an_absent_scheduler_is_refused_before_any_work(write, tmp_path, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("compare.campaigns.cluster._CONNECT_SECONDS", 0.2)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        file = write(vary=STUDY["vary"])
+        result = cli("campaign", file, "--out", tmp_path / "out", "--scheduler", address)
+    assert result.exit_code == 2
+    assert "no Dask scheduler answers" in result.stderr
+    assert not (tmp_path / "out").exists()
 
 
 @pytest.fixture

@@ -58,6 +58,7 @@ def test_every_form_gives_the_same_cases(tmp_path, content):
         ("cell.radius (m),soil.nu\n1,0.3\nabc,0.3\n", "line 3, cell.radius: 'abc' does not start"),
         ("cell.radius (m),soil.nu\n1,5,0,3\n", "line 2: its cells do not match"),
         ("cell.radius (m),soil.nu\n1\n", "line 2: its cells do not match"),
+        ("name,cell.radius (m)\nA,1\nB,2\nTotal,3\n", "line 4, title: 'Total' looks like a sum"),
         ("cell.radius (m)\n2 kPa\n", "does not fit the heading's unit"),
         ("cell.radius\n2 m\n3\n", "is a number, but the cells above hold a length"),
         ('soil.M (kPa),soil.nu\n"1,500",0.3\n', "'1,500' is ambiguous"),
