@@ -122,7 +122,7 @@ class Extraction:
             if not len(members := members[~coded[members]]):
                 continue
             values = self._converted(own, numbers, members, where)
-            self._check_guess(own, values, index)
+            self._check_guess(own, values, times.seconds[members], index)
             self.used[members] = True
             offsets = None if times.offsets is None else times.offsets[members]
             name = labels["instrument"] if self.long else own.name
@@ -170,6 +170,8 @@ class Extraction:
                 meaning = meaning if given else replace(meaning, remark="")
             else:
                 meaning = self._inferred(meaning, labels)
+        elif MEASURES[meaning.role] == "pore pressure" and not meaning.basis:
+            meaning = replace(meaning, basis=interpret(quantity).basis)
         if meaning.role in ("", "value"):
             name = quantity or instrument or handle(self.table, index)
             usual = "pore-pressure" if kind_of(meaning.unit) == "pressure" else "settlement"
@@ -206,12 +208,16 @@ class Extraction:
             self.ledger.notes.append("Heads of water become pressures at 9.81 kPa per metre.")
         return numbers.values[members] / (1 / sizes)  # so that 9 mm is exactly 0.009 m
 
-    def _check_guess(self, own: Meaning, values: Floats, index: int) -> None:
+    def _check_guess(self, own: Meaning, values: Floats, seconds: Floats, index: int) -> None:
         """`SP1 (m)` may head levels or water depths. Settlement starts near zero."""
-        if not own.guessed or own.role != "settlement":
+        if own.role != "settlement":
             return
-        coarse = (scale(own.unit, own.role) or 0) > 0.1
-        if np.abs(values).min() > max(0.5 * np.ptp(values), 0.1 if coarse else 1.0):
+        # `Settlement plate reading (m)` may too, if it falls as a level does.
+        first, last = values[seconds.argmin()], values[seconds.argmax()]
+        falling = not own.given and own.name and first > last > 0
+        coarse = own.guessed and (scale(own.unit, own.role) or 0) > 0.1
+        far = np.abs(values).min() > max(0.5 * np.ptp(values), 0.1 if coarse else 1.0)
+        if far and (own.guessed or falling):
             hint = flag("--role", handle(self.table, index), "level")
             cause = f"does not start near zero, so it may hold levels; give {hint} or =settlement"
             raise InputError(cause, describe(self.table, index))

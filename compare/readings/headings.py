@@ -80,7 +80,8 @@ def interpret(heading: str) -> Meaning:
     if words.WATER_LEVEL.search(plain) and kind != "pressure":
         remark = "a water level; only a head above the tip (role head) gives a pressure"
         return Meaning("ignore", unit, label, remark=remark)
-    if words.NOT_A_PLATE.search(plain):
+    plain = words.SETTLEMENT_ASIDE.sub(lambda m: " " * len(m[0]), plain)
+    if words.NOT_A_PLATE.search(plain) and not words.QUANTITIES["settlement"].search(plain):
         remark = "a surface level, which is neither a plate's level nor a thickness of fill"
         return Meaning("ignore", unit, label, remark=remark)
     for role, pattern in words.QUANTITIES.items():
@@ -116,6 +117,8 @@ def _structure(plain: str, unit: str) -> Meaning | None:
     if not (dated or timed or span or unit) or (
         measured and not (dated or timed or words.SPAN.match(plain))
     ):
+        return None
+    if words.FOREIGN_UNIT.search(plain) and not dated:  # a rate, such as mm/day
         return None
     if words.OTHER_DATE.search(plain) or "√" in plain or "/" in unit:
         return Meaning("ignore", remark="not the time of the reading")

@@ -162,6 +162,7 @@ def _prefer_settlement(table: Table, meanings: list[Meaning]) -> None:
             second = m.role == lesser or (m.role == quantity and m.guessed)
             if second and same and not m.given:
                 meanings[index] = ignored(m, f"the {quantity} is given as well")
+    _drop_auxiliary(meanings)
     plates = [i for i, m in enumerate(meanings) if m.role == "settlement"]
     totals = [i for i in plates if words.CUMULATIVE.search(table.headings[i])]
     for index in (i for i in plates if i not in totals and not meanings[i].given):
@@ -176,6 +177,21 @@ def _prefer_settlement(table: Table, meanings: list[Meaning]) -> None:
         for index, m in enumerate(meanings):
             if not m.given and (MEASURES.get(m.role), m.name) in chosen:
                 meanings[index] = ignored(m, "another column has this role")
+
+
+def _drop_auxiliary(meanings: list[Meaning]) -> None:
+    """The top of a rod beside its plate's own reading, and a change beside the quantity itself."""
+    own = [m for m in meanings if m.role in MEASURES and not words.ROD_TOP.search(m.name)]
+    plate = any(MEASURES[m.role] == "settlement" and not m.guessed for m in own)
+    names = {(MEASURES[m.role], m.name.casefold()) for m in own}
+    for index, m in enumerate(meanings):
+        if m.given or not (quantity := MEASURES.get(m.role)):
+            continue
+        changing = words.CHANGE.sub("", m.name).strip(" _").casefold()
+        if plate and quantity == "settlement" and words.ROD_TOP.search(m.name):
+            meanings[index] = ignored(m, "the plate's own reading is given as well")
+        elif words.CHANGE.search(m.name) and (quantity, changing) in names:
+            meanings[index] = ignored(m, f"the {quantity} itself is given as well")
 
 
 def from_title(meaning: Meaning, table: Table) -> Meaning:

@@ -110,7 +110,8 @@ def labels_of(table: Table, index: int, ledger: Ledger) -> tuple[list[str], Indi
     if len(texts) > limits.INSTRUMENTS:
         cause = f"has more than the limit of {limits.INSTRUMENTS:,} different names"
         raise InputError(cause, describe(table, index))
-    names = [tidy(text[: limits.NAME]) for text in texts]
+    # Our own CSV guards a name that looks like a formula with an apostrophe.
+    names = [re.sub("^'(?=[-=+@])", "", tidy(text[: limits.NAME])) for text in texts]
     first: dict[str, int] = {}
     which = np.array([first.setdefault(n.casefold(), i) for i, n in enumerate(names)])[which]
     if (blank := np.array([not name for name in names])[which]).any():

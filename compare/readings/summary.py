@@ -48,21 +48,27 @@ def series_table(readings: Readings) -> Table:
     return Table([*header, "first", "last", "least", "most"], rows, start, labels=2)
 
 
-def readings_csv(readings: Readings) -> str:
-    """The clean table, cell for cell as `csv_text` writes it, but a column at a time."""
+def readings_csv(readings: Readings, *, lossless: bool = False) -> str:
+    """The clean table, cell for cell as `csv_text` writes it, but a column at a time.
+
+    `lossless` keeps every digit, and adds a `type` where a pore pressure is total or excess.
+    """
     frame = readings.to_frame()
     which, names = pd.factorize(frame["instrument"])
     quoted = pa.array([csv_text({"-": [name]}).split("\n", 1)[1][:-1] for name in names])
     dates = frame["date"].to_numpy()
     unit = next(u for u in ("D", "s", "ms", "us") if u == "us" or _whole(dates, u))
-    pieces = [CSV_HEADER]
+    bases = {s.instrument: s.basis for s in readings.measured if s.basis and lossless}
+    types = pa.array([f"{bases[n]} pore pressure" if n in bases else "" for n in names])
+    pieces = [CSV_HEADER.replace("\n", ",type\n") if bases else CSV_HEADER]
     for first in range(0, len(frame), _BATCH):
         rows = slice(first, first + _BATCH)
         stamps = pa.array(dates[rows].astype(f"datetime64[{unit}]"), from_pandas=True)
         cells = [
             quoted.take(which[rows]),
             pc.replace_substring(stamps.cast(pa.string()), " ", "T").fill_null(""),
-            *(_numbers(frame[name].to_numpy()[rows]) for name in HEADER[2:]),
+            *(_numbers(frame[name].to_numpy()[rows], lossless) for name in HEADER[2:]),
+            *([types.take(which[rows])] if bases else []),
         ]
         pieces.append("\n".join(pc.binary_join_element_wise(*cells, ",").to_pylist()) + "\n")
     return "".join(pieces)
@@ -72,7 +78,7 @@ def _whole(dates: Any, unit: str) -> bool:
     return bool((np.isnat(dates) | (dates == dates.astype(f"datetime64[{unit}]"))).all())
 
 
-def _numbers(values: Any) -> Any:
+def _numbers(values: Any, lossless: bool) -> Any:
     which, unique = pd.factorize(values + 0.0)
-    texts = pa.array([*map("{:.10g}".format, unique.tolist()), ""])
+    texts = pa.array([*map(repr if lossless else "{:.10g}".format, unique.tolist()), ""])
     return texts.take(np.where(which < 0, len(unique), which))

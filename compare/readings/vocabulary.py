@@ -48,7 +48,7 @@ SCALED = re.compile(r"(?i)(?<![a-z])[x×*] ?1?0|10 ?[\^⁻]|\b1/10|\b0[.,]0*1 ?[
 TOTAL = _words("total")
 FILLER = _words(
     r"cumulative|cumul|cum|accumulated|total|excess|measured|observed|readings?|values?|data"
-    r"|(?<=_)(?:avg|smp)|^(?:at|on|of|in|for)|(?:at|on|of|in|for)$"
+    r"|to date|(?<=_)(?:avg|smp)|^(?:at|on|of|in|for)|(?:at|on|of|in|for)$"
 )
 SIGN_REMARK = re.compile(r"[-+]ve|positive|negative|\bdown|\bup(ward)?s?\b|^[-+/ ]+$", re.I)
 
@@ -60,6 +60,8 @@ DERIVED = _words(
     r"|degree|error|accuracy|std|(?<=_)(?:max|min)|temp|temperature|therm\w*|freq\w*|hz|digits?"
     r"|lateral|horizontal|hydrostatic|baro\w*|atm\w*|air|earth|stress|vacuum|status|flag|quality"
     r"|remarks?|comments?|notes?|tip|bench mark|^datum|tide|river"
+    r"|expected|estimated|anticipated|projected|this (?:period|week|month|visit|survey)"
+    r"|(?:rod|pipe|riser) (?:length|extension)|length of (?:the )?(?:rod|pipe|riser)"
 )
 UNRELATED = _words(
     r"batt\w*|volt\w*|p?temp\w*|record|rain\w*|precip\w*|(?:east|north)ings?|^(?:east|north)$|chainage|offset|depth"
@@ -70,6 +72,15 @@ NOT_A_PLATE = _words(
     "(?:ground|fill|embankment|surface|crest|platform|surcharge) (?:top )?(?:level|elev(?:ation)?"
     "|rl)|(?:level|elevation|top|rl) of (?:the )?(?:fill|embankment|ground)|(?:level|rl) fill"
 )
+# Here `settlement` is not what the column holds: it names the instrument, or a correction.
+SETTLEMENT_ASIDE = _words(
+    "settlement(?= (?:plate|marker|gauge|gage|point|rod|monument)s?(?![a-z]).*"
+    "(?<![a-z])(?:levels?|elev(?:ation)?|rl)(?![a-z]))"
+    "|(?:(?:corrected|adjusted|allowing) for|incl(?:uding)?|excl(?:uding)?|less|plus|minus"
+    "|net of) settlements?"
+)
+CHANGE = _words("changes?(?: in)?|delta")
+ROD_TOP = _words("top of (?:the )?(?:rod|pipe|riser)|(?:rod|pipe|riser) top")
 WATER_LEVEL = _words(
     r"(?:(?:ground)? water|piezo\w*|phreatic|head) (?:table )?(?:level|elev(?:ation)?|rl)|gwl"
     r"|(?:piezometric|total|hydraulic) head|water table"

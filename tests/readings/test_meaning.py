@@ -24,6 +24,8 @@ def table(header, *cells, delimiter=","):
         ("Setzung Süd [mm]", "Süd", S, 0.002, None),
         ("Plate A (mm)", "Plate A", S, 0.002, None),
         ("SP-01 mm", "SP-01", S, 0.002, None),
+        ("Settlement to date (mm)", "unnamed", S, 0.002, None),
+        ("Ground level settlement (mm)", "Ground level", S, 0.002, None),
         ("Heave (mm)", "unnamed", S, -0.002, None),
         ("Excess pore pressure P1 (MPa)", "P1", U, 2000, "excess"),
         ("Total pore water pressure (psi)", "unnamed", U, 13.789515, "total"),
@@ -45,7 +47,9 @@ def test_a_heading_gives_name_quantity_and_unit(read, heading, name, quantity, v
         "Incremental settlement (mm)", "Settlement rate (mm/day)", "Predicted settlement (mm)",
         "Settlement (%)", "Rainfall (mm)", "Easting (m)", "Ground level (m)", "Plate level (m)",
         "Water level (m)", "Fill (kPa)", "Barometric pressure (kPa)", "PZ1 temp", "Foo",
-        "Total pressure (kPa)",
+        "Total pressure (kPa)", "Expected settlement (mm)", "Settlement this week (mm)",
+        "Settlement change (mm)", "Rod length (m)", "Top of rod (m)",
+        "Fill level less settlement (m)",
     ],
 )  # fmt: skip
 def test_other_columns_are_reported_and_not_read(read, other):
@@ -177,3 +181,28 @@ def test_different_readings_at_one_time_are_both_kept(read):
     readings = read("Days,SP1 (mm)\n0,0\n1,4\n1,5\n1,4\n")
     assert readings.to_frame()["settlement_m"].tolist() == [0, 0.004, 0.005]
     assert sum("SP1 (1" in note for note in readings.notes) == 2
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["Settlement plate level (m)", "Settlement plate 2 RL (m)", "settlement_marker_elevation_m"],
+)
+def test_the_level_of_a_settlement_plate_is_a_level(read, heading):
+    assert read(table(heading, 2.5, 2.48)).series().values == pytest.approx([0, 0.02])
+
+
+def test_a_plate_reading_that_falls_like_a_level_is_refused(read):
+    with pytest.raises(InputError, match="may hold levels"):
+        read(table("Settlement plate reading (m)", 12.5, 12.48))
+    assert read(table("Settlement plate reading (m)", 1.5, 1.52)).series().values[1] == 1.52
+
+
+def test_the_plates_own_level_is_preferred_to_the_top_of_its_rod(read):
+    readings = read(table("Rod top level (m),Plate level (m)", "4,2.5", "4.98,2.48"))
+    assert readings.series().values == pytest.approx([0, 0.02])
+
+
+def test_fill_corrected_for_settlement_is_fill(read):
+    readings = read(table("Settlement (mm),Fill height incl. settlement (m)", "0,0", "20,3"))
+    assert readings.series().values == pytest.approx([0, 0.02])
+    assert readings.fill("unnamed").values == pytest.approx([0, 3])
