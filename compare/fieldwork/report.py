@@ -10,6 +10,7 @@ from compare.fieldwork.findings import NO_BAND
 from compare.fieldwork.origins import changes_table, origins_table
 from compare.fieldwork.wording import standing
 from compare.methods import find_model
+from compare.monitoring.rerun import readings_file, readings_flags
 from compare.reporting import inputs
 from compare.reporting.page import Block, Bullets, Chapter, Report
 from compare.reporting.sketch import cell_figure
@@ -20,11 +21,15 @@ def field_report(found: FieldComparison) -> Report:
     progress.report("preparing the report")
     case, measured = found.case, found.targets.measured
     headline, lead, *rest = found.findings
-    source = [f"--readings={found.monitoring.readings.source}"] if found.monitoring else []
+    monitoring = found.monitoring
+    source = readings_flags(monitoring.calendar) if monitoring else []
+    doubts = monitoring.warnings if monitoring else []
+    notes = [note for note in found.notes if note not in doubts]
     command = shlex.join(
         ["stonecol", "field", "inputs.toml", *source, *found.flags, "--out", "DIR"]
     )
     chapters = [
+        Chapter("Check the readings first", [Bullets(doubts)] if doubts else []),
         Chapter("Findings", [Bullets(rest)]),
         Chapter("The site", _site(found)),
         Chapter("Against the readings", _readings(found)),
@@ -34,13 +39,14 @@ def field_report(found: FieldComparison) -> Report:
         paper.stress_chapter(found),
         paper.procedure_chapter(found),
         Chapter("Inputs and their provenance", _inputs(found)),
-        Chapter("Notes", [Bullets(found.notes)] if found.notes else []),
+        Chapter("Notes", [Bullets(notes)] if notes else []),
         Chapter("The models", _models(found)),
         inputs.rerun_chapter(case, command),
     ]
     data = {"misfits.csv": export.misfit_columns, "residuals.csv": export.residual_columns}
     attached = {name: csv_text(columns(found)) for name, columns in data.items() if measured}
-    tested = measured and found.blind and found.converged
+    attached |= readings_file(monitoring.readings) if monitoring else {}
+    tested = measured and found.blind and found.converged and not doubts
     tone: Literal["neutral", "unsure"] = "neutral" if tested else "unsure"
     return Report(
         kind="Model against field" if measured else "Prediction for a site",

@@ -19,6 +19,7 @@ from compare.fitting.noise import Scatter
 from compare.fitting.problem import MOST_FITTED, Problem, fitted_part
 from compare.fitting.region import Region
 from compare.fitting.scoring import Score, When
+from compare.fitting.screening import require_known_zeros
 from compare.fitting.search import best_fit
 from compare.methods import choose_method, find_model
 from compare.monitoring import Misfit, Monitoring, Prediction, match_readings, predict
@@ -93,6 +94,7 @@ def fit(
     options = {"until": until, "target": targets, "only": only}
     options |= {"steady-from": steady_from, "interval": interval}
     plan = planned(record, calendar, monitoring.last_s, options)
+    require_known_zeros(monitoring.tracks, plan.until_s, calendar, record.source, given.history)
     problem = _problem(monitoring, parameters, plan.until_s, model, method, tolerance)
     now = max(float(track.time_s[-1]) for track in problem.tracks)
 
@@ -156,6 +158,9 @@ def _problem(
     tolerance = solver.tolerance if tolerance is None else checked_tolerance(tolerance)
     parts = (fitted_part(track, until_s, MOST_FITTED) for track in monitoring.tracks)
     tracks = [part for part in parts if part.counted.any()]
+    if tracks and not any(track.values.any() for track in tracks):
+        cause = "shows no settlement or excess pore pressure under load, so there is nothing to fit"
+        raise InputError(cause, source=monitoring.readings.source)
     parameters = choose_parameters(case, theory, wanted, tracks)
     count, needed = sum(t.counted.sum() for t in tracks), len(parameters) + _SPARE_READINGS
     if count < needed:

@@ -15,11 +15,12 @@ def misfit_cautions(misfits: tuple[Misfit, ...], outlook: tuple[Forecast, ...]) 
     for misfit in misfits:
         track = misfit.track
         if systematic(track, misfit.residuals):
+            zero = "zero" if track.quantity == SETTLEMENT else "baseline"
             yield (
                 f"The fitted model does not follow {track.instrument}: its RMS error, "
                 f"{track.scale * misfit.rms:.3g} {track.unit}, is well above the scatter between "
-                "readings. Check the load, the instrument's place and the inputs held fixed before "
-                "relying on the forecast."
+                f"readings. Check the load and its start date, the instrument's place and {zero}, "
+                "and the inputs held fixed before relying on the forecast."
             )
         left = [f.remaining.value for f in outlook if track.instrument in f.instruments]
         gap = misfit.residuals[-1]

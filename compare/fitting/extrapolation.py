@@ -15,6 +15,7 @@ from cellmodel.site import Instrument, Site
 from compare.fitting import steady
 from compare.fitting.observational import Construction, NotApplicable, asaoka, hyperbolic
 from compare.fitting.scoring import Score, When, cut_off
+from compare.fitting.screening import require_known_zeros
 from compare.fitting.targets import Target, read_targets
 from compare.monitoring.calendar import Calendar
 from compare.monitoring.matching import (
@@ -53,12 +54,13 @@ class Trend:
         return self.final - self.used.values[-1] if self.construction else np.nan
 
     def reached_s(self, target: Target) -> float:
-        """The first reading at the target, or else the forecast time; infinite for never."""
+        """Since when the readings have stayed at the target, else the forecast; never is inf."""
         if not self.construction:
             return np.nan
         level, now = target.level(self.final), self.used.time_s[-1]
-        if (past := (self.track.values >= level) & (self.track.time_s <= now)).any():
-            return float(self.track.time_s[past.argmax()])
+        known = self.track.select(self.track.time_s <= now)
+        if known.values[-1] >= level:
+            return float(known.time_s[np.flatnonzero(known.values < level).max(initial=-1) + 1])
         return max(now, self.construction.time_to(level)) if level < self.final else np.inf
 
 
@@ -158,6 +160,11 @@ class Extrapolation:
                 f"Warning: by the {method} method, {track.instrument} has made only {done:.0%} of "
                 f"its settlement under the steady load; below {_EARLY:.0%} it is unreliable."
             )
+        if used.values[-1] - line.final > 0.01 * abs(line.final):
+            notes.append(
+                f"Warning: the last reading of {track.instrument} is already past the {method} "
+                "final settlement, so the method does not describe it."
+            )
         held = (track.time_s > self.until_s) & (track.time_s <= end)
         forecast = line.settlement(np.maximum(track.time_s, line.origin_s))
         score = Score.of(method, track, forecast, held)
@@ -231,6 +238,7 @@ def extrapolate(
         for when in entry.rezeroed
     ]
     plan = planned(readings, calendar, max(s.time_s[-1] for s in series), options)
+    require_known_zeros(tracks, plan.until_s, calendar, readings.source)
     warnings = [note for note in notes if note.startswith("Warning")]  # the rest concern a model
     found = replace(plan, notes=(*readings.notes, *warnings, *plan.notes)).of(tracks)
     if not found.trends:

@@ -12,12 +12,13 @@ from compare.fitting.extrapolation import Extrapolation, Trend
 from compare.fitting.scoring import Score
 from compare.methods import find_model
 from compare.monitoring import misfit_table, timeline_figure
+from compare.monitoring.rerun import READINGS, readings_file
 from compare.monitoring.track import SETTLEMENT
 from compare.readings.summary import series_table
 from compare.reporting import inputs
 from compare.reporting.page import Block, Bullets, Chapter, Listing, Report
 
-FILES = ("report.html", "results.csv", "summary.json", summary.READINGS)
+FILES = ("report.html", "results.csv", "summary.json", READINGS)
 CASE_FILES = ("inputs.toml", "fitted.toml")
 _MOST_DRAWN = 12  # instruments with figures of their own
 _SCOPE = (
@@ -44,8 +45,10 @@ def fit_report(found: Fit) -> Report:
     files = inputs.case_file(given)
     files |= {"fitted.toml": found.case.to_toml()} if files else {}
     command = summary.command_line(plan, summary.fit_flags(found))
+    limits = [*found.monitoring.warnings, *found.cautions]
+    notes = [note for note in found.notes if note not in limits]
     chapters = [
-        Chapter("What limits these results", [Bullets(found.cautions)] if found.cautions else []),
+        Chapter("What limits these results", [Bullets(limits)] if limits else []),
         Chapter("Forecast", _forecasts(found)),
         _scores_chapter(found.scores),
         Chapter("Fitted values", parameters),
@@ -54,7 +57,7 @@ def fit_report(found: Fit) -> Report:
             [timeline, misfit_table(found.misfits), figures.residual_figure(found)],
         ),
         _observational_chapter(plan),
-        Chapter("Notes", [Bullets(found.notes)] if found.notes else []),
+        Chapter("Notes", [Bullets(notes)] if notes else []),
         Chapter("The fitted case, saved as fitted.toml", inputs.inputs_chapter(found.case).blocks),
         inputs.assumptions_chapter(find_model(model)),
         inputs.rerun_chapter(given, command),
@@ -64,7 +67,7 @@ def fit_report(found: Fit) -> Report:
     final, remaining = (
         list(map(tables.millimetres, i)) for i in (found.forecast.final, found.forecast.remaining)
     )
-    doubt = " Read the limits below before using it." * bool(found.cautions)
+    doubt = " Read the limits below before using it." * bool(limits)
     return Report(
         kind=f"Back-analysis, {model} model",
         title=inputs.case_title(given),
@@ -72,11 +75,11 @@ def fit_report(found: Fit) -> Report:
         lead="Of that, {} mm ({} to {}) remains".format(*remaining)
         + f" after {plan.calendar.label(found.last_fitted_s)}. This is a fitted forecast for "
         f"{found.forecast.name}, with 95 % intervals.{doubt} {_SCOPE}",
-        tone="unsure" if found.cautions or not found.converged else "neutral",
+        tone="unsure" if limits or not found.converged else "neutral",
         chapters=chapters,
         results=results,
         summary=summary.fit_summary(found),
-        attachments=files | summary.readings_file(plan.readings),
+        attachments=files | readings_file(plan.readings),
     )
 
 
@@ -106,11 +109,11 @@ def extrapolation_report(found: Extrapolation) -> Report:
             _observational_chapter(found),
             Chapter("Notes", [Bullets(notes)] if notes else []),
             Chapter("Readings", [series_table(found.readings)]),
-            Chapter("To run it again", [f"{summary.READINGS} is beside this page.", again]),
+            Chapter("To run it again", [f"{READINGS} is beside this page.", again]),
         ],
         results=_trend_columns(found),
         summary=summary.extrapolation_summary(found),
-        attachments=summary.readings_file(found.readings),
+        attachments=readings_file(found.readings),
     )
 
 

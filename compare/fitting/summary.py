@@ -10,11 +10,8 @@ from compare.fitting.extrapolation import Extrapolation
 from compare.fitting.forecast import Interval
 from compare.fitting.observational import Asaoka
 from compare.fitting.scoring import Score
-from compare.monitoring.track import PORE_PRESSURE, SETTLEMENT
-from compare.readings.record import Readings
-from compare.readings.summary import readings_csv
-
-READINGS = "clean-readings.csv"
+from compare.monitoring.rerun import readings_flags
+from compare.monitoring.track import SETTLEMENT
 
 
 def fit_summary(found: Fit) -> dict[str, Any]:
@@ -123,18 +120,9 @@ def fit_flags(found: Fit) -> list[str]:
 
 
 def command_line(found: Extrapolation, flags: Sequence[str] = ()) -> str:
-    """Runs on the clean table that `readings_file` gives."""
-    words = ["stonecol", "fit", *flags, "--readings", READINGS]
-    bases = {s.basis for s in found.readings.measured if s.quantity == PORE_PRESSURE}
-    if len(bases) == 1 and (basis := bases.pop()):  # the clean table does not say
-        words += ["--role", f"pore_pressure_kPa={basis}-pore-pressure kPa"]
-    if start := found.calendar.date(0):
-        words += ["--start", start]
+    """Runs on the readings that the report keeps."""
+    words = ["stonecol", "fit", *flags, *readings_flags(found.calendar)]
     for name, given in found.options.items():
         for value in given if isinstance(given, list) else [] if given is None else [given]:
             words += [f"--{name}", str(value)]
     return shlex.join([*words, "--out", "DIR"])
-
-
-def readings_file(readings: Readings) -> dict[str, str]:
-    return {READINGS: readings_csv(readings)}

@@ -42,6 +42,11 @@ class Monitoring:
     def last_s(self) -> float:
         return max(float(track.time_s[-1]) for track in self.tracks)
 
+    @property
+    def warnings(self) -> list[str]:
+        """The notes that put the readings, or their match to the case, in doubt."""
+        return [note for note in (*self.readings.notes, *self.notes) if note.startswith("Warning")]
+
 
 def as_readings(readings: ReadingsLike) -> Readings:
     return readings if isinstance(readings, Readings) else read_readings(readings)

@@ -4,8 +4,9 @@ import numpy as np
 
 from cellmodel.case import Case
 from cellmodel.errors import InputError
-from cellmodel.signals import Array
+from cellmodel.signals import Array, History
 from cellmodel.site import Instrument
+from cellmodel.units import DAY
 from compare.monitoring.track import BEFORE_LOADING, PORE_PRESSURE, Place, Track
 
 
@@ -58,8 +59,21 @@ def piezometer_track(
             f"Warning: {name} mostly reads above the peak load of {peak:.4g} kPa; check its unit "
             "and baseline."
         )
+    elif (above := _above_load(time, excess, case.history)) > 1:
+        notes.append(
+            f"Warning: {name} reads well above the load placed so far at {above:,} readings. It "
+            "may be total pore pressure; check its baseline, the load's history and the start date."
+        )
     zero = np.full(len(time), BEFORE_LOADING)
     return Track(name, PORE_PRESSURE, place, time, excess, zero, datum, ~datum)
+
+
+def _above_load(time: Array, excess: Array, history: History) -> int:
+    """The number of readings that the greatest load so far, with a day's grace, cannot explain."""
+    times = np.union1d(time + DAY, history.knots)
+    loads = np.maximum.accumulate(np.maximum(history.before(times), history.after(times)))
+    so_far = loads[np.searchsorted(times, time + DAY)] + abs(history.amplitude)
+    return int((excess > 1.2 * so_far + 0.1 * history.peak).sum())
 
 
 def _place(entry: Instrument, case: Case, notes: list[str]) -> Place:

@@ -5,7 +5,9 @@ import numpy as np
 from cellmodel.errors import InputError
 from cellmodel.signals import Array
 from cellmodel.site import Instrument
+from cellmodel.units import DAY
 from compare.monitoring.calendar import Calendar
+from compare.monitoring.jumps import jump_warnings
 from compare.monitoring.track import BEFORE_LOADING, SETTLEMENT, Place, Track
 
 _ZERO = 1e-9  # m; a reading that is zero by definition
@@ -29,8 +31,9 @@ def plate_track(
         if installed > time[0]:
             cause = f"is after the first reading, on {calendar.label(time[0])}; use rezeroed"
             raise InputError(cause, f"{name}: installed")
+        datum[0] = _is_zero_reading(time[0], values[0], installed)
+        installed = time[0] if datum[0] else installed
         zero[:] = installed if installed > 0 else BEFORE_LOADING
-        datum[0] = time[0] == installed and abs(values[0]) < _ZERO
     elif before.size and abs(offset := values[before[-1]]) > 0.05 * np.ptp(values):
         values, datum[before[-1]] = values - offset, True
         notes.append(
@@ -51,29 +54,30 @@ def plate_track(
             "before loading; if it does not, give the date on which it was installed."
         )
     for when in sorted(calendar.seconds(at, f"{name}: rezeroed") for at in entry.rezeroed):
-        # Of several readings at that moment, the last follows the reset.
-        first = max(np.searchsorted(time, when), np.searchsorted(time, when, "right") - 1)
-        if first == len(time):
+        if when > time[-1]:
             raise InputError("is after the last reading", f"{name}: rezeroed")
-        zero[first:] = when
-        datum[first] = time[first] == when and abs(values[first]) < _ZERO
-    if (at := _unexplained_reset(values, zero)) is not None:
-        notes.append(
-            f"Warning: {name} falls from {1000 * values[at - 1]:.4g} to {1000 * values[at]:.4g} mm "
-            f"on {calendar.label(time[at])}. If it was set to zero, give rezeroed for it."
-        )
-    return Track(name, SETTLEMENT, _place(entry), time, values, zero, datum, ~datum)
+        first = _first_after_reset(time, values, when)
+        datum[first] = _is_zero_reading(time[first], values[first], when)
+        zero[first:] = time[first] if datum[first] else time[:first].max(initial=when)
+    track = Track(name, SETTLEMENT, _place(entry), time, values, zero, datum, ~datum)
+    notes += jump_warnings(track, calendar)
+    return track
 
 
 def _place(entry: Instrument) -> Place:
     return Place(float(entry.z or 0.0), entry.r, entry.region or "cell")
 
 
-def _unexplained_reset(values: Array, zero: Array) -> int | None:
-    """The first reading that loses most of the settlement so far, far beyond the usual step."""
-    fall = -np.diff(values)
-    if len(fall) < 3:
-        return None
-    sudden = (fall > 0.6 * np.abs(values[:-1])) & (fall > 0.1 * np.ptp(values))
-    sudden &= (fall > 4 * np.median(np.abs(fall))) & (zero[1:] == zero[:-1])
-    return int(sudden.argmax()) + 1 if sudden.any() else None
+def _is_zero_reading(time: float, value: float, when: float) -> bool:
+    """A date alone means midnight, so the zero may have been read later that day."""
+    return time - when < DAY and abs(value) < _ZERO
+
+
+def _first_after_reset(time: Array, values: Array, when: float) -> int:
+    """Readings on the day of a reset may precede it; the greatest fall shows which."""
+    first = int(max(np.searchsorted(time, when), np.searchsorted(time, when, "right") - 1))
+    last = min(int(np.searchsorted(time, when + DAY)), len(time) - 1)
+    size = np.abs(values)
+    falls = -np.diff(size[first : last + 1], prepend=size[max(first - 1, 0)])
+    best = first + int(falls.argmax())
+    return best if falls.max() > 0.5 * size[best - 1] else first

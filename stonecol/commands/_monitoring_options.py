@@ -74,7 +74,7 @@ def instruments(given: list[str] | None) -> "tuple[Instrument, ...]":
 
 def with_site_flags(
     case: "Case",
-    readings: "Readings",
+    readings: "Readings | None" = None,
     start: str | None = None,
     instrument: list[str] | None = None,
     immediate_settlement: str | None = None,
@@ -84,9 +84,10 @@ def with_site_flags(
 
     changes: dict[str, tuple[str, Any]] = {}
     if start is not None:
-        changes["--start"] = "site.start", readings.start
+        changes["--start"] = "site.start", readings.start if readings else start
     if instrument:
-        chosen_series(readings, [entry["name"] for entry in instrument_entries(instrument)])
+        if readings:
+            chosen_series(readings, [entry["name"] for entry in instrument_entries(instrument)])
         entries = case.to_dict().get("site", {}).get("instruments", ())
         changes["--instrument"] = "site.instruments", instrument_entries(instrument, entries)
     if immediate_settlement is not None:

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -48,14 +47,12 @@ def command(
     from compare.readings import read_readings
     from compare.reporting.folder import require_writable
 
-    reading = _given(
-        columns=columns, role=role, unit=unit, date_order=date_order, decimal=decimal,
-        sheet=sheet, encoding=encoding, downward=downward,
-    )  # fmt: skip
-    if readings is None and (
-        idle := reading + _given(start=start, instrument=instrument, only=only)
-    ):
-        raise InputError("needs --readings FILE", idle[0].partition("=")[0])
+    needing = {"--columns": columns, "--role": role, "--unit": unit, "--date-order": date_order}
+    needing |= {"--decimal": decimal, "--sheet": sheet, "--encoding": encoding, "--only": only}
+    needing |= {"--downward": downward, "--start": start, "--instrument": instrument}
+    for flag, value in needing.items():
+        if readings is None and value not in (None, []):
+            raise InputError("needs --readings FILE", flag)
     loaded = load_case(case)
     options = flags.reading_options(
         columns, role, unit, date_order, decimal, sheet, encoding, start, downward
@@ -64,10 +61,8 @@ def command(
         require_writable(out)
     with terminal.showing_progress():
         record = None if readings is None else read_readings(readings, options)
-        # With no readings only the immediate settlement can be given, and it needs none.
-        loaded = site.with_site_flags(loaded, record, start, instrument, immediate_settlement)  # type: ignore[arg-type]
+        loaded = site.with_site_flags(loaded, record, start, instrument, immediate_settlement)
         found = field(loaded, record, models=model or (), only=only or (), tolerance=tolerance)
-        found = replace(found, flags=(*reading, *found.flags))
         page = found.write(out) if out else None
     terminal.say(loaded.title or case)
     for table in short_tables(found):
@@ -79,12 +74,3 @@ def command(
         terminal.note(f"Report: {page}")
     if not found.converged:
         raise typer.Exit(1)
-
-
-def _given(**values: str | list[str] | None) -> list[str]:
-    """The flags as they would be typed again."""
-    return [
-        f"--{name.replace('_', '-')}={item}"
-        for name, value in values.items()
-        for item in ([value] if isinstance(value, str) else value or ())
-    ]

@@ -40,7 +40,7 @@ def test_bias_and_rms_recover_a_known_error(clay, truth):
     )
 
 
-def test_a_late_plate_a_start_date_and_total_pressure(clay, truth, tmp_path, undrawn):
+def test_a_late_plate_a_start_date_and_total_pressure(clay, truth, tmp_path, undrawn, monkeypatch):
     late = truth[3:]
     readings = pd.DataFrame(
         {
@@ -61,9 +61,9 @@ def test_a_late_plate_a_start_date_and_total_pressure(clay, truth, tmp_path, und
     page = unescape((tmp_path / "a" / "report.html").read_text())
     printed = shlex.split(page.partition("<pre>")[2].partition("</pre>")[0])
     assert printed[:3] == ["stonecol", "field", "inputs.toml"]
-    assert (
-        cli("field", tmp_path / "a" / "inputs.toml", *printed[3:-1], tmp_path / "b").exit_code == 0
-    )
+    (tmp_path / "readings.csv").unlink()
+    monkeypatch.chdir(tmp_path / "a")
+    assert cli(*printed[1:-1], tmp_path / "b").exit_code == 0
     assert pd.read_csv(tmp_path / "b" / "residuals.csv").equals(residuals)
 
 

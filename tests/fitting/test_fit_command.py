@@ -55,7 +55,7 @@ def test_a_fit_writes_a_case_that_solves_and_a_report_that_repeats(site, undrawn
 
 
 def test_readings_alone(site, undrawn, monkeypatch):
-    ran = cli("fit", "--readings", "r.csv", "--interval", "10 d", "--out", "out")
+    ran = cli("fit", "--readings", "r.csv", "--interval", "10 d", "--only", NAME, "--out", "out")
     assert ran.exit_code == 0, ran.stderr
     asaoka = json.loads((site / "out/summary.json").read_text())["observational"][0]
     assert asaoka["final_settlement_m"] == pytest.approx(0.172, rel=0.05)
@@ -63,6 +63,48 @@ def test_readings_alone(site, undrawn, monkeypatch):
     assert "resampled, not readings" in plot.read_text()
     again = rerun(site / "out", monkeypatch)["observational"][0]
     assert again["final_settlement_m"] == pytest.approx(asaoka["final_settlement_m"])
+
+
+def test_a_report_keeps_signs_and_each_piezometers_basis(site, undrawn, monkeypatch):
+    settlement = exact(embankment(), DAYS, "equal-strain")[0]
+    others = {"SP2 (mm)": -settlement / 2, "P2 total pore pressure (kPa)": 40.0, "P3 (kPa)": 1.0}
+    table(DAYS, settlement, 5.0).assign(**others).to_csv("r.csv", index=False)
+    flags = ["--downward", "positive", "--steady-from", "30 d", "--out", "out"]
+    assert cli("fit", "--readings", "r.csv", *flags).exit_code == 0
+    first = json.loads((site / "out/summary.json").read_text())["observational"]
+    assert rerun(site / "out", monkeypatch)["observational"] == first
+    kept = stonecol.read_readings("clean-readings.csv", downward="positive")
+    assert [kept.series(name).basis for name in ("P1", "P2", "P3")] == ["excess", "total", None]
+
+
+def test_doubts_about_the_readings_lead_the_report(site, undrawn):
+    settlement = exact(embankment(), DAYS, "equal-strain")[0]
+    page = stonecol.fit("c.toml", table(DAYS, settlement + 40)).write("out").read_text()
+    assert page.index("read 40 mm before loading") < page.index("<table")
+
+
+@pytest.mark.parametrize("case", [["c.toml"], []])
+def test_no_forecast_is_made_across_an_unexplained_reset(site, case):
+    settlement = exact(embankment(), DAYS, "equal-strain")[0]
+    reset = settlement - (DAYS >= 60) * settlement[12]
+    table(DAYS, reset).to_csv("r.csv", index=False)
+    ran = cli("fit", *case, "--readings", "r.csv")
+    assert ran.exit_code == 2 and "--instrument 'SP1: rezeroed=2024-03-01'" in ran.stderr
+    flags = ["--instrument", "SP1: rezeroed=2024-03-01"]
+    assert cli("fit", *case, "--readings", "r.csv", *flags).exit_code == 0
+
+
+def test_readings_that_never_move_are_not_fitted(site):
+    with pytest.raises(stonecol.InputError, match="nothing to fit"):
+        stonecol.fit("c.toml", table(DAYS, 50 + 0 * DAYS))
+
+
+def test_one_high_reading_does_not_reach_a_target(site):
+    settlement = 200 * (1 - np.exp(-DAYS / 80))
+    settlement[1] = 190
+    found = stonecol.extrapolate(table(DAYS, settlement), steady_from="20 d")
+    reached = found.trend("asaoka").reached_s(found.targets[0])
+    assert reached / 86400 == pytest.approx(80 * np.log(10), rel=1e-4)
 
 
 def test_no_forecast_is_said_in_words_with_status_1(site, undrawn):

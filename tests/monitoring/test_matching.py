@@ -72,6 +72,46 @@ def test_a_rezeroed_plate_is_matched_or_else_pointed_out(truth):
     assert "If it was set to zero" in misfits(embankment(), frame)[1]
 
 
+@pytest.mark.parametrize("hour", [0, 9])
+@pytest.mark.parametrize("zero_is_read", [True, False])
+def test_a_reading_on_the_day_of_a_reset_may_be_before_or_after_it(hour, zero_is_read):
+    days = DAYS + hour / 24
+    settlement = exact(embankment(), days, MODEL)[0]
+    settlement[7 - zero_is_read :] -= settlement[6]
+    case = placed({"name": "SP1", "rezeroed": ["2024-03-01"]}, site__start="2024-01-01")
+    (plate,), notes = misfits(case, table(days, settlement))
+    assert plate.rms < 1e-7 and "Warning" not in notes
+
+
+def test_a_plate_installed_on_a_day_is_zeroed_at_its_reading_that_day():
+    days = DAYS[3:] + 0.5
+    settlement = exact(embankment(), days, MODEL)[0]
+    case = placed({"name": "SP1", "installed": "2024-01-31"}, site__start="2024-01-01")
+    assert misfits(case, table(days, settlement - settlement[0]))[0][0].rms < 1e-7
+
+
+@pytest.mark.parametrize("factor", [10, 0.1, 0])
+def test_one_wild_reading_is_named_and_not_taken_for_a_reset(truth, factor):
+    frame = table(DAYS, np.where(DAYS == 90, factor, 1) * truth[0])
+    (warning,) = match_readings(embankment(), frame).warnings
+    assert "on 2024-03-31, between" in warning
+
+
+def test_a_noisy_logger_shows_no_reset_and_no_wild_reading():
+    days = np.linspace(1, 140, 2000)
+    for seed in range(10):
+        noisy = 200 * (1 - np.exp(-days / 50)) + np.random.default_rng(seed).normal(0, 10, 2000)
+        assert match_readings(embankment(), table(days, noisy, dated=False)).warnings == []
+
+
+def test_total_pressure_taken_for_excess_is_pointed_out(truth):
+    case = embankment(site__start="2024-01-01")
+    for offset, warnings in ((0, 0), (40, 1)):
+        frame = table(DAYS[1:]).assign(**{"P1 pore pressure (kPa)": truth[1][1:] + offset})
+        found = match_readings(case, frame).warnings
+        assert sum("may be total pore pressure" in note for note in found) == warnings
+
+
 def total(days, values):
     return table(days).assign(**{"P1 total pore pressure (kPa)": values})
 

@@ -57,3 +57,9 @@ def test_bad_flags_name_the_flag(flag, message):
     readings = read_readings(table([0, 9], [0, 5], [0, 9]))
     with pytest.raises(InputError, match=message):
         with_site_flags(embankment(), readings, instrument=[flag])
+
+
+def test_flags_need_no_readings():
+    site = with_site_flags(embankment(), None, "2024-01-08", ["P1: z=2 m"], "2 cm").site
+    assert (site.start, site.instrument("P1").z) == ("2024-01-08", 2)
+    assert site.immediate_settlement == 0.02
