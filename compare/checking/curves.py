@@ -16,6 +16,7 @@ from compare.reporting.figures import Curves, Figure, Series, Style
 TIME = "Time (days)"
 _LINES: tuple[Style, ...] = ("line", "dashed", "dotted")
 _MARKERS_AT_MOST = 40
+_CYCLES_DRAWN = 100
 _POINTS_AT_MOST = 6
 
 
@@ -30,7 +31,10 @@ def smooth_times(result: Result) -> Array:
     parts = [np.geomspace(first, last, 160), knots, knots * (1 - 1e-9)]
     parts += [knot * (1 + np.geomspace(3e-3, 0.3, 8)) for knot in knots[:12]]
     if period := result.case.history.period:
-        parts.append(np.arange(first, min(last, 100 * period), period / 32))
+        # Later cycles are too many to draw; met at random they would look like noise.
+        late = _CYCLES_DRAWN * period
+        parts[0] = np.where(parts[0] > late, period * np.floor(parts[0] / period), parts[0])
+        parts.append(np.arange(first, min(last, late), period / 32))
     dense = np.unique(np.concatenate(parts))
     return dense[(dense >= first) & (dense <= last)]
 
@@ -84,6 +88,8 @@ def time_figures(check: Check) -> list[Figure]:
     key = "Lines are exact methods and markers numerical ones."
     if not exact:
         key = f"No exact method applies: markers are numerical, and lines follow {lines[0].method}."
+    if check.case.times[-1] > _CYCLES_DRAWN * (check.case.history.period or np.inf):
+        key += f" After {_CYCLES_DRAWN} cycles, lines join the starts of cycles and omit the swing."
     figures = [
         Figure(name, f"{what} against time. {key}", [drawn])
         for name, (what, drawn) in panels.items()

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure as Canvas
-from support import cli
+from support import cli, reference_case
 
 import stonecol
+from compare.checking.curves import smooth_times
 from compare.checking.sections import section_figures
 from compare.reporting.figures import Curves, Series
 
@@ -107,3 +108,10 @@ def test_a_time_axis_is_logarithmic_only_over_a_decade_or_more(days, scale):
     axes = Canvas().add_subplot()
     Curves("Time (days)", "y", [Series("", days, days)], logx=True).draw(axes)
     assert axes.get_xscale() == scale
+
+
+def test_cycles_too_many_to_draw_are_met_at_one_phase():
+    case = reference_case("cyclic-load").replace({"load.cycle.period": "1000 s"})
+    times = smooth_times(stonecol.solve(case))
+    assert not (times[times > 1e5] % 1000).any()
+    assert times[-1] == case.times[-1]
