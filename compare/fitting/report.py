@@ -10,6 +10,7 @@ from compare.fitting import figures, summary, tables
 from compare.fitting.analysis import Fit
 from compare.fitting.extrapolation import Extrapolation, Trend
 from compare.fitting.scoring import Score
+from compare.fitting.search import systematic
 from compare.methods import find_model
 from compare.monitoring import misfit_table, timeline_figure
 from compare.monitoring.rerun import READINGS, readings_file
@@ -45,7 +46,9 @@ def fit_report(found: Fit) -> Report:
     files = inputs.case_file(given)
     files |= {"fitted.toml": found.case.to_toml()} if files else {}
     command = summary.command_line(plan, summary.fit_flags(found))
-    limits = [*found.monitoring.warnings, *found.cautions]
+    # Those of the observational methods do not limit the model's forecast.
+    limits = [n for n in found.notes if n.startswith("Warning") and n not in plan.notes]
+    limits += found.cautions
     notes = [note for note in found.notes if note not in limits]
     chapters = [
         Chapter("What limits these results", [Bullets(limits)] if limits else []),
@@ -64,14 +67,12 @@ def fit_report(found: Fit) -> Report:
     ]
     results = found.prediction.columns()
     results["held_back"] = [int(time > plan.until_s) for time in results["time_s"]]
-    final, remaining = (
-        list(map(tables.millimetres, i)) for i in (found.forecast.final, found.forecast.remaining)
-    )
+    remaining = map(tables.millimetres, found.forecast.remaining)
     doubt = " Read the limits below before using it." * bool(limits)
     return Report(
         kind=f"Back-analysis, {model} model",
         title=inputs.case_title(given),
-        headline="Final settlement {} mm ({} to {})".format(*final),
+        headline=_headline(found),
         lead="Of that, {} mm ({} to {}) remains".format(*remaining)
         + f" after {plan.calendar.label(found.last_fitted_s)}. This is a fitted forecast for "
         f"{found.forecast.name}, with 95 % intervals.{doubt} {_SCOPE}",
@@ -115,6 +116,18 @@ def extrapolation_report(found: Extrapolation) -> Report:
         summary=summary.extrapolation_summary(found),
         attachments=readings_file(found.readings),
     )
+
+
+def _headline(found: Fit) -> str:
+    text = "Final settlement {} mm ({} to {})".format(
+        *map(tables.millimetres, found.forecast.final)
+    )
+    plates = [m for m in found.misfits if m.track.quantity == SETTLEMENT]
+    own = [m.track for m in plates if m.track.instrument in found.forecast.instruments]
+    if own and (zero := own[0].zero_s[-1]) > 0:
+        text += f" since the zero of {found.monitoring.calendar.label(zero)}"
+    poor = any(systematic(m.track, m.residuals) for m in found.misfits)
+    return text + ", from a poor fit" * poor
 
 
 def _forecasts(found: Fit) -> list[Block]:

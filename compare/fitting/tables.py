@@ -94,7 +94,10 @@ def forecast_table(
     rows += observed(name for name in others if not any(name in f.instruments for f in forecasts))
     header = ["settlement at", "method", "final\nmm", "remaining\nmm"]
     header += [f"reaches\n{target.label}" for target in found.targets]
-    caption = "Remaining is after the last reading used. Secondary compression is not forecast."
+    caption = (
+        "A plate's settlement is from its last zero. Remaining is after the last reading used. "
+        "Secondary compression is not forecast."
+    )
     return Table(header, rows, caption, labels=2)
 
 

@@ -81,6 +81,14 @@ def test_doubts_about_the_readings_lead_the_report(site, undrawn):
     settlement = exact(embankment(), DAYS, "equal-strain")[0]
     page = stonecol.fit("c.toml", table(DAYS, settlement + 40)).write("out").read_text()
     assert page.index("read 40 mm before loading") < page.index("<table")
+    assert "poor fit" not in page and "since the zero" not in page
+
+
+def test_the_headline_owns_to_a_late_zero_and_a_poor_fit(site, undrawn):
+    settlement = exact(embankment(), DAYS[6:], "equal-strain")[0]
+    case = embankment(model="equal-strain", site__start="2024-01-01")
+    found = stonecol.fit(case, table(DAYS[6:], 4 * (settlement - settlement[0])), ["soil.kh"])
+    assert "since the zero of 2024-01-31, from a poor fit" in found.write("out").read_text()
 
 
 @pytest.mark.parametrize("case", [["c.toml"], []])
