@@ -11,6 +11,7 @@ from compare.reporting.figures import Curves, Figure, Series
 from compare.reporting.page import Block
 from compare.reporting.tables import Table, fixed
 
+_ERRORS = (1e-5, 1e-4, 1e-3, 1e-2, 1e-1)  # the classes of a map of numerical error
 _SIGNED = {"final": "model_difference_final", "t90": "model_difference_t90"}
 
 
@@ -97,7 +98,7 @@ def method_blocks(results: Results) -> list[Block]:
         "A difference between methods of one model is numerical error. A method that has no other "
         "beside it in a check is held against its own finer run.",
         Figure("method-differences", f"Differences between methods, {scale}.", panels),
-        *map_figures(results, "methods", caption, "difference", compared),
+        *map_figures(results, "methods", caption, "difference", compared, _ERRORS),
     ]
 
 

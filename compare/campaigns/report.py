@@ -63,6 +63,7 @@ def campaign_report(results: Results, plan: Plan) -> tuple[Report, list[Table]]:
         "passed": tally.passed,
         "cases": results.count,
         **tally.problems,
+        "refined": tally.refined,
         "methods": [
             {"model": model, "method": method or None, **asdict(of)}
             for (model, method), of in tally.methods.items()
@@ -113,6 +114,11 @@ def _tone(campaign: Definition, tally: Tally) -> Any:
 def _notes(results: Results, tally: Tally) -> list[str]:
     solved = {model for (model, _), of in tally.methods.items() if of.ok or of.unconverged}
     notes = [f"{m} solved no case: {why}." for m, why in tally.skips.items() if m not in solved]
+    notes += [
+        f"In {_cases(n)} one method of {model} ran. It agrees with its own finer run, but no "
+        "independent method confirms it."
+        for model, n in tally.refined.items()
+    ]
     common = sorted(tally.notes.values(), key=lambda n: (not n.text.startswith("Warn"), -n.cases))
     for note in common[:_NOTES]:
         example = f"; the numbers are those of case {note.first}" if note.varies else ""

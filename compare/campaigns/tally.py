@@ -1,6 +1,7 @@
 """Counts what went wrong, in one pass over the journal."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -59,6 +60,7 @@ class Tally:
     problems: dict[str, int] = field(default_factory=lambda: dict.fromkeys(PROBLEMS, 0))
     examples: dict[str, list[tuple[int, Row]]] = field(default_factory=dict)
     notes: dict[str, Note] = field(default_factory=dict)  # by their words, without numbers
+    refined: Counter[str] = field(default_factory=Counter)  # model: checks by one method alone
     skips: dict[str, str] = field(default_factory=dict)  # model: the first reason
 
     @property
@@ -85,6 +87,8 @@ def count(cases: Iterable[tuple[int, list[Row]]]) -> Tally:
             key = row["model"], row.get("method", "")
             tally.methods.setdefault(key, MethodTally()).add(row)
             problems = dict.fromkeys(_problems(row), row) | problems
+            if row.get("verdict") == "refined":
+                tally.refined[row["model"]] += 1
             if row["status"] == "skipped":
                 tally.skips.setdefault(row["model"], row["reason"])
         texts = [text for row in rows for text in row.get("notes") or ()]

@@ -97,7 +97,9 @@ def test_a_faulty_method_fails_the_check(
 
 
 def test_a_lone_method_is_held_against_its_finer_run(run):
-    frame = run(vary=MODULI, check=[{"model": "terzaghi", "methods": "fd"}]).to_frame()
+    found = run(vary=MODULI, check=[{"model": "terzaghi", "methods": "fd"}])
+    assert "no independent method confirms it" in found.summary["notes"][0]
+    frame = found.to_frame()
     assert set(zip(frame.verdict, frame.other_method, strict=True)) == {("refined", "finer fd")}
     assert (frame.method_difference > 0).all()
 
