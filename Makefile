@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-all lint bench clean
+.PHONY: demo test test-all lint bench bench-campaigns clean
 
 demo: $(VENV)/.installed
 	$(BIN)/stonecol check port-hedland --out out/demo
@@ -22,6 +22,9 @@ lint: $(VENV)/.installed-dev
 
 bench: $(VENV)/.installed
 	$(BIN)/python -m benchmarks
+
+bench-campaigns: $(VENV)/.installed
+	$(BIN)/python -m benchmarks.campaigns
 
 clean:
 	rm -rf $(VENV) build dist out *.egg-info

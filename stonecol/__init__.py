@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from cellmodel.sampling import Field
     from cellmodel.site import Instrument, Site
     from cellmodel.stress import applied_stress
+    from compare.campaigns.definition import campaign_names, campaign_text
     from compare.campaigns.runner import Campaign, campaign
     from compare.checking.verdict import Check, check
     from compare.comparing.comparison import Comparison, compare
@@ -80,6 +81,7 @@ _PUBLIC = {
     "cellmodel.site": "Instrument Site",
     "compare.fitting": "Extrapolation Fit extrapolate fit",
     "compare.monitoring": "match_readings predict",
+    "compare.campaigns.definition": "campaign_names campaign_text",
     "compare.campaigns.runner": "Campaign campaign",
     "compare.methods": "methods model_names register_method register_model unregister_method",
     "compare.solving": "solve",

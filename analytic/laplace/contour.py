@@ -15,7 +15,7 @@ def hyperbola(first: float, last: float, accuracy: float) -> tuple[Complex, Comp
     """f(t) = Re Σ w F(s) exp(st) for first ≤ t ≤ last. Returns the nodes s and the weights w.
 
     The midpoint rule on the upper half of s = μ(1 + sin(iu − α)), with the step, angle and length
-    that balance its three errors, after Weideman and Trefethen (2007).
+    that balance its three errors, after Weideman and Trefethen (2007, known second-hand).
 
     >>> s, w = hyperbola(1e-3, 10, 1e-12)
     >>> round(float((w / (s + 1) * np.exp(2 * s)).sum().real), 9)  # exp(−2)

@@ -70,8 +70,8 @@ def _run(solver: Solver, case: Case, tolerance: float) -> Result:
 
 
 def _notes(case: Case) -> list[str]:
-    gain = 1 / (1 - case.ground.area_ratio)
-    load = f"The drain carries no load, so the soil settles {gain:.3g} times as much as untreated."
+    gain = 1 / (1 - case.ground.area_ratio) - 1
+    load = f"The drain carries no load, so the soil settles {gain:.1%} more than untreated."
     return [load, *drain_notes(case)]
 
 

@@ -51,11 +51,11 @@ def bound(changes: Sequence[float]) -> float:
     """A bound on the changes still to come, were they to shrink by the last ratio ρ.
 
     Their sum is ρ/(1 − ρ) times the last change; the factor used keeps a margin for every ρ.
-    Two levels may agree by chance, so the change before the last counts too: by half, because
-    the finest blocks only about halve from one level to the next.
+    At a point near a front, two levels may share one error, so the bound is never less than the
+    change before the last.
     """
     if len(changes) < 2:
         return 4 * changes[0]
     before, last = changes[-2:]
     ratio = min(last / before, 0.8) if before else 0.8
-    return max(last * (1.5 + 6 * ratio), before / 2)
+    return max(last * (1.5 + 6 * ratio), before)

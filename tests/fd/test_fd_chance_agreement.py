@@ -1,3 +1,5 @@
+import pytest
+
 import stonecol
 
 
@@ -22,3 +24,29 @@ def test_the_estimate_holds_where_two_levels_agree_by_chance():
     )  # fmt: skip
     result = stonecol.solve(case, method="fd")
     assert stonecol.distance(result, stonecol.solve(case, method="laplace")) <= result.error
+
+
+@pytest.mark.slow
+def test_the_estimate_holds_where_two_levels_share_an_error_below_the_tip():
+    """Synthetic. Degrees 5 and 6 are both 2.2e-5 off at the point, and 6e-6 apart."""
+    case = stonecol.Case(
+        cell={"radius": "0.777734 m", "geometry": "plane-strain"},
+        column={"radius": "0.380254 m", "length": "5.16164 m", "M": "21551.8 kPa",
+                "kh": "31.3156 m/s", "kv": "10.8297 m/s"},
+        smear={"radius": "0.399147 m", "permeability_ratio": 0.281292},
+        soil=[
+            {"thickness": "3.96013 m", "M": "1990.5 kPa", "kh": "1.05554e-10 m/s",
+             "kv": "1.7052e-11 m/s"},
+            {"thickness": "3 m", "M": "1859.95 kPa", "kh": "1.07153e-8 m/s",
+             "kv": "1.73103e-9 m/s"},
+        ],
+        load={"history": [["0 s", "0 kPa"], ["10351.6 s", "100 kPa"], ["29607.8 s", "100 kPa"],
+                          ["29607.8 s", "40 kPa"]]},
+        output={
+            "times": [f"{t} s" for t in (9.19, 458, 4570, 29607.8, 36997, 78425, 1.4243e7)],
+            "points": [{"name": "S", "z": "6.07396 m", "r": "0.44857 m"}],
+        },
+    )  # fmt: skip
+    result = stonecol.solve(case, method="fd")
+    finer = stonecol.solve(case, method="fd", tolerance=1e-5)
+    assert stonecol.distance(result, finer) <= result.error
