@@ -23,6 +23,8 @@ _THREADS = (
     "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS", "NUMEXPR_NUM_THREADS",
 )  # fmt: skip
+# Without these, glibc hands each case's arrays back to the system and faults them in again.
+_KEEP_HEAP = {"MALLOC_TRIM_THRESHOLD_": str(2**27), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 _LOST = (EOFError, OSError, ValueError, pickle.UnpicklingError)
 
 
@@ -69,7 +71,10 @@ class Worker:
                         [sys.executable, "-P", "-m", "compare.campaigns.worker"],
                         stdin=subprocess.PIPE,
                         stdout=subprocess.PIPE,
-                        env=os.environ | dict.fromkeys(_THREADS, "1") | {"PYTHONPATH": path},
+                        env=_KEEP_HEAP
+                        | os.environ
+                        | dict.fromkeys(_THREADS, "1")
+                        | {"PYTHONPATH": path},
                         # Ctrl-C is for the campaign, which then ends its workers.
                         start_new_session=True,
                         creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
