@@ -18,7 +18,7 @@ from cellmodel.errors import InputError, SolverError, ToleranceWarning
 from cellmodel.model import Method, Model
 from cellmodel.plausibility import cautions
 from cellmodel.result import Result
-from cellmodel.sampling import checked_tolerance as checked_tolerance
+from cellmodel.sampling import checked_tolerance
 from cellmodel.signals import Array
 from cellmodel.timing import load_knots, survey_times
 from compare.methods import applicable, choose_method, find_model, objection

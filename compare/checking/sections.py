@@ -34,12 +34,16 @@ class Snapshots:
         return f"By {self.result.method}, with an error estimate of {self.field.error:.0e}."
 
 
+def times_at_shares(result: Result, *shares: float) -> Array:
+    """The output times at which the soil first reaches these shares of its largest settlement."""
+    reached = np.maximum.accumulate(np.abs(result.settlement_soil))
+    return result.times[np.unique(np.searchsorted(reached, reached[-1] * np.array(shares)))]
+
+
 def snapshots(result: Result) -> Snapshots:
     """The cell at up to five output times, spread over its settlement."""
     ground = result.case.ground
-    progress = np.maximum.accumulate(np.abs(result.settlement_soil))
-    rows = np.searchsorted(progress, progress[-1] * np.array([0.05, 0.2, 0.45, 0.7, 0.92]))
-    times = result.times[np.unique(rows)]
+    times = times_at_shares(result, 0.05, 0.2, 0.45, 0.7, 0.92)
     z = _depths(ground)
     r = ground.a + (ground.b - ground.a) * np.linspace(0, 1, 25) ** 2
     r = np.union1d(r, np.linspace(0, ground.a * (1 - 1e-6), 9))

@@ -17,8 +17,9 @@ from cellmodel.casefile import load_case
 from cellmodel.errors import InputError, SolverError, Unsupported
 from cellmodel.model import Method, Model
 from cellmodel.result import Result
+from cellmodel.sampling import checked_tolerance
 from compare.methods import applicable, find_model, methods, objection
-from compare.solving import CaseLike, case_notes, checked_tolerance, run, with_times
+from compare.solving import CaseLike, case_notes, run, with_times
 
 if TYPE_CHECKING:
     from compare.exports.export import Export

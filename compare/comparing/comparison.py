@@ -166,9 +166,8 @@ def compare(
         chosen = {(model := find_model(name)).name: model for name in names}
     except InputError as error:
         raise error.found_in(case.source) from None
-    chosen = {n: m for n, m in chosen.items() if n != UNTREATED} | {
-        UNTREATED: find_model(UNTREATED)
-    }
+    chosen.pop(UNTREATED, None)
+    chosen[UNTREATED] = find_model(UNTREATED)  # always, and last
     reasons = {name: objection(model, case) for name, model in chosen.items()}
     skipped = {name: reason.cause for name, reason in reasons.items() if reason}
     able = [model for name, model in chosen.items() if name not in skipped]

@@ -4,16 +4,14 @@ import numpy as np
 
 from cellmodel.result import Result
 from cellmodel.signals import Array
-from compare.checking.sections import DEPTH, RADIUS
+from compare.checking.sections import DEPTH, RADIUS, times_at_shares
 from compare.reporting.figures import Curves, Figure, Series
 from compare.reporting.tables import distinct_days
 
 
 def coupled_figures(result: Result) -> list[Figure]:
     ground = result.case.ground
-    progress = np.maximum.accumulate(np.abs(result.settlement_soil))
-    rows = np.unique(np.searchsorted(progress, progress[-1] * np.array([0.2, 0.6, 0.99])))
-    times = result.times[rows]
+    times = times_at_shares(result, 0.2, 0.6, 0.99)
     labels = [f"{day} d" for day in distinct_days(times)]
     z = ground.H * np.linspace(0, 1, 41) ** 1.5
     r = np.union1d(np.linspace(0, ground.a * (1 - 1e-6), 5), np.linspace(ground.a, ground.b, 17))

@@ -11,6 +11,7 @@ import pandas as pd
 from cellmodel.case import Case
 from cellmodel.casefile import load_case
 from cellmodel.errors import InputError
+from cellmodel.sampling import checked_tolerance
 from compare.fieldwork.band import Band, make_band
 from compare.fieldwork.procedures import Calibration, calibrations
 from compare.fieldwork.ranges import stated_ranges
@@ -22,7 +23,7 @@ from compare.fieldwork.targets import Targets, choose_targets
 from compare.methods import find_model, model_names
 from compare.monitoring import Monitoring, match_readings
 from compare.monitoring.matching import ReadingsLike
-from compare.solving import CaseLike, checked_tolerance
+from compare.solving import CaseLike
 
 
 @dataclass(frozen=True, eq=False, repr=False)

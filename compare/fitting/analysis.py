@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from cellmodel.case import Case
 from cellmodel.errors import InputError
+from cellmodel.sampling import checked_tolerance
 from cellmodel.signals import Array
 from compare.fitting.cautions import fit_notes, misfit_cautions, refutations
 from compare.fitting.choice import Wanted, choose_parameters
@@ -24,7 +25,7 @@ from compare.fitting.search import best_fit
 from compare.methods import choose_method, find_model
 from compare.monitoring import Misfit, Monitoring, Prediction, match_readings, predict
 from compare.monitoring.matching import ReadingsLike
-from compare.solving import CaseLike, checked_tolerance
+from compare.solving import CaseLike
 
 _SPARE_READINGS = 3  # beyond the number of parameters, to measure the scatter
 
