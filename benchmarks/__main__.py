@@ -10,8 +10,8 @@ from benchmarks.precision import precision_figure
 from benchmarks.real_ground import real_ground_table
 from benchmarks.scaling import scaling_table, start_table
 from benchmarks.speed import baseline_run, speed_table
-from compare.reporting.drawing import render
 from stonecol.terminal import say, show
+from stonecol_io.reports.drawing import render
 
 
 def main() -> None:

@@ -10,10 +10,10 @@ import stonecol
 from benchmarks.measuring import timed
 from benchmarks.real_ground import staged_cell
 from cellmodel.inputs.units import DAY
-from compare.reporting.tables import Table
-from compare.site.fitting.multipliers import KINDS
-from compare.site.forecasting.loading import of_case
+from stonecol.practice.forecast.multipliers import KINDS
+from stonecol.practice.forecast.plate_model.loading import of_case
 from stonecol.terminal import show
+from stonecol_io.reports.tables import Table
 
 _MOST_SECONDS = 30  # for five parameters
 _PLATES = 24

@@ -18,8 +18,8 @@ from threadpoolctl import threadpool_limits
 
 import stonecol
 from compare.campaigns.definition.loading import load_campaign
-from compare.reporting.tables import Table
 from stonecol.terminal import say, show
+from stonecol_io.reports.tables import Table
 
 
 def study(count: int, **run: Any) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from multiprocessing import get_context
 import stonecol
 from benchmarks.measuring import reference_case
 from benchmarks.scaling import peak_megabytes
-from compare.reporting.tables import Table
+from stonecol_io.reports.tables import Table
 
 SECONDS, MEGABYTES = 60, 1000
 

@@ -18,14 +18,14 @@ import numpy as np
 import stonecol
 from benchmarks.plates import Plate, embankment, rod, synthetic
 from cellmodel.inputs.units import DAY
-from compare.reporting.tables import Table
-from compare.site.forecasting import plate as forecasting
-from compare.site.forecasting.band import CALIBRATED, ModelError, margins
-from compare.site.forecasting.loading import recorded
-from compare.site.forecasting.projection import Projection
-from compare.site.instruments import Place, Track
-from compare.site.readings import Series
+from compare.field.instruments import Place, Track
+from stonecol.practice.forecast.plate_model import plate as forecasting
+from stonecol.practice.forecast.plate_model.band import CALIBRATED, ModelError, margins
+from stonecol.practice.forecast.plate_model.loading import recorded
+from stonecol.practice.forecast.plate_model.projection import Projection
 from stonecol.terminal import say, show
+from stonecol_io.monitoring import Series
+from stonecol_io.reports.tables import Table
 
 CALIBRATING, SCORING = range(200), range(5000, 5120)  # seeds
 CUTS = (1 / 2, 2 / 3, 5 / 6)  # of a record's length

@@ -7,8 +7,8 @@ assumed ranges below, which were set before any case was run. Each cell is a dra
 import numpy as np
 
 import stonecol
-from compare.reporting.tables import Table
 from stonecol.terminal import show
+from stonecol_io.reports.tables import Table
 
 ASSUMED = {
     "Cc": (0.2, 0.5),  # kaolin

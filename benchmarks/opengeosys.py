@@ -20,7 +20,6 @@ from benchmarks.measuring import REFERENCE, reference_case
 from cellmodel.errors import SolverError
 from cellmodel.physics.continuum import Continuum, continuum
 from cellmodel.results.result import Result
-from compare.reporting.tables import Table
 from numerical.biot_plastic import grid
 from numerical.biot_plastic.marching import March
 from numerical.biot_plastic.reading import measured
@@ -28,6 +27,7 @@ from numerical.biot_plastic.record import Record
 from numerical.biot_plastic.space import Space
 from numerical.biot_plastic.system import System
 from numerical.ogs.refinement import layout, run_level
+from stonecol_io.reports.tables import Table
 
 ACCURACY, TARGET = 0.01, 3
 # (mesh, steps), from the coarsest. Each rung is 1.5 times as fine, and 0 is a method's first level.

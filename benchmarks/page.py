@@ -8,9 +8,9 @@ from pathlib import Path
 import psutil
 from selenium.webdriver import Keys
 
-from compare.reporting.tables import Table
 from stonecol.app.editing.levers import NAMES
 from stonecol.terminal import show
+from stonecol_io.reports.tables import Table
 from tests.app_driver import Page, chromium, has_chromium, serving
 
 TARGET = 0.5  # s

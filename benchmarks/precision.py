@@ -2,7 +2,7 @@
 
 import stonecol
 from benchmarks.measuring import thesis_cell, timed
-from compare.reporting.figures import Curves, Figure, Series
+from stonecol_io.reports.figures import Curves, Figure, Series
 
 TOLERANCES = {
     "laplace": (1e-2, 1e-4, 1e-6, 1e-8),

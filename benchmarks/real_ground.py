@@ -10,7 +10,7 @@ import stonecol
 from benchmarks.measuring import reference_case, timed
 from cellmodel.inputs.signals import Array
 from cellmodel.inputs.units import DAY
-from compare.reporting.tables import Table
+from stonecol_io.reports.tables import Table
 
 
 def staged_cell(times: int = 100) -> stonecol.Case:

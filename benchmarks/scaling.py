@@ -13,7 +13,7 @@ import numpy as np
 import stonecol
 from benchmarks.measuring import forget, reference_case, thesis_cell
 from benchmarks.real_ground import grown_embankment
-from compare.reporting.tables import Table
+from stonecol_io.reports.tables import Table
 
 FREE = [("free-strain", method) for method in ("laplace", "series", "fd", "fipy")]
 EQUAL, BIOT = ("equal-strain", "laplace"), ("biot", "fe")

@@ -7,7 +7,7 @@ import numpy as np
 import stonecol
 from benchmarks import baseline
 from benchmarks.measuring import TIMES, reference_case, thesis_cell, timed
-from compare.reporting.tables import Table
+from stonecol_io.reports.tables import Table
 
 
 def baseline_run() -> tuple[float, float]:

@@ -1,6 +1,5 @@
 """What can go wrong, in words a user can act on."""
 
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -14,7 +13,6 @@ def _as_keyword(keyword: str, value: object) -> str:
 
 
 _wording: ContextVar[Wording] = ContextVar("wording", default=_as_keyword)
-_doubts: ContextVar[list[str] | None] = ContextVar("doubts", default=None)
 
 
 class Option(str):
@@ -89,25 +87,6 @@ class Collapse(SolverError):
 
 class ToleranceWarning(UserWarning):
     """A value was returned with an error estimate above the tolerance asked for."""
-
-
-def warn_of_tolerance(message: str) -> None:
-    """A note if this thread is collecting them, else a ToleranceWarning."""
-    if (notes := _doubts.get()) is None:
-        warnings.warn(message, ToleranceWarning, stacklevel=4)
-    elif (note := f"Warning: {message}.") not in notes:
-        notes.append(note)
-
-
-@contextmanager
-def warnings_as_notes() -> Iterator[list[str]]:
-    """Collects this thread's tolerance warnings, so that a report holds them."""
-    notes: list[str] = []
-    token = _doubts.set(notes)
-    try:
-        yield notes
-    finally:
-        _doubts.reset(token)
 
 
 def excerpt(value: object, width: int = 60) -> str:

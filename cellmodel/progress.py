@@ -1,9 +1,12 @@
-"""Lets long work say what it is doing without knowing who listens."""
+"""Lets long work say what it is doing without knowing who listens, and when it may be stopped."""
 
+import signal
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 
+COMPILING = "compiling the solver, which is done once after an install"
 Listener = Callable[[str, float | None], None]
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
@@ -35,4 +38,22 @@ def step(what: str, done: int, total: int) -> Iterator[None]:
             outer(f"{what}: {detail}", (done + (fraction or 0.0)) / total)
 
     with listening(nested):
+        yield
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Ctrl+C, or a request to end, waits until this is over."""
+    caught: list[int] = []
+
+    def release() -> None:
+        if caught:
+            signal.raise_signal(caught[0])
+
+    with ExitStack() as held:
+        held.callback(release)
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM):
+                before = signal.signal(number, lambda number, _: caught.append(number))
+                held.callback(signal.signal, number, before)
         yield

@@ -54,40 +54,40 @@ if TYPE_CHECKING:
         Smear,
         Soil,
     )
+    from cellmodel.inputs.section import Section
     from cellmodel.inputs.site import Instrument, Site
     from cellmodel.models.model import Method, Model
     from cellmodel.physics.hand import bulging_capacity, priebe_factors
     from cellmodel.physics.priebe import priebe_factor
     from cellmodel.physics.stress import applied_stress
     from cellmodel.results.accuracy import distance
+    from cellmodel.results.profiles import depth_profiles
     from cellmodel.results.result import Result
     from cellmodel.results.sampling import Field
     from compare.campaigns.definition.loading import campaign_names, campaign_text
     from compare.campaigns.runner import Campaign, campaign
-    from compare.design.design import Design, design
-    from compare.laboratory.oedometer import Oedometer, oedometer
+    from compare.field.comparison import FieldComparison, field
+    from compare.field.instruments import match_readings, predict
+    from compare.methods.exports.export import read_export
+    from compare.methods.verdict import Check, check
     from compare.models.comparison import Comparison, compare
     from compare.models.untreated import untreated
     from compare.papers.running import Reproduction, reproduce
     from compare.papers.sets import reproduction_names
-    from compare.reporting.calculation import write_report
-    from compare.reporting.vtu import write_vtu
-    from compare.running.methods import (
+    from compare.solving.methods import (
         methods,
         model_names,
         register_method,
         register_model,
         unregister_method,
     )
-    from compare.running.profiles import depth_profiles
-    from compare.running.solving import solve
-    from compare.site.fitting import Extrapolation, Fit, extrapolate, fit
-    from compare.site.forecasting.findings import PlateForecast
-    from compare.site.instruments import match_readings, predict
-    from compare.site.prediction.comparison import FieldComparison, field
-    from compare.site.readings import ReadingOptions, Readings, read_readings
-    from compare.verification.exports.export import read_export
-    from compare.verification.verdict import Check, check
+    from stonecol.practice.calculation.solved import solve, write_report
+    from stonecol.practice.design.design import Design, design
+    from stonecol.practice.forecast import Extrapolation, Fit, extrapolate, fit
+    from stonecol.practice.forecast.plate_model.findings import PlateForecast
+    from stonecol.practice.laboratory.oedometer import Oedometer, oedometer
+    from stonecol_io.monitoring import ReadingOptions, Readings, read_readings
+    from stonecol_io.reports.result.vtu import write_vtu
 
 refuse_shadowed_packages()
 
@@ -110,30 +110,30 @@ _PUBLIC = {
     "cellmodel.results.result": "Result",
     "cellmodel.results.sampling": "Field",
     "cellmodel.physics.stress": "applied_stress",
-    "compare.verification.verdict": "Check check",
-    "compare.laboratory.oedometer": "Oedometer oedometer",
+    "compare.methods.verdict": "Check check",
+    "stonecol.practice.laboratory.oedometer": "Oedometer oedometer",
     "compare.models.comparison": "Comparison compare",
     "compare.models.untreated": "untreated",
     "cellmodel.physics.priebe": "priebe_factor",
     "cellmodel.physics.hand": "bulging_capacity priebe_factors",
-    "compare.design.design": "Design design",
-    "compare.verification.exports.export": "read_export",
-    "compare.site.readings": "ReadingOptions Readings read_readings",
-    "compare.site.prediction.comparison": "FieldComparison field",
+    "stonecol.practice.design.design": "Design design",
+    "compare.methods.exports.export": "read_export",
+    "stonecol_io.monitoring": "ReadingOptions Readings read_readings",
+    "compare.field.comparison": "FieldComparison field",
     "compare.papers.running": "Reproduction reproduce",
     "compare.papers.sets": "reproduction_names",
     "cellmodel.inputs.site": "Instrument Site",
-    "compare.site.fitting": "Extrapolation Fit extrapolate fit",
-    "compare.site.forecasting.findings": "PlateForecast",
-    "compare.site.instruments": "match_readings predict",
+    "stonecol.practice.forecast": "Extrapolation Fit extrapolate fit",
+    "stonecol.practice.forecast.plate_model.findings": "PlateForecast",
+    "compare.field.instruments": "match_readings predict",
     "compare.campaigns.definition.loading": "campaign_names campaign_text",
     "compare.campaigns.runner": "Campaign campaign",
-    "compare.running.methods": "methods model_names register_method register_model "
+    "compare.solving.methods": "methods model_names register_method register_model "
     "unregister_method",
-    "compare.running.solving": "solve",
-    "compare.running.profiles": "depth_profiles",
-    "compare.reporting.calculation": "write_report",
-    "compare.reporting.vtu": "write_vtu",
+    "cellmodel.inputs.section": "Section",
+    "cellmodel.results.profiles": "depth_profiles",
+    "stonecol.practice.calculation.solved": "solve write_report",
+    "stonecol_io.reports.result.vtu": "write_vtu",
 }
 _HOME = {name: module for module, names in _PUBLIC.items() for name in names.split()}
 __all__ = sorted(_HOME)

@@ -10,4 +10,4 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
 @pytest.fixture
 def undrawn(monkeypatch):
     """Writes reports with blank images: a figure takes a second to draw, and its CSV none."""
-    monkeypatch.setattr("compare.reporting.drawing.render", lambda _: {"png": b"", "pdf": b""})
+    monkeypatch.setattr("stonecol_io.reports.drawing.render", lambda _: {"png": b"", "pdf": b""})

@@ -1,8 +1,8 @@
 """Plants one-line errors in the code that all methods share, for the balances to find."""
 
 import stonecol
-from compare.running.methods import find_model
-from compare.verification.balances import table as rules
+from compare.methods.balances import table as rules
+from compare.solving.methods import find_model
 
 
 def balanced(case, model):

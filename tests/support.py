@@ -54,6 +54,7 @@ def random_case(seed, layers=1, floating=False, plane_strain=True):
     column_k = k * (between(1e-3, 1e12) if chance(0.6) else between(1e2, 1e6))
     shares = rng.dirichlet(np.full(layers, 3.0))
     tables = {
+        "model": "free-strain",
         "cell": {
             "radius": f"{a * N} m",
             "base": "drained" if chance(0.4) else "impervious",
@@ -98,6 +99,7 @@ def random_case(seed, layers=1, floating=False, plane_strain=True):
                      [f"{t2} s", "40 kPa"]]},
         {"pressure": "70 kPa", "cycle": {"amplitude": "30 kPa", "period": f"{t2} s"}},
     ][rng.integers(5)]  # fmt: skip
+    load["stress_ratio"] = 1
     if chance(0.4):
         load["base_ratio"] = rng.uniform(0, 1)
     if chance(0.5):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import stonecol
-from compare.laboratory.simulation import ring_case
+from stonecol.practice.laboratory.simulation import ring_case
 
 TIMES = np.array([6, 15, 30, 60, 120, 240, 480, 900, 1800, 3600, 7200, 14400, 28800, 86400.0])
 STRESSES = (12.5, 25, 50, 100, 200, 400, 800, 200, 50)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import stonecol
-from compare.running import methods
+from compare.solving import methods
 
 DOCS = Path(__file__).parents[1] / "docs"
 

@@ -52,7 +52,7 @@ def follow(text):
 
 def test_from_the_site_report_to_the_spacing(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("compare.design.chart.SPACINGS", 2)
+    monkeypatch.setattr("stonecol.practice.design.chart.SPACINGS", 2)
     follow(PAGE.partition("## 4.")[0])
 
     for soil in stonecol.load_case("site.toml").soil[:3]:

@@ -12,7 +12,7 @@ from pydantic.fields import FieldInfo
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.glossary import GLOSSARY
 from cellmodel.inputs.loading import StressShape
-from cellmodel.inputs.section import Measured, OneOf, Section
+from cellmodel.inputs.table import CaseTable, Measured, OneOf
 
 # Each kind of value in the unit that engineers usually give it.
 USUAL_UNITS = {
@@ -62,7 +62,7 @@ def case_keys() -> Mapping[str, Key]:
     return MappingProxyType({key.name: key for key in _keys(Case, "")})
 
 
-def _keys(table: type[Section], prefix: str) -> Iterator[Key]:
+def _keys(table: type[CaseTable], prefix: str) -> Iterator[Key]:
     words = {
         k: v for base in table.__mro__[::-1] for k, v in GLOSSARY.get(base.__name__, {}).items()
     }
@@ -70,7 +70,7 @@ def _keys(table: type[Section], prefix: str) -> Iterator[Key]:
         name, parts = field.alias or name, list(_parts(field.rebuild_annotation()))
         if StressShape in parts or dict in parts:  # from Python only; keyed by other keys
             continue
-        if inner := [p for p in parts if isinstance(p, type) and issubclass(p, Section)]:
+        if inner := [p for p in parts if isinstance(p, type) and issubclass(p, CaseTable)]:
             yield from _keys(inner[0], f"{prefix}{name}.")
         else:
             yield _key(prefix + name, field, parts, *words.get(name, (name, "")))

@@ -8,11 +8,12 @@ see `descriptions`.
 GLOSSARY: dict[str, dict[str, tuple[str, ...]]] = {
     "Case": {
         "title": ("Title", "Heads every report."),
-        "model": ("Model", "By default elastoplastic if a layer has Cc, otherwise free-strain."),
+        "model": ("Model", "By default elastoplastic, unless a key needs another."),
         "unit_weight_water": ("Unit weight of water", "Links permeability to consolidation."),
     },
     "InSitu": {
-        "water_table": ("Water table", "Depth below the original surface; 0 by default."),
+        "water_table": ("Water table", "Its depth; negative above the ground. It may change."),
+        "base_head": ("Head at the base", "Above the original ground. It may change."),
         "surface_pressure": ("Existing pressure", "A load that has long been on the surface."),
     },
     "Cell": {
@@ -38,7 +39,8 @@ GLOSSARY: dict[str, dict[str, tuple[str, ...]]] = {
         "radius": ("Radius", "In place of the diameter."),
         "diameter": ("Diameter", "As built."),
         "length": ("Length", "Leave it out to reach the base."),
-        "friction_angle": ("Friction angle", "With none, the column never yields.", "°"),
+        "friction_angle": ("Friction angle", "Of the stone; 40° is assumed.", "°"),
+        "yields": ("Yields", "Otherwise the column is elastic, as a cemented one is."),
         "dilation_angle": ("Dilation angle", "At most the friction angle.", "°"),
         "cohesion": ("Cohesion", "Of a bound column; it needs a friction angle."),
     },
@@ -81,16 +83,19 @@ GLOSSARY: dict[str, dict[str, tuple[str, ...]]] = {
         "Cc": ("Compression index", "Void ratio per log10 cycle of stress; it needs e0."),
         "Cr": ("Recompression index", "Void ratio per log10 cycle, below preconsolidation."),
         "Calpha": ("Creep index", "Void ratio per log10 cycle of time."),
-        "Ck": ("Permeability index", "The fall in void ratio that makes k ten times less."),
+        "Ck": ("Permeability index", "The fall in void ratio that makes k ten times less; or inf."),
         "compression_ratio": ("Compression ratio", "Cc/(1 + e0), in place of Cc."),
         "recompression_ratio": ("Recompression ratio", "Cr/(1 + e0), in place of Cr."),
         "creep_ratio": ("Creep ratio", "Cα/(1 + e0), in place of Calpha."),
         "OCR": ("Overconsolidation ratio", "1 by default. Give OCR or POP."),
         "POP": ("Pre-overburden pressure", "Preconsolidation less the present effective stress."),
-        "K0": ("Earth pressure at rest", "Horizontal / vertical effective stress, before loading."),
+        "K0": (
+            "Earth pressure at rest",
+            "Horizontal / vertical stress in the installed column.",
+        ),
         "friction_angle": ("Friction angle", "Effective.", "°"),
         "cohesion": ("Cohesion", "Effective."),
-        "su": ("Undrained strength", "Before loading; for the checks on bulging and bearing."),
+        "su": ("Undrained strength", "Before loading; or a pair, for the top and the base."),
         "strength_ratio": ("Strength ratio", "Undrained strength / vertical effective stress."),
         "drained": ("Drained", "Open to the outside, so it has no excess pressure."),
     },
@@ -104,6 +109,11 @@ GLOSSARY: dict[str, dict[str, tuple[str, ...]]] = {
     "Fill": {
         "unit_weight": ("Unit weight of fill", "Total."),
         "history": ("Fill thickness", "As placed, joined by lines and then held."),
+        "levels": ("Fill levels", "In place of thickness: its top, above the original ground."),
+        "friction_angle": ("Friction angle of fill", "Effective.", "°"),
+        "cohesion": ("Cohesion of fill", "Effective."),
+        "E": ("Young's modulus of fill", "For its arching onto the columns.", "MPa"),
+        "nu": ("Poisson's ratio of fill", "From 0 to below 0.5."),
     },
     "Vacuum": {
         "history": ("Suction", "Positive, in the drain or column; joined by lines and then held."),
@@ -114,6 +124,19 @@ GLOSSARY: dict[str, dict[str, tuple[str, ...]]] = {
         "base_width": ("Base width", "Toe to toe. The load spreads with depth."),
     },
     "Footing": {"diameter": ("Diameter", "Of a round, flexible footing or tank.")},
+    "Section": {
+        "treated_width": ("Treated width", "Of the columns or drains; the base's by default."),
+        "traffic": ("Traffic", "A pressure on the crest, for stability only."),
+        "offsets": ("Offsets", "From the centreline; by default, enough to draw the trough."),
+    },
+    "Berm": {
+        "width": ("Berm width", "On each side."),
+        "height": ("Berm height", "It is placed with the first lift."),
+    },
+    "Reinforcement": {
+        "strength": ("Reinforcement strength", "Of a sheet at the base of the fill."),
+        "stiffness": ("Reinforcement stiffness", "Its force per unit of strain."),
+    },
     "Cycle": {
         "amplitude": ("Amplitude", "Of a sine added to the load from time zero."),
         "period": ("Period", "Of one whole cycle."),
@@ -137,10 +160,12 @@ GLOSSARY: dict[str, dict[str, tuple[str, ...]]] = {
     "Biot": {
         "lateral": ("Lateral movement", "Free, held at the column's wall, or held everywhere."),
         "interface": ("Interface", "Whether the column may slip past the soil."),
-        "top": ("Top", "A rigid top makes column and soil settle alike."),
+        "top": ("Top", "What brings the load: fill, a rigid raft, or a bare pressure."),
     },
     "Elastoplastic": {
         "bulging": ("Bulging", "Whether the column may expand into the soil."),
+        "equal_strain": ("Equal strain", "A limit, in which column and soil settle alike."),
+        "finite_strain": ("Finite strain", "Whether water moves through the thinned ground."),
         "reference_time": ("Reference time", "The age of the isotache through preconsolidation."),
     },
     "StressTransfer": {

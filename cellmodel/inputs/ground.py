@@ -9,11 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from cellmodel.inputs.insitu import InitialStress, secant_modulus
-from cellmodel.inputs.insitu import clay as clay_law
+from cellmodel.inputs.insitu import InitialStress, clays, secant_modulus
 from cellmodel.inputs.profile import Cell, Clogging, Column, Drain, Material, Smear, Soil
-from cellmodel.inputs.section import KeyProblem
 from cellmodel.inputs.signals import Array
+from cellmodel.inputs.table import KeyProblem
 
 _SAME = 1e-9  # lengths that differ by this fraction are one length
 _OPEN = 1e-3  # m/s, for a drained layer whose permeability is not given
@@ -132,11 +131,10 @@ def resolve(
     depths = [0.0, *(float(f"{z:.14g}") for z in accumulate(s.thickness for s in soils))]
     a, b, length = _dimensions(cell, column, smear, depths)
     media, layers = [], []
-    for i, soil in enumerate(soils):
+    for i, (soil, law) in enumerate(zip(soils, clays(soils), strict=True)):
         top, bottom = depths[i], depths[i + 1]
         if bottom - top <= _SAME * depths[-1]:
             raise KeyProblem(f"soil[{i + 1}].thickness", "is too thin beside the whole depth")
-        law = clay_law(soil)
         M = secant_modulus(law, top, bottom, initial, rise) if law else _tangent_modulus(soils, i)
         media.append(_medium(soil, gamma_w, M))
     fastest = max((m.kh for m, s in zip(media, soils, strict=True) if not s.drained), default=0.0)
@@ -212,10 +210,7 @@ def _overridden(column: Column, override: Material | None, layer: int) -> Materi
 
 
 def _medium(given: Material, gamma_w: float, fallback: float = math.nan) -> Medium:
-    if given.E is not None and given.nu is not None:
-        M = given.E * (1 - given.nu) / ((1 + given.nu) * (1 - 2 * given.nu))
-    else:
-        M = given.M or (1 / given.mv if given.mv else fallback)
+    M = given.modulus or fallback
     kh = given.kh or (given.ch or 0.0) * gamma_w / M
     kv = given.kv or (given.cv or 0.0) * gamma_w / M
     return Medium(float(M), float(kh or kv or _OPEN), float(kv or kh or _OPEN), given.nu)

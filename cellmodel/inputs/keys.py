@@ -9,14 +9,15 @@ from typing import Any
 
 from cellmodel.errors import InputError
 from cellmodel.inputs.profile import INDICES, Material, Soil
-from cellmodel.inputs.section import Section
+from cellmodel.inputs.table import CaseTable
 
 _RIVALS: dict[str, list[tuple[str, ...]]] = {
     "cell": [("radius", "spacing", "area_ratio"), ("radius", "pattern", "area_ratio")],
     "drain": [("radius", "diameter", "width"), ("radius", "diameter", "thickness")],
     "column": [("radius", "diameter"), *Material.RIVALS],
     "soil": list(Soil.RIVALS),
-    "load": [("pressure", "history", "fill"), ("embankment", "footing")],
+    "load": [("pressure", "history"), ("embankment", "footing")],
+    "fill": [("history", "levels")],
     "arching": [("Kp", "edge_pressure")],
 }
 _CAPITALS = {key.lower(): key for key in (*Soil.model_fields, "Kp")}
@@ -25,7 +26,7 @@ _WITH_CC = (*INDICES[1], *INDICES[2], "OCR", "POP")  # what a linear layer canno
 
 def tables(value: Any) -> Any:
     """A section as nested dicts and lists, holding only the keys that were given."""
-    if isinstance(value, Section):
+    if isinstance(value, CaseTable):
         fields = type(value).model_fields
         given = sorted(filter(value.model_fields_set.__contains__, fields), key=_is_not_a_size)
         return {fields[name].alias or name: tables(getattr(value, name)) for name in given}
@@ -68,7 +69,7 @@ def places(root: dict[str, Any], key: str, create: bool = False) -> list[tuple[A
     for step in steps[1:]:
         nodes = []
         for container, at in found:
-            if isinstance(container, dict) and at not in container:
+            if isinstance(container, dict) and container.get(at, False) is False:
                 if create:
                     container[at] = {}
                 else:

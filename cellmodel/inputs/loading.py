@@ -1,6 +1,6 @@
 """The `[load]` table of a case."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any, Self
@@ -9,23 +9,28 @@ import numpy as np
 from pydantic import PlainValidator, TypeAdapter, field_validator
 from pydantic import model_validator as validates
 
-from cellmodel.inputs import limits
-from cellmodel.inputs.section import (
+from cellmodel.inputs.signals import Array, History
+from cellmodel.inputs.table import (
     PAIR,
+    TIMED,
+    Angle,
+    CaseTable,
     Duration,
     Instant,
     KeyProblem,
     Length,
+    Modulus,
     NotNegative,
+    Poisson,
     Position,
     Pressure,
-    Section,
+    Stress,
     Switch,
     UnitWeight,
     bounded,
-    listed,
+    in_order,
 )
-from cellmodel.inputs.signals import Array
+from cellmodel.inputs.units import Quantity
 
 ATMOSPHERE = 101.325  # kPa
 
@@ -46,14 +51,14 @@ def _shape(value: object) -> StressShape:
     return value
 
 
-class Cycle(Section):
+class Cycle(CaseTable):
     """Adds amplitude × sin(2πt/period) from t = 0."""
 
     amplitude: Pressure
     period: Duration
 
 
-class Arching(Section):
+class Arching(CaseTable):
     """The fill that arches onto the column, or the pressure that it leaves at the cell's edge."""
 
     height: Length | None = None
@@ -70,30 +75,49 @@ class Arching(Section):
         return self
 
 
-_POINTS = listed(limits.LOAD_POINTS, "[time, value] pairs")
+_Heights = Annotated[tuple[Annotated[tuple[Instant, Position], PAIR], ...], TIMED]
 
 
-class Fill(Section):
-    """The thickness placed, against time; it includes what has sunk below the first level."""
+class Fill(CaseTable):
+    """The fill as a material, and either the thickness placed or the levels of its top.
+
+    The thickness includes what has sunk. Levels are heights above the original ground.
+    """
 
     unit_weight: UnitWeight
-    history: Annotated[tuple[Annotated[tuple[Instant, Position], PAIR], ...], _POINTS]
+    history: _Heights | None = None
+    levels: _Heights | None = None
+    friction_angle: Angle = 32.0
+    cohesion: Stress = 0.0
+    E: Modulus = Quantity(20_000, "pressure", "20 MPa")
+    nu: Poisson = 0.3
 
     @validates(mode="after")
     def _ordered(self) -> Self:
-        _in_order("history", self.history)
+        self.at_most_one("history", "levels")
+        if self.history is None and self.levels is None:
+            raise KeyProblem("history", "is missing; give history or levels")
+        in_order("history" if self.levels is None else "levels", self.pairs)
         return self
 
+    @property
+    def pairs(self) -> tuple[tuple[float, float], ...]:
+        """(time, thickness). Levels stand for it until a model has found what they need."""
+        return self.history or self.levels or ()
 
-class Vacuum(Section):
+
+USUAL_FILL_WEIGHT = 20.0  # kN/m3, of what brings a bare pressure
+
+
+class Vacuum(CaseTable):
     """Suction in the column or drain against time; under a membrane, at the surface too."""
 
-    history: Annotated[tuple[Annotated[tuple[Instant, Pressure], PAIR], ...], _POINTS]
+    history: Annotated[tuple[Annotated[tuple[Instant, Pressure], PAIR], ...], TIMED]
     membrane: Switch = False
 
     @validates(mode="after")
     def _possible(self) -> Self:
-        _in_order("history", self.history)
+        in_order("history", self.history)
         for i, (_, suction) in enumerate(self.history, 1):
             if suction < 0:
                 raise KeyProblem(f"history[{i}]", "is negative; give suction as a positive value")
@@ -103,7 +127,7 @@ class Vacuum(Section):
         return self
 
 
-class Embankment(Section):
+class Embankment(CaseTable):
     """A long, symmetric embankment, whose whole widths stay the same while it is built."""
 
     crest_width: Position
@@ -124,7 +148,7 @@ class Embankment(Section):
         return np.asarray(2 / np.pi * halves / (base - crest))
 
 
-class Footing(Section):
+class Footing(CaseTable):
     """A round, flexible footing or tank."""
 
     diameter: Length
@@ -136,19 +160,19 @@ class Footing(Section):
 
 @cache
 def _ratio_reader(pairs: bool) -> TypeAdapter[Any]:
-    changing = Annotated[tuple[Annotated[tuple[Instant, NotNegative], PAIR], ...], _POINTS]
+    changing = Annotated[tuple[Annotated[tuple[Instant, NotNegative], PAIR], ...], TIMED]
     return TypeAdapter(changing if pairs else NotNegative)
 
 
-class Load(Section):
+class Load(CaseTable):
     """The mean pressure on the cell against time, and how it is shared and spread.
 
     Pairs are joined by lines and then held; a repeated time is a jump. Before the first pair
-    there is no load, and the stress ratio has its first value.
+    there is no load, and the stress ratio has its first value. A pressure stands on any fill.
     """
 
     pressure: Pressure | None = None
-    history: Annotated[tuple[Annotated[tuple[Instant, Pressure], PAIR], ...], _POINTS] | None = None
+    history: Annotated[tuple[Annotated[tuple[Instant, Pressure], PAIR], ...], TIMED] | None = None
     cycle: Cycle | None = None
     base_ratio: NotNegative = 1.0
     stress_ratio: float | tuple[tuple[float, float], ...] | None = None
@@ -171,26 +195,23 @@ class Load(Section):
 
     @validates(mode="after")
     def _one_load(self) -> Self:
-        self.at_most_one("pressure", "history", "fill")
+        self.at_most_one("pressure", "history")
         self.at_most_one("embankment", "footing")
         if self.spread and self.base_ratio != 1:
             raise KeyProblem("base_ratio", "conflicts with the spread of an embankment or footing")
         if self.history is not None:
-            _in_order("history", self.history)
+            in_order("history", self.history)
         if isinstance(self.stress_ratio, tuple):
-            _in_order("stress_ratio", self.stress_ratio)
-        if not (self.pairs or self.cycle or self.vacuum):
-            raise KeyProblem("pressure", "is missing; give pressure or history")
-        values = [q for _, q in (*self.pairs, *(self.vacuum.history if self.vacuum else ()))]
-        if not any(values) and not (self.cycle and self.cycle.amplitude):
-            raise KeyProblem(self.key.removeprefix("load."), "the load is always zero")
+            in_order("stress_ratio", self.stress_ratio)
         return self
 
     @property
     def key(self) -> str:
         """The key that gives the load."""
-        if self.fill or (self.vacuum and not self.pairs):
-            return "load.fill.history" if self.fill else "load.vacuum.history"
+        if self.fill:
+            return "load.fill.levels" if self.fill.levels else "load.fill.history"
+        if self.vacuum and not self.pairs:
+            return "load.vacuum.history"
         return "load.history" if self.history else "load.pressure"
 
     @property
@@ -203,26 +224,23 @@ class Load(Section):
         return self.spread.influence(z) if self.spread else 1 + (self.base_ratio - 1) * z / H
 
     @property
+    def material(self) -> Fill:
+        """The fill, or the usual one where the load is a bare pressure."""
+        return self.fill or Fill.model_construct(unit_weight=USUAL_FILL_WEIGHT)
+
+    @property
+    def on_top(self) -> tuple[tuple[float, float], ...]:
+        """(time, pressure) of `pressure` or `history`, which stands on any fill."""
+        return self.history or (() if self.pressure is None else ((0.0, self.pressure),))
+
+    @property
     def pairs(self) -> tuple[tuple[float, float], ...]:
         """(time, pressure), however it was given. An arching fill alone gives its own weight."""
-        if self.history is not None:
-            return self.history
-        if self.pressure is not None:
-            return ((0.0, self.pressure),)
         if self.fill:
-            return tuple((t, h * self.fill.unit_weight) for t, h in self.fill.history)
+            weights = tuple((t, h * self.fill.unit_weight) for t, h in self.fill.pairs)
+            return (History(weights) + History(self.on_top)).pairs if self.on_top else weights
+        if self.on_top:
+            return self.on_top
         if self.arching and self.arching.height and self.arching.unit_weight:
             return ((0.0, self.arching.height * self.arching.unit_weight),)
         return ()
-
-
-def _in_order(key: str, pairs: Sequence[tuple[Any, float]]) -> None:
-    if not pairs:
-        raise KeyProblem(key, "is empty")
-    for i in range(1, len(pairs)):
-        now, before = pairs[i][0], pairs[i - 1][0]
-        if now < before:
-            cause = f"times are out of order: '{now.text}' comes after '{before.text}'"
-            raise KeyProblem(f"{key}[{i + 1}]", cause)
-        if i > 1 and now == pairs[i - 2][0]:
-            raise KeyProblem(f"{key}[{i + 1}]", f"'{now.text}' stands three times; a jump has two")

@@ -6,13 +6,13 @@ from pydantic import BeforeValidator
 from pydantic import model_validator as validates
 
 from cellmodel.inputs import limits
-from cellmodel.inputs.section import (
+from cellmodel.inputs.table import (
     PAIR,
+    CaseTable,
     Duration,
     Instant,
     KeyProblem,
     Position,
-    Section,
     Switch,
     Text,
     bounded,
@@ -22,7 +22,7 @@ from cellmodel.inputs.section import (
 from cellmodel.inputs.units import DAY, Quantity
 
 
-class Point(Section):
+class Point(CaseTable):
     """A place to report: depth z, and a radius r or the mean over a region at that depth."""
 
     name: Text
@@ -42,7 +42,7 @@ class Point(Section):
         return self
 
 
-class Output(Section):
+class Output(CaseTable):
     """When and where to report. With no times, they are chosen to show the whole consolidation."""
 
     times: Annotated[tuple[Instant, ...], listed(limits.TIMES, "times")] | None = None
@@ -68,22 +68,24 @@ class Output(Section):
         return self
 
 
-class Biot(Section):
-    """Boundary options of the coupled model."""
+class Biot(CaseTable):
+    """Boundary options of the coupled models. `top` is what brings the load, in real ground too."""
 
     lateral: Annotated[str, one_of("free", "interface", "none")] = "free"
     interface: Annotated[str, one_of("bonded", "slip")] = "bonded"
-    top: Annotated[str, one_of("flexible", "rigid")] = "flexible"
+    top: Annotated[str, one_of("flexible", "rigid", "fill")] = "flexible"
 
 
-class Elastoplastic(Section):
-    """Whether the column may bulge, and the age of the isotache that passes through σp."""
+class Elastoplastic(CaseTable):
+    """The limits that verify a method, and the age of the isotache that passes through σp."""
 
     bulging: Switch = True
+    equal_strain: Switch = False
+    finite_strain: Switch = True
     reference_time: Duration = Quantity(DAY, "time", "1 d")
 
 
-class TitleBlock(Section):
+class TitleBlock(CaseTable):
     """The `[report]` table: what heads a report."""
 
     project: Text = ""
@@ -93,14 +95,14 @@ class TitleBlock(Section):
     checked_by: Text = ""
 
 
-class StressTransfer(Section):
+class StressTransfer(CaseTable):
     """Options of Doan's chapter 6: δ of (6.22), and the soil stress across the radius."""
 
     delta: Annotated[float, bounded(lambda x: 1e-4 <= x <= 0.1, "from 0.0001 to 0.1")] = 0.001
     soil_stress: Annotated[str, one_of("mean", "radial")] = "mean"
 
 
-class Provenance(Section):
+class Provenance(CaseTable):
     """Where one input came from, and the range that it could credibly have."""
 
     basis: Annotated[str, one_of("measured", "stated", "assumed", "fitted")]

@@ -1,46 +1,70 @@
 """The tables of a case that describe the ground: cell, column or drain, smear and soil layers."""
 
 import math
-import re
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field, PlainValidator
 from pydantic import model_validator as validates
 
-from cellmodel.inputs.section import (
+from cellmodel.inputs.table import (
+    EITHER,
+    MANY,
+    ONE,
+    PAIR,
+    TIMED,
+    Angle,
+    CaseTable,
     Compressibility,
     Diffusivity,
+    Dilation,
     Instant,
     KeyProblem,
     Length,
+    Level,
     LineForce,
     Modulus,
     NotNegative,
     Permeability,
-    Position,
+    Poisson,
     Ratio,
-    Section,
     Stress,
     Switch,
     Text,
     UnitWeight,
     bounded,
+    in_order,
     measured,
     one_of,
 )
+from cellmodel.inputs.units import number
 
 # Ground area served by one column, over the spacing squared.
 PATTERN_AREA = {"triangular": math.sqrt(3) / 2, "square": 1.0, "hexagonal": 3 * math.sqrt(3) / 4}
 
 
-class InSitu(Section):
-    """The `[ground]` table: the water table's depth, and a pressure that has long been there."""
+_Levels = Annotated[tuple[Annotated[tuple[Instant, Level], PAIR], ...], TIMED]
+_Changing = Annotated[Annotated[Level, ONE] | Annotated[_Levels, MANY], EITHER]
 
-    water_table: Position | None = None
+
+class InSitu(CaseTable):
+    """The `[ground]` table: the water, and a pressure that has long been on the surface.
+
+    The first level of either water has long stood. The table's is a depth, the base's a height.
+    """
+
+    water_table: _Changing | None = None
+    base_head: _Changing | None = None
     surface_pressure: Stress = 0.0
 
+    @validates(mode="after")
+    def _ordered(self) -> Self:
+        for key in ("water_table", "base_head"):
+            if isinstance(pairs := getattr(self, key), tuple):
+                in_order(key, pairs)
+        return self
 
-class Cell(Section):
+
+class Cell(CaseTable):
     """One column's share of the ground. In plane strain, radii are half-widths."""
 
     radius: Length | None = None
@@ -75,13 +99,13 @@ class Cell(Section):
         return self.spacing * math.sqrt(PATTERN_AREA[self.pattern] / math.pi)
 
 
-class Material(Section):
+class Material(CaseTable):
     """Stiffness (E and nu, M, or mv) and permeability (kh or ch; kv or cv)."""
 
     RIVALS: ClassVar[tuple[tuple[str, ...], ...]] = (("E", "M", "mv"), ("kh", "ch"), ("kv", "cv"))
 
     E: Modulus | None = None
-    nu: Annotated[float, bounded(lambda x: 0 <= x < 0.5, "from 0 to below 0.5")] | None = None
+    nu: Poisson | None = None
     M: Modulus | None = None
     mv: Compressibility | None = None
     kh: Permeability | None = None
@@ -95,6 +119,13 @@ class Material(Section):
             self.at_most_one(*rivals)
         return self
 
+    @property
+    def modulus(self) -> float | None:
+        """M, however it was given."""
+        if self.E is not None and self.nu is not None:
+            return self.E * (1 - self.nu) / ((1 + self.nu) * (1 - 2 * self.nu))
+        return self.M or (1 / self.mv if self.mv else None)
+
     def require_complete(self, stiffness: bool = True, flow: bool = True) -> None:
         or_Cc = ", or Cc and e0" if isinstance(self, Soil) else ""
         if stiffness and self.E is None and self.M is None and self.mv is None:
@@ -105,26 +136,14 @@ class Material(Section):
             raise KeyProblem("kh", "the permeability is missing; give kh or ch")
 
 
-class Clogging(Section):
+class Clogging(CaseTable):
     """A clogged outer ring: open diameter / column diameter, and its k / the soil's at the wall."""
 
     core_ratio: Annotated[float, bounded(lambda x: 0 < x <= 1, "above 0 and at most 1")]
     permeability_ratio: Ratio
 
 
-def _degrees(value: Any) -> Any:
-    return re.sub(r"(?i)(°|deg(rees?)?)\s*$", "", value) if isinstance(value, str) else value
-
-
-Angle = Annotated[
-    float, bounded(lambda x: 0 < x < 90, "between 0 and 90 degrees"), BeforeValidator(_degrees)
-]
-Dilation = Annotated[
-    float, bounded(lambda x: 0 <= x < 90, "from 0 to below 90 degrees"), BeforeValidator(_degrees)
-]
-
-
-class Encasement(Section):
+class Encasement(CaseTable):
     """A geotextile sleeve: hoop force per unit of hoop strain, and the force at which it yields."""
 
     stiffness: LineForce
@@ -142,6 +161,7 @@ class Column(Material):
     dilation_angle: Dilation | None = None
     cohesion: Stress | None = None
     encasement: Encasement | None = None
+    yields: Switch = True
 
     @validates(mode="after")
     def _complete(self) -> Self:
@@ -151,7 +171,7 @@ class Column(Material):
         self.require_complete()
         for key in ("dilation_angle", "cohesion"):
             if getattr(self, key) and self.friction_angle is None:
-                raise KeyProblem(key, "needs a friction_angle; without one the column is elastic")
+                raise KeyProblem(key, "needs the friction_angle that goes with it")
         if (self.dilation_angle or 0) > (self.friction_angle or 0):
             cause = (
                 f"is {self.dilation_angle:g}°, above the friction angle {self.friction_angle:g}°"
@@ -160,11 +180,16 @@ class Column(Material):
         return self
 
     @property
+    def yield_angle(self) -> float | None:
+        """The friction angle, unless the column is elastic."""
+        return self.friction_angle if self.yields else None
+
+    @property
     def wall_radius(self) -> float:
         return float(self.radius or (self.diameter or 0.0) / 2)
 
 
-class Drain(Section):
+class Drain(CaseTable):
     """A band or sand drain, in place of a column. With no discharge capacity it is ideal."""
 
     radius: Length | None = None
@@ -194,7 +219,7 @@ class Drain(Section):
         return float(self.radius or (self.diameter or 0.0) / 2)
 
 
-class Smear(Section):
+class Smear(CaseTable):
     """Soil disturbed by installation: kh at the wall is `permeability_ratio` times the soil's."""
 
     radius: Length
@@ -202,7 +227,7 @@ class Smear(Section):
     shape: Annotated[str, one_of("constant", "linear", "parabolic")] = "constant"
 
 
-class CamClay(Section):
+class CamClay(CaseTable):
     """The normal compression line e = e0 − λ ln(p′/1 kPa), and the swelling slope κ."""
 
     lambda_: Ratio = Field(alias="lambda")
@@ -218,6 +243,23 @@ class CamClay(Section):
 
 # Each index as a change of void ratio per log10 cycle, and the same as strain.
 INDICES = (("Cc", "compression_ratio"), ("Cr", "recompression_ratio"), ("Calpha", "creep_ratio"))
+
+
+def _index_or_infinity(value: object) -> float:
+    if str(value).strip().lower() in ("inf", "infinity"):
+        return math.inf
+    if (index := number(value)) <= 0:
+        raise ValueError(f"must be greater than zero, but is {index:g}")
+    return index
+
+
+_OCR = Annotated[float, bounded(lambda x: x >= 1, "at least 1")]
+# A value, or a pair for a layer's top and base.
+_OCRs = Annotated[Annotated[_OCR, ONE] | Annotated[tuple[_OCR, _OCR], PAIR, MANY], EITHER]
+_POPs = Annotated[Annotated[Stress, ONE] | Annotated[tuple[Stress, Stress], PAIR, MANY], EITHER]
+_Strengths = Annotated[
+    Annotated[Modulus, ONE] | Annotated[tuple[Modulus, Modulus], PAIR, MANY], EITHER
+]
 
 
 class Soil(Material):
@@ -242,16 +284,16 @@ class Soil(Material):
     Cc: Ratio | None = None
     Cr: Ratio | None = None
     Calpha: NotNegative | None = None
-    Ck: Ratio | None = None
+    Ck: Annotated[float, PlainValidator(_index_or_infinity)] | None = None
     e0: Ratio | None = None  # in place
     compression_ratio: Ratio | None = None
     recompression_ratio: Ratio | None = None
     creep_ratio: NotNegative | None = None
-    OCR: Annotated[float, bounded(lambda x: x >= 1, "at least 1")] | None = None
-    POP: Stress | None = None
+    OCR: _OCRs | None = None
+    POP: _POPs | None = None
     friction_angle: Angle | None = None
     cohesion: Stress | None = None
-    su: Modulus | None = None  # undrained strength before loading
+    su: _Strengths | None = None  # undrained strength before loading
     drained: Switch = False  # open to the outside, with no excess pressure
 
     @property
@@ -264,6 +306,17 @@ class Soil(Material):
         pairs = ((getattr(self, index), getattr(self, ratio)) for index, ratio in INDICES)
         return tuple(r if i is None else i / (1 + (self.e0 or 0.0)) for i, r in pairs)
 
+    def ends(self, key: str, otherwise: float = 0.0) -> tuple[float, float]:
+        """`su`, `OCR` or `POP` at the layer's top and at its base."""
+        given = getattr(self, key)
+        top, base = given if isinstance(given, tuple) else (given or otherwise,) * 2
+        return float(top), float(base)
+
+    def at(self, key: str, share: Any, otherwise: float = 0.0) -> Any:
+        """The same at a share of the way down the layer."""
+        top, base = self.ends(key, otherwise)
+        return top + (base - top) * share
+
     def spelt(self, index: str) -> str:
         """`Cc`, `Cr` or `Calpha`, or the ratio if that was given for it."""
         ratio = dict(INDICES)[index]
@@ -272,7 +325,7 @@ class Soil(Material):
     @validates(mode="after")
     def _one_law(self) -> Self:
         for key in ("Cc", "Cr", "Calpha", "Ck"):
-            if getattr(self, key) and self.e0 is None:
+            if 0 < (getattr(self, key) or 0) < math.inf and self.e0 is None:
                 ratio = dict(INDICES).get(key)
                 other = f", or give {ratio} = {key}/(1 + e0) in its place" if ratio else ""
                 raise KeyProblem("e0", f"is missing; {key} needs the void ratio{other}")

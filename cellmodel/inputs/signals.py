@@ -1,5 +1,6 @@
 """Functions of time: the load's history, and what is derived from it."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
@@ -49,6 +50,7 @@ class History(Signal):
         amplitude: float = 0.0,
         period: float | None = None,
     ) -> None:
+        pairs = pairs or ((0.0, 0.0),)
         if pairs[0][0] > 0:
             pairs = [(0.0, 0.0), (pairs[0][0], 0.0), *pairs]
         times, values = np.array(pairs, dtype=float).T
@@ -61,6 +63,38 @@ class History(Signal):
         self.final = float(values[-1])
         self.amplitude, self.period = float(amplitude), float(period) if period else None
         self.omega = 2 * np.pi / period if period else 0.0
+
+    @classmethod
+    def standing(cls, given: float | Sequence[tuple[float, float]]) -> "History":
+        """A constant, or pairs whose first value holds from time zero."""
+        pairs = given if isinstance(given, Sequence) else [(0.0, given)]
+        return cls([(0.0, pairs[0][1]), *pairs])
+
+    @property
+    def pairs(self) -> tuple[tuple[float, float], ...]:
+        """Of the straight part."""
+        return _pairs(self.knots, self.ends, self.starts)
+
+    def __add__(self, other: "History | float") -> "History":
+        other = other if isinstance(other, History) else History.standing(other)
+        t = np.union1d(self.knots, other.knots)
+        return History(_pairs(t, self.before(t) + other.before(t), self.after(t) + other.after(t)))
+
+    def __mul__(self, factor: float) -> "History":
+        return History([(t, factor * value) for t, value in self.pairs])
+
+    def __sub__(self, other: "History | float") -> "History":
+        return self + other * -1.0
+
+    def positive(self) -> "History":
+        """max(this, 0), with a knot where it crosses.
+
+        >>> History([(0, -1), (4, 3)]).positive().pairs
+        ((0.0, 0.0), (1.0, 0.0), (4.0, 3.0))
+        """
+        i = np.flatnonzero(self.starts[:-1] * self.ends[1:] < 0)
+        t = np.union1d(self.knots, self.knots[i] - self.starts[i] / self.slopes[i])
+        return History(_pairs(t, np.maximum(self.before(t), 0.0), np.maximum(self.after(t), 0.0)))
 
     def after(self, t: Any) -> Array:
         return self._value(np.asarray(t, dtype=float), "right")
@@ -94,6 +128,14 @@ class History(Signal):
     def unloads(self) -> bool:
         """Whether it ever falls."""
         return bool(self.amplitude or (self.slopes < 0).any() or (self.jumps < 0).any())
+
+
+def _pairs(times: Array, before: Array, after: Array) -> tuple[tuple[float, float], ...]:
+    pairs = []
+    for t, low, high in zip(times.tolist(), before.tolist(), after.tolist(), strict=True):
+        jumps = t > 0 and not math.isclose(low, high, rel_tol=1e-12, abs_tol=1e-12)
+        pairs += [(t, low), (t, high)] if jumps else [(t, high)]
+    return tuple(pairs)
 
 
 class Share(Signal):

@@ -8,11 +8,11 @@ from pydantic import model_validator as validates
 
 from cellmodel.errors import excerpt
 from cellmodel.inputs import limits, units
-from cellmodel.inputs.section import (
+from cellmodel.inputs.table import (
+    CaseTable,
     KeyProblem,
     Position,
     Pressure,
-    Section,
     Switch,
     Text,
     listed,
@@ -48,7 +48,7 @@ def moment(value: object) -> str | float:
 Moment = Annotated[str | float, PlainValidator(moment)]
 
 
-class Instrument(Section):
+class Instrument(CaseTable):
     """Where an instrument is in the cell, and what its readings are measured from."""
 
     name: Text
@@ -65,7 +65,7 @@ class Instrument(Section):
         return self
 
 
-class Site(Section):
+class Site(CaseTable):
     """No model reads this table; it is used where a model meets readings."""
 
     start: Annotated[str, PlainValidator(iso_date)] | None = None  # the load's time zero

@@ -16,6 +16,14 @@ _MARKS = (
 )
 
 
+_inputs: set[Path] = set()
+
+
+def was_read(path: Path) -> bool:
+    """Whether this process took the file as an input, so that no output may replace it."""
+    return path.resolve() in _inputs
+
+
 def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
     """The file's bytes. One larger than `limit` is refused without being read."""
     try:
@@ -31,6 +39,7 @@ def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
         raise InputError(f"cannot be read: {reason}", source=str(path)) from None
     if max(status.st_size, len(data)) > limit:
         raise InputError(f"is larger than the limit of {limit / 1e6:g} MB", source=str(path))
+    _inputs.add(Path(path).resolve())
     return data
 
 

@@ -16,6 +16,7 @@ from cellmodel.models.model import (
 )
 from cellmodel.physics.arching import surface_load
 from cellmodel.physics.camclay import void_ratio
+from cellmodel.physics.defaults import drained_stress_ratio
 from cellmodel.physics.sharing import arched
 from cellmodel.physics.stress import ratio_history
 
@@ -182,6 +183,7 @@ MODEL = Model(
         *(has_column, axisymmetric, full_depth, _column_drains),
         *(no_cycle, _steady_ratio, _no_negative_load, _fill_arches, _clay_can_follow),
     ),
+    assumes=drained_stress_ratio,
     notes=lambda case: [*_load_notes(case), *_soil_notes(case), *_drainage_notes(case)],
     sharing=arched,
 )

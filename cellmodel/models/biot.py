@@ -1,5 +1,6 @@
 """Biot (1941): div σ′ = grad u and ∂(div d)/∂t = div(k grad u)/γw, solved together."""
 
+from cellmodel.errors import Unsupported
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.ground import Layer
 from cellmodel.models.free_strain import ZONED_CELL
@@ -10,6 +11,11 @@ from cellmodel.physics.sharing import POISSON, by_bulging, by_stiffness, prescri
 def sharing(case: Case, layer: Layer) -> tuple[float, float]:
     at_depth = by_bulging if case.biot.lateral == "free" else by_stiffness
     return (at_depth if case.biot.top == "rigid" else under_fill(at_depth, prescribed))(case, layer)
+
+
+def no_fill(case: Case) -> None:
+    if case.biot.top == "fill" and case.column:
+        raise Unsupported("it takes a flexible or a rigid top, and builds no fill", "biot.top")
 
 
 def support_notes(case: Case) -> list[str]:
@@ -50,6 +56,7 @@ MODEL = Model(
     ),
     citation="Biot (1941), set up as in Doan (2020), sections 3.4, 4.4.2 and 6.6",
     reads=(*ZONED_CELL, "biot", "load.cycle", "load.stress_ratio"),
+    requires=(no_fill,),
     notes=support_notes,
     pilot="free-strain",
     sharing=sharing,

@@ -30,14 +30,14 @@ from cellmodel.models.elastoplastic import (
 )
 from cellmodel.models.model import Model, Solver, no_cycle
 from cellmodel.physics.continuum import Block, CamClay, MohrCoulomb, continuum
+from cellmodel.physics.defaults import real_ground
 from cellmodel.results.result import Result
 
 
-def clay_has_friction(case: Case) -> None:
-    for i, soil in enumerate(case.soil, 1):
-        if soil.nonlinear and soil.friction_angle is None:
-            cause = "a layer with Cc is Modified Cam-clay, which needs its friction angle"
-            raise Unsupported(cause, f"soil[{i}].friction_angle")
+def even_stress_history(case: Case) -> None:
+    for i, law in enumerate(case.clays, 1):
+        if law and law.varies:
+            raise Unsupported("it takes one OCR or POP for a layer", f"soil[{i}]")
 
 
 def encasement_is_round(case: Case) -> None:
@@ -96,8 +96,6 @@ def _named(indices: list[int]) -> str:
 
 def _notes(case: Case) -> list[str]:
     notes, blocks = [*soil_notes(case), *biot.support_notes(case)], continuum(case).blocks
-    if case.column and not case.column.friction_angle:
-        notes.append("The column has no friction_angle, so it is elastic and never yields.")
     plastic = [x.index for x in blocks if isinstance(x.law, CamClay | MohrCoulomb)]
     if assumed := [i for i in plastic if case.soil[i].K0 is None]:
         notes.append(
@@ -135,11 +133,12 @@ MODEL = Model(
     reads=(*REAL_GROUND, "biot", "load.stress_ratio", "soil.friction_angle", "soil.cohesion"),
     requires=(
         no_cycle,
-        clay_has_friction,
+        even_stress_history,
         encasement_is_round,
         stone_starts_elastic,
         soil_starts_stable,
     ),
+    assumes=real_ground,
     notes=_notes,
     run=_run,
     pilot="elastoplastic",

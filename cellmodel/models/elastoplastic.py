@@ -25,10 +25,10 @@ from dataclasses import replace
 
 from cellmodel.errors import Unsupported
 from cellmodel.inputs.case import Case
-from cellmodel.inputs.insitu import RECOMPRESSION_SHARE
 from cellmodel.inputs.units import DAY
 from cellmodel.models.free_strain import ZONED_CELL
 from cellmodel.models.model import Model, Solver, axisymmetric, no_cycle
+from cellmodel.physics.defaults import real_ground
 from cellmodel.physics.elastoplastic import POISSON
 from cellmodel.physics.sharing import by_bulging, by_stiffness
 from cellmodel.results.elastoplastic import LARGE_STRAIN
@@ -38,6 +38,7 @@ REAL_GROUND = (
     *ZONED_CELL, "cell.top", "soil.drained", "soil.Calpha", "soil.creep_ratio", "soil.Ck",
     "soil.K0", "soil.effective_unit_weight", "elastoplastic.reference_time",
     "column.friction_angle", "column.dilation_angle", "column.cohesion", "column.encasement",
+    "column.yields", "soil.friction_angle", "biot.top", "elastoplastic.finite_strain",
     "load.base_ratio", "load.embankment", "load.footing", "load.submerge",
 )  # fmt: skip
 _BACKGROUND = 0.2  # of the final settlement
@@ -45,15 +46,12 @@ _BACKGROUND = 0.2  # of the final settlement
 
 def stone_starts_elastic(case: Case) -> None:
     """A column that can yield needs its initial stress, and must bear it."""
-    if not (case.column and case.column.friction_angle):
+    if not (case.column and case.column.yield_angle):
         return
-    sine = math.sin(math.radians(case.column.friction_angle))
+    sine = math.sin(math.radians(case.column.yield_angle))
     active = (1 - sine) / (1 + sine)
     for layer in (layer for layer in case.ground.layers if layer.column):
         soil, key = case.soil[layer.index], f"soil[{layer.index + 1}]"
-        if not (soil.unit_weight or soil.effective_unit_weight):
-            cause = "a column's strength depends on the weight of the ground, which is not given"
-            raise Unsupported(cause, f"{key}.unit_weight")
         if not active <= (soil.K0 or 1.0) <= 1 / active:
             cause = f"the column would fail unloaded; K0 must be {active:.2f} to {1 / active:.2f}"
             raise Unsupported(cause, f"{key}.K0")
@@ -108,31 +106,8 @@ def findings(result: Result) -> list[str]:
     return notes
 
 
-def _layers(numbers: list[int]) -> str:
-    return ", ".join(f"soil[{i}]" for i in numbers)
-
-
-def stress_history_notes(case: Case) -> list[str]:
-    """Defaults that bear on the answer, by a secant modulus too."""
-    clays, notes = [(i, soil) for i, soil in enumerate(case.soil, 1) if soil.nonlinear], []
-    if assumed := [i for i, soil in clays if soil.ratios[1] is None]:
-        recompresses = any(case.soil[i - 1].OCR or case.soil[i - 1].POP for i in assumed)
-        matters = recompresses or case.history.unloads or case.creeps
-        notes.append(
-            f"{'Warning: ' if matters else ''}Cr is not given for {_layers(assumed)}, and is "
-            f"taken as {RECOMPRESSION_SHARE:g} Cc."
-        )
-    if virgin := [i for i, soil in clays if soil.OCR is None and soil.POP is None]:
-        notes.append(f"With no OCR or POP, {_layers(virgin)} is taken as normally consolidated.")
-    if clays and case.in_situ.water_table is None:
-        depth = case.initial_stress.water_table
-        where = f"site.water_table, {depth:g} m down" if depth else "the surface"
-        notes.append(f"ground.water_table is not given, and is taken at {where}.")
-    return notes
-
-
 def soil_notes(case: Case) -> list[str]:
-    notes = stress_history_notes(case)
+    notes = []
     if case.creeps and case.life <= case.knots[-1]:
         notes.append("Warning: output.life ends before the loading does; it counts from time zero.")
     if case.creeps:
@@ -142,8 +117,6 @@ def soil_notes(case: Case) -> list[str]:
 
 def _notes(case: Case) -> list[str]:
     notes, ground = soil_notes(case), case.ground
-    if case.column and not case.column.friction_angle:
-        notes.append("The column has no friction_angle, so it is elastic and never yields.")
     if case.column and case.elastoplastic.bulging:
         layers = [layer for layer in ground.layers if layer.column]
         if any(x.soil.nu is None or (x.column and x.column.nu is None) for x in layers):
@@ -179,6 +152,7 @@ MODEL = Model(
     "Sagaseta (2009); the joining is ours",
     reads=(*REAL_GROUND, "elastoplastic", "drain", "drain.installed", "load.vacuum"),
     requires=(axisymmetric, no_cycle, stone_starts_elastic),
+    assumes=real_ground,
     notes=_notes,
     run=_run,
     linear=False,

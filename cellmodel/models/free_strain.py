@@ -11,6 +11,7 @@ from cellmodel.models.model import (
     Model,
     Solver,
 )
+from cellmodel.physics.defaults import drained_stress_ratio
 from cellmodel.physics.sharing import prescribed
 from cellmodel.physics.stress import ratio_history
 from cellmodel.results.result import Result
@@ -59,6 +60,7 @@ MODEL = Model(
         *WITH_DEPTH,
         *("drain", "load.cycle", "load.stress_ratio", "load.shape", "load.column_shape"),
     ),
+    assumes=drained_stress_ratio,
     notes=_notes,
     run=_with_stress_ratio,
     sharing=prescribed,

@@ -6,7 +6,9 @@ from importlib import import_module
 
 from cellmodel.errors import Unsupported
 from cellmodel.inputs import keys
+from cellmodel.inputs.assumption import Assumption
 from cellmodel.inputs.case import Case
+from cellmodel.physics.defaults import stress_history
 from cellmodel.physics.sharing import Sharing
 from cellmodel.results.result import Result
 
@@ -18,7 +20,7 @@ _ALWAYS = (
     "title", "model", "output", "provenance", "unit_weight_water",
     "soil.name", "soil.thickness", "soil.E", "soil.nu", "soil.M", "soil.mv",
     "load.pressure", "load.history", "site.start", "site.water_table", "site.instruments",
-    "load.fill", "report", "site.hindsight",
+    "load.fill", "report", "site.hindsight", "section",
     # These give a linear model its secant modulus.
     "ground", "soil.unit_weight", "soil.Cc", "soil.Cr", "soil.e0", "soil.OCR", "soil.POP",
     "soil.compression_ratio", "soil.recompression_ratio",
@@ -30,6 +32,8 @@ _DECISIVE: dict[str, tuple[str, Callable[[Case], object]]] = {
     "drain.installed": ("a drain installed after the first load", lambda c: c.installed_late),
     "cell.top": ("a sealed top", lambda case: case.cell.top == "impervious"),
     "soil.drained": ("a drained layer", lambda case: any(soil.drained for soil in case.soil)),
+    "ground.water_table": ("a water table that changes", lambda case: case.water.top.peak),
+    "ground.base_head": ("a head that changes", lambda case: case.water.base.peak),
     "load.vacuum": ("a vacuum", lambda case: case.suction.peak),
 }
 # Shorthands for `Model.reads`.
@@ -59,7 +63,9 @@ class Model:
     citation: str = ""
     reads: tuple[str, ...] = ()  # keys or whole tables, with no layer index; others are noted
     requires: tuple[Requirement, ...] = ()
-    notes: Callable[[Case], list[str]] | None = None  # cautions about this case
+    # Its defaults. Requirements, notes and methods get the case with them filled in.
+    assumes: Callable[[Case], Iterable[Assumption]] = stress_history
+    notes: Callable[[Case], Iterable[str]] | None = None  # cautions about this case
     # Runs a method and adds what follows from its result by definition.
     run: Callable[[Solver, Case, float], Result] = _directly
     pilot: str | None = None  # a quicker model that may choose the output times
@@ -71,6 +77,10 @@ class Model:
     sharing: Sharing | None = None  # of the load, once drained; None if it has no column
     stone: bool = True  # whether its column is of loose stone, whose strength limits its stress
 
+    def completed(self, case: Case) -> Case:
+        """The case with this model's defaults filled in."""
+        return case.completed(self.name, lambda given: given.assuming([*self.assumes(given)]))
+
     def require_decisive(self, case: Case) -> None:
         """Refuses an input that the model can neither take nor do without."""
         _refuse(case, (key for key in _DECISIVE if key not in self.reads + self.sets_aside))
@@ -78,7 +88,7 @@ class Model:
     def left_out(self, case: Case) -> list[str]:
         """The keys given in the case that this model does not use."""
         read = tuple(f"{key}." for key in (*_ALWAYS, *self.reads))
-        given = keys.tables(case.model_copy(update={"output": None, "provenance": {}}))
+        given = keys.tables(case.given.model_copy(update={"output": None, "provenance": {}}))
         names = [keys.unindexed(key) for key, _ in keys.leaves(given)]
         return [name for name in dict.fromkeys(names) if not f"{name}.".startswith(read)]
 

@@ -59,7 +59,7 @@ class CamClay:
 
     def past_size(self, initial: Any) -> Any:
         """Of the ellipse through σp, with (1 − sin φ) σp horizontally, where σ0 is `initial`."""
-        past = self.clay.preconsolidation(initial)
+        past = self.clay.preconsolidation(initial, self.clay.top)
         return self.size(past, (1 - math.sin(self.friction)) * past)
 
     def initial_size(self, vertical: Any, horizontal: Any) -> Any:
@@ -138,7 +138,7 @@ class Continuum:
     def permeability(self, block: Block, r: Any, z: Any) -> tuple[Array, Array]:
         """kh and kv before loading, in m/s, at places in a block."""
         initial = self.initial_stress(block, z)[0]
-        past = block.host.preconsolidation(initial) if block.host else initial
+        past = block.host.preconsolidation(initial, z) if block.host else initial
         kh, kv = block.kh.initial(initial, past), block.kv.initial(initial, past)
         return kh * block.zone.kh_at(r) / block.kh.k, kv * block.zone.kv / block.kv.k
 

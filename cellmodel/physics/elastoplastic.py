@@ -20,7 +20,7 @@ import numpy as np
 from cellmodel.errors import SolverError, StonecolError, Unsupported
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.ground import Layer, Medium
-from cellmodel.inputs.insitu import Clay, clay
+from cellmodel.inputs.insitu import Clay
 from cellmodel.inputs.profile import Column, Soil
 from cellmodel.inputs.signals import Array
 from cellmodel.inputs.units import DAY
@@ -158,7 +158,7 @@ class UnitCell:
     def stresses(self, stratum: Stratum, z: Any) -> tuple[Array, Array]:
         """σ0 and σp at depths in a stratum; σp is σ0 in a linear one."""
         initial = self.case.initial_stress(z)
-        return initial, stratum.clay.preconsolidation(initial) if stratum.clay else initial
+        return initial, stratum.clay.preconsolidation(initial, z) if stratum.clay else initial
 
     def pressure_shares(self, stratum: Stratum, share: float | None = None) -> tuple[float, float]:
         """(mean u − uc)/d over r > a and over r < a: 1 and 0 unless the column is clogged.
@@ -187,7 +187,7 @@ def unit_cell(case: Case) -> UnitCell:
     installed = float(case.drain.installed) if case.drain else 0.0
     strata = []
     for layer in ground.layers:
-        soil, law = case.soil[layer.index], clay(case.soil[layer.index])
+        soil, law = case.soil[layer.index], case.clays[layer.index]
         nu = POISSON if soil.nu is None else soil.nu
         flow = _flow(case, layer, radius)
         whole = Stratum(
@@ -217,13 +217,15 @@ def unit_cell(case: Case) -> UnitCell:
 def _permeabilities(
     soil: Soil, law: Clay | None, medium: Medium, gamma_w: float
 ) -> tuple[Permeability, Permeability]:
-    """Horizontal and vertical. With no Ck, a given k is constant, and so is a given c."""
-    given = (1 + (soil.e0 or 0.0)) * math.log(10) / soil.Ck if soil.Ck else None
+    """Horizontal and vertical. With no Ck, k falls so as to keep c constant on the virgin line."""
+    softening = 1 / law.lam if law else 0.0
+    if soil.Ck:
+        softening = (1 + (soil.e0 or 0.0)) * math.log(10) / soil.Ck
 
     def one(k: float, c: float | None) -> Permeability:
         if law and c:
-            return Permeability(k, given or 1 / law.lam, c * gamma_w * law.lam, law.kappa)
-        return Permeability(k, given or 0.0)
+            return Permeability(k, softening, c * gamma_w * law.lam, law.kappa)
+        return Permeability(k, softening)
 
     ch = soil.ch if soil.kh or soil.ch else soil.cv
     cv = soil.cv if soil.kv or soil.cv else soil.ch
@@ -236,7 +238,7 @@ def _stone(column: Column, medium: Medium, soil: Soil) -> Stone:
     return Stone(
         bulk=medium.M - 4 * shear / 3,
         shear=shear,
-        friction=math.radians(column.friction_angle) if column.friction_angle else None,
+        friction=math.radians(column.yield_angle) if column.yield_angle else None,
         dilation=math.radians(column.dilation_angle or 0.0),
         cohesion=float(column.cohesion or 0.0),
         K0=soil.K0 or 1.0,

@@ -13,7 +13,6 @@ import numpy as np
 
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.ground import Layer
-from cellmodel.inputs.insitu import clay
 from cellmodel.inputs.signals import Array
 from cellmodel.physics.priebe import priebe_factor
 
@@ -38,14 +37,14 @@ def end_settlements(case: Case) -> tuple[float, float, float]:
 
 def _strains(case: Case, layer: Layer, z: Array) -> tuple[Array, Array]:
     """With no column, and with one that is elastic up to Priebe's stress and its confinement."""
-    A, law = case.ground.area_ratio, clay(case.soil[layer.index])
+    A, law = case.ground.area_ratio, case.clays[layer.index]
     load = case.history.peak * case.load.influence(z, case.ground.H)
     rises, initial = _SHARES * load, case.initial_stress(z)
-    strains = law.strain(initial, initial + rises) if law else rises / layer.soil.M
+    strains = law.strain(initial, initial + rises, z) if law else rises / layer.soil.M
     if not (case.column and layer.column):
         return strains[-1], strains[-1]
     carried = A * layer.column.M * strains + (1 - A) * rises
-    if angle := case.column.friction_angle:
+    if angle := case.column.yield_angle:
         Kp, K0 = np.tan(np.radians(45 + angle / 2)) ** 2, case.soil[layer.index].K0 or 1.0
         confined = (Kp * K0 - 1) * np.nan_to_num(initial)
         if sleeve := case.column.encasement:

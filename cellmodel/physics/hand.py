@@ -19,7 +19,7 @@ from cellmodel.errors import Unsupported
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.casefile import load_case
 from cellmodel.inputs.ground import Layer, Medium
-from cellmodel.inputs.insitu import clay, secant_modulus
+from cellmodel.inputs.insitu import secant_modulus
 from cellmodel.inputs.profile import Column
 from cellmodel.inputs.signals import Array, share
 from cellmodel.physics.priebe import ASSUMED_FRICTION_ANGLE, Priebe, priebe
@@ -117,7 +117,7 @@ class HandMethods:
         on_column = case.history.peak * share(max(self.stress_ratios), ground.area_ratio, "column")
         checks = []
         for layer in self.treated:
-            if su := case.soil[layer.index].su:
+            if su := min(case.soil[layer.index].ends("su")):
                 z = layer.top + min(2 * ground.a, layer.thickness / 2)
                 lateral = (case.soil[layer.index].K0 or 1.0) * self._overburden(z)
                 stress = on_column * float(case.load.influence(z, ground.H))
@@ -131,7 +131,7 @@ class HandMethods:
         if soil.friction_angle:
             found["drained"] = factors.strength(soil.friction_angle, soil.cohesion or 0.0)
         if soil.su:
-            found["undrained"] = factors.strength(0.0, soil.su)
+            found["undrained"] = factors.strength(0.0, soil.at("su", 0.5))
         return found
 
     @property
@@ -202,7 +202,7 @@ def compression(case: Case, layer: Layer, carried: float = 1.0) -> float:
         loaded = case.history.peak * case.load.influence(z, case.ground.H)
         return carried * (loaded + case.suction.peak)
 
-    M, law = layer.soil.M, clay(case.soil[layer.index])
+    M, law = layer.soil.M, case.clays[layer.index]
     if law:
         M = secant_modulus(law, layer.top, layer.bottom, case.initial_stress, rise)
     return float(_W @ rise(layer.top + layer.thickness * (1 + _X) / 2)) * layer.thickness / (2 * M)

@@ -1,5 +1,6 @@
 """Warnings for values that are possible but far outside practice: often a slipped unit."""
 
+import math
 from collections.abc import Iterator
 from itertools import islice
 
@@ -29,7 +30,7 @@ def cautions(case: Case) -> list[str]:
 
 
 def _checks(case: Case) -> Iterator[Check]:
-    ground, load = case.ground, max(case.history.peak, case.suction.peak)
+    ground, load = case.ground, case.drive
     yield "unit_weight_water", "the unit weight", ground.gamma_w, 9, 13, " kN/m3"
     yield "soil.thickness", "the whole depth", ground.H, 0.1, 150, " m"
     yield case.load.key, "the peak load", load, 0.5, 3000, " kPa"
@@ -100,10 +101,10 @@ def _indices(table: str, soil: Soil) -> Iterator[Check]:
         yield f"{table}.{soil.spelt('Cr')}", "Cr/Cc", recompression / compression, 0.02, 0.6, ""
     if creep:
         yield f"{table}.{soil.spelt('Calpha')}", "Calpha/Cc", creep / compression, 0.01, 0.1, ""
-    if soil.Ck and soil.e0:
+    if soil.Ck and soil.e0 and soil.Ck < math.inf:
         yield f"{table}.Ck", "Ck/e0", soil.Ck / soil.e0, 0.1, 2, ""
-    yield f"{table}.OCR", "the ratio", soil.OCR or 1.0, 1, 30, ""
-    yield f"{table}.POP", "the pressure", soil.POP or 0.0, 0, 2000, " kPa"
+    yield f"{table}.OCR", "the ratio", max(soil.ends("OCR", 1.0)), 1, 30, ""
+    yield f"{table}.POP", "the pressure", max(soil.ends("POP")), 0, 2000, " kPa"
 
 
 def _stiffness_key(given: Material) -> str:

@@ -44,7 +44,10 @@ def by_bulging(case: Case, layer: Layer) -> tuple[float, float]:
     if layer.column is None:
         return 1.0, 1.0
     A, (lam_c, G_c), (lam_s, G_s) = case.ground.area_ratio, lame(layer.column), lame(layer.soil)
-    bulge = (lam_c - lam_s) / (lam_c + G_c + (A * (lam_s + G_s) + G_s) / (1 - A))
+    stiffness = lam_c + G_c + (A * (lam_s + G_s) + G_s) / (1 - A)
+    if not case.ground.axisymmetric:
+        stiffness = layer.column.M + layer.soil.M * A / (1 - A)
+    bulge = (lam_c - lam_s) / stiffness
     return by_ratio(
         case, (layer.column.M - lam_c * bulge) / (layer.soil.M + lam_s * bulge * A / (1 - A))
     )

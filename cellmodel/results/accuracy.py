@@ -15,7 +15,7 @@ from cellmodel.results.result import Result
 
 
 def pressure_scale(case: Case) -> float:
-    return max(case.history.peak, case.suction.peak)
+    return case.drive
 
 
 def settlement_scale(case: Case, *settlements: Any) -> float:

@@ -12,6 +12,7 @@ import numpy as np
 from cellmodel.errors import StonecolError, Unsupported
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array
+from cellmodel.notes import Note, warnings_among
 from cellmodel.results import sampling, timing
 from cellmodel.results.fields import Snapshot
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result:
     """Curves at `case.times`, in kPa and m. At a jump they are those just after it.
 
@@ -47,20 +48,20 @@ class Result:
     notes: tuple[str, ...] = ()
     # Reads the solution already found at the times and points of the same case, with their own
     # error estimate, or returns None where it cannot. Without it, `read` solves again.
-    solution: Callable[[Case], Result | None] | None = field(default=None, repr=False)
+    solution: Callable[[Case], Result | None] | None = None
     # Solves the same problem again from the work already done. Without it, the method starts over.
-    refine: Callable[[Case, float], Result] | None = field(default=None, repr=False)
+    refine: Callable[[Case, float], Result] | None = None
     # The whole cell at a time, from a method that has a mesh; None past the end of its steps.
-    snapshots: Callable[[float], Snapshot | None] | None = field(default=None, repr=False)
+    snapshots: Callable[[float], Snapshot | None] | None = None
 
     # Filled in by `solve`.
     model: str = ""
     method: str = ""
     tolerance: float = float("nan")
     seconds: float = float("nan")
-    case_notes: tuple[str, ...] = field(default=(), repr=False)  # the notes that hold at any time
-    solver: Callable[[Case, float], Result] | None = field(default=None, repr=False)
-    reader: Callable[[Case, float], Result] | None = field(default=None, repr=False)
+    case_notes: tuple[str, ...] = ()  # the notes that hold at any time
+    solver: Callable[[Case, float], Result] | None = None
+    reader: Callable[[Case, float], Result] | None = None
 
     @property
     def times(self) -> Array:
@@ -72,9 +73,25 @@ class Result:
         return bool(self.error <= self.tolerance)
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Note, ...]:
         """The notes that say the answer may mislead."""
-        return tuple(note for note in self.notes if note.startswith("Warning"))
+        return tuple(warnings_among(self.notes))
+
+    @property
+    def assumptions(self) -> pd.DataFrame:
+        """The defaults that the case used: `key`, `value`, and its range's `low` and `high`."""
+        import pandas as pd
+
+        rows = [assumption.row() for assumption in self.case.assumptions]
+        return pd.DataFrame(rows, columns=["key", "value", "low", "high"])
+
+    def __repr__(self) -> str:
+        return f"<Result: {self.model} by {self.method}, {self.final_settlement:.4g} m in the end>"
+
+    @property
+    def real_ground(self) -> bool:
+        """Whether the model followed the strain and the past stress at every depth."""
+        return "greatest_strain" in self.facts
 
     @property
     def settlement_mean(self) -> Array:

@@ -8,11 +8,12 @@ from typing import Any, Protocol, Self
 
 import numpy as np
 
-from cellmodel.errors import InputError, Unsupported, option, warn_of_tolerance
+from cellmodel.errors import InputError, Unsupported, option
 from cellmodel.inputs import limits, units
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.options import Point
 from cellmodel.inputs.signals import Array
+from cellmodel.notes import warn_of_tolerance
 
 
 class Readable(Protocol):

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from cellmodel.errors import InputError, SolverError, warn_of_tolerance
+from cellmodel.errors import InputError, SolverError
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array
+from cellmodel.notes import warn_of_tolerance
 from cellmodel.physics.stress import ratio_history
 from cellmodel.physics.timescales import load_knots, survey_times
 from cellmodel.results.sampling import Readable

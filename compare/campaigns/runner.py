@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cellmodel.errors import InputError, excerpt, option
+from cellmodel.wording import shown_in
 from compare.campaigns.definition import limits
 from compare.campaigns.definition.loading import CampaignLike, load_campaign
 from compare.campaigns.execution import cluster
@@ -20,9 +21,8 @@ from compare.campaigns.execution.pool import local_cores
 from compare.campaigns.execution.running import execute, settled_plan
 from compare.campaigns.report.page import campaign_report
 from compare.campaigns.report.results import Results
-from compare.reporting.folder import WORKBOOK, require_writable
-from compare.reporting.tables import Table
-from compare.reporting.units import shown_in
+from stonecol_io.reports.folder import WORKBOOK, require_writable
+from stonecol_io.reports.tables import Table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -92,7 +92,9 @@ def campaign(
         opened(folder, definition.digests, definition.design.count) as journal,
     ):
         require_own_tables(journal)
-        require_writable(folder, ("report.html", "summary.json", "inputs.toml", WORKBOOK))
+        require_writable(
+            folder, "campaign", ("report.html", "summary.json", "inputs.toml", WORKBOOK)
+        )
         plan = settled_plan(definition, journal)
         ran = execute(definition, plan, journal, workers or local_cores(), client)
         write_tables(definition, journal)

@@ -10,23 +10,24 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cellmodel import progress
-from cellmodel.errors import InputError, SolverError, Unsupported, option, warnings_as_notes
+from cellmodel.errors import InputError, SolverError, Unsupported, option
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.casefile import load_case
 from cellmodel.models.model import Model
+from cellmodel.notes import warnings_as_notes
 from cellmodel.physics.timescales import survey_times
 from cellmodel.results.result import Result
+from cellmodel.wording import shown_in
+from compare.methods.exports.export import Export
 from compare.models import wording
 from compare.models.findings import UNTREATED, Findings, Outcome
 from compare.models.report import comparison_report
 from compare.models.untreated import has_own_law, linear_settlement, untreated_case, untreated_notes
-from compare.reporting.notes import split_notes
-from compare.reporting.tables import Table
-from compare.reporting.units import shown_in
-from compare.running.methods import default_models, find_model, objection
-from compare.running.solving import CaseLike, solve
-from compare.running.times import with_times
-from compare.verification.exports.export import Export
+from compare.solving.methods import default_models, find_model, objection
+from compare.solving.solving import CaseLike, solve
+from compare.solving.times import with_times
+from stonecol_io.reports.notes import split_notes
+from stonecol_io.reports.tables import Table
 
 if TYPE_CHECKING:
     import pandas as pd

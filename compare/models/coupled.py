@@ -4,9 +4,9 @@ import numpy as np
 
 from cellmodel.inputs.signals import Array
 from cellmodel.results.result import Result
-from compare.reporting.figures import Curves, Figure, Series
-from compare.reporting.sections import DEPTH, RADIUS, times_at_shares
-from compare.reporting.tables import distinct_days
+from stonecol_io.reports.figures import Curves, Figure, Series
+from stonecol_io.reports.result.sections import DEPTH, RADIUS, times_at_shares
+from stonecol_io.reports.tables import distinct_days
 
 
 def coupled_figures(result: Result) -> list[Figure]:

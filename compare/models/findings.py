@@ -10,9 +10,9 @@ from cellmodel.inputs.case import Case
 from cellmodel.models.model import Model
 from cellmodel.physics.priebe import ASSUMED_FRICTION_ANGLE, priebe_factor
 from cellmodel.results.result import Result
+from compare.methods.exports.export import Export
+from compare.methods.exports.overlay import Overlay
 from compare.models.suitability import best_suited
-from compare.verification.exports.export import Export
-from compare.verification.exports.overlay import Overlay
 
 UNTREATED = "terzaghi"
 

@@ -6,17 +6,18 @@ import numpy as np
 
 from cellmodel import progress
 from cellmodel.inputs.units import DAY
+from cellmodel.results.survey import smooth_times
 from compare.models import wording
 from compare.models.coupled import coupled_figures
 from compare.models.findings import Findings
-from compare.reporting import inputs
-from compare.reporting.command import command_line
-from compare.reporting.curves import TIME, smooth_times
-from compare.reporting.figures import Curves, Figure, Series, Style
-from compare.reporting.hand import hand_chapter, hand_notes, hand_summary
-from compare.reporting.page import Block, Bullets, Chapter, Report
-from compare.reporting.tables import Table, stacked
-from compare.running.methods import default_models
+from compare.solving.methods import default_models
+from stonecol_io.reports.blocks import Block, Bullets, Chapter
+from stonecol_io.reports.case import inputs
+from stonecol_io.reports.case.hand import hand_chapter, hand_notes, hand_summary
+from stonecol_io.reports.command import command_line
+from stonecol_io.reports.figures import TIME, Curves, Figure, Series, Style
+from stonecol_io.reports.page import Report
+from stonecol_io.reports.tables import Table, stacked
 
 _LEAD = "Each model is solved to its own tolerance, so their spread is the price of assumptions."
 

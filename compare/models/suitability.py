@@ -6,7 +6,7 @@ from cellmodel.inputs.case import Case
 from cellmodel.models.model import Model
 from cellmodel.models.stress_transfer import outside_fit
 from cellmodel.physics.sharing import by_stiffness
-from compare.running.validity import outside_model
+from compare.solving.validity import outside_model
 
 _DRAIN = 100  # times the soil's permeability
 _LEFT_OUT = {

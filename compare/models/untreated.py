@@ -9,8 +9,8 @@ from cellmodel.inputs.casefile import load_case
 from cellmodel.models.model import Model
 from cellmodel.physics.stress import Linear, depth_curve, depth_mean
 from cellmodel.results.result import Result
-from compare.running.methods import find_model
-from compare.running.solving import CaseLike, solve
+from compare.solving.methods import find_model
+from compare.solving.solving import CaseLike, solve
 
 _CELL_SIZE = ("cell.radius", "cell.spacing", "cell.pattern")
 _OF_THE_LOAD = ("load.base_ratio", "load.embankment", "load.footing", "load.cycle")

@@ -5,13 +5,13 @@ import re
 from collections import defaultdict
 
 from cellmodel.inputs.units import DAY
+from cellmodel.wording import amount, fixed, number, unit
 from compare.models.findings import UNTREATED, Findings, Outcome
 from compare.models.suitability import misfits
 from compare.models.untreated import untreated_notes
-from compare.reporting.hand import hand_basis, hand_notes, hand_settlements, hand_warnings
-from compare.reporting.settings import life_text
-from compare.reporting.tables import Table, fixed, number
-from compare.reporting.units import amount, unit
+from stonecol_io.reports.case.hand import hand_basis, hand_notes, hand_settlements, hand_warnings
+from stonecol_io.reports.case.settings import life_text
+from stonecol_io.reports.tables import Table
 
 _WARNING = "Warning: "
 _FIGURES = re.compile(r"\d[\d,.]*(?= (kPa|mm|m)\b|%)")  # by which one finding differs among models

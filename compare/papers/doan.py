@@ -9,7 +9,7 @@ from compare.papers.measures import each, times_to
 from compare.papers.plots import against_time, power, radii
 from compare.papers.setups import Setup, Sweep, decades
 from compare.papers.traces import DIFFERENTIAL, U_COLUMN, U_SOIL, pressure_at
-from compare.reporting.figures import Curves
+from stonecol_io.reports.figures import Curves
 
 SOURCE = "Doan (2020)"
 DEPTHS = (0.25, 0.5, 0.75)  # of H

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from compare.papers.ledger import STATUSES, Entry, Status
 from compare.papers.sets import ResultSet
 from compare.papers.setups import Solve
-from compare.reporting.figures import Figure
+from stonecol_io.reports.figures import Figure
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from compare.papers.plots import against_time, depths
 from compare.papers.sets import Measure, Plate, ResultSet
 from compare.papers.setups import Setup, Sweep, decades, sweep
 from compare.papers.traces import PRESSURE, STRESS_RATIO, U_MEAN, Trace, pressure_at
-from compare.reporting.figures import Curves, Series
+from stonecol_io.reports.figures import Curves, Series
 
 EXAMPLE = Setup("cement-column")
 GROUND = EXAMPLE.case.ground

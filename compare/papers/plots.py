@@ -9,7 +9,7 @@ import numpy as np
 from cellmodel.inputs.signals import Array
 from compare.papers.setups import Setup, Sweep
 from compare.papers.traces import PRESSURE, SECONDS, SETTLEMENT, Trace
-from compare.reporting.figures import Curves, Series, Style
+from stonecol_io.reports.figures import Curves, Series, Style
 
 _STYLES: tuple[Style, ...] = ("line", "dashed", "dotted")
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

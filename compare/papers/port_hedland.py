@@ -5,7 +5,7 @@ import numpy as np
 from compare.papers.plots import against_time
 from compare.papers.setups import Setup, Sweep, sweep
 from compare.papers.traces import HOURS, S_SOIL, pressure_at
-from compare.reporting.figures import Curves, Series
+from stonecol_io.reports.figures import Curves, Series
 
 HOUR = 3600.0
 FILLED = 25 * HOUR  # the end of the first fill

@@ -9,7 +9,7 @@ import numpy as np
 from cellmodel.inputs.signals import Array
 from compare.papers.plots import Local
 from compare.papers.setups import Setup
-from compare.reporting.figures import Curves, Series
+from stonecol_io.reports.figures import Curves, Series
 
 TOTAL_STRESS = Local("Total vertical stress (kPa)", "total_stress_kPa")
 SHEAR_STRESS = Local("Shear stress (kPa)", "shear_stress_kPa")

@@ -8,9 +8,10 @@ from compare.papers import tables
 from compare.papers.findings import Findings, Outcome
 from compare.papers.ledger import DRIFT
 from compare.papers.setups import bundled
-from compare.reporting.command import command_line
-from compare.reporting.inputs import given_table
-from compare.reporting.page import Block, Bullets, Chapter, Listing, Report
+from stonecol_io.reports.blocks import Block, Bullets, Chapter, Listing
+from stonecol_io.reports.case.inputs import given_table
+from stonecol_io.reports.command import command_line
+from stonecol_io.reports.page import Report
 
 _TONES: dict[str, Any] = {"agree": "good", "disagree": "bad", "unresolved": "unsure"}
 _SCOPE = (

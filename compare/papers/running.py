@@ -16,7 +16,7 @@ from compare.papers.report import reproduction_report
 from compare.papers.sets import Plate, ResultSet, find_set, known_name, reproduction_names
 from compare.papers.setups import Bench
 from compare.papers.tables import ledger_columns
-from compare.reporting.figures import Figure
+from stonecol_io.reports.figures import Figure
 
 if TYPE_CHECKING:
     import pandas as pd

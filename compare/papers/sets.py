@@ -7,7 +7,7 @@ from importlib.util import find_spec
 
 from cellmodel.errors import InputError, excerpt, suggestion
 from cellmodel.inputs.signals import Array
-from compare.reporting.figures import Panel
+from stonecol_io.reports.figures import Panel
 
 _NAMES = ("doan-3", "doan-4", "doan-5", "doan-6", "han-ye", "lu", "arching")
 Measure = Callable[[], float | Sequence[float] | Array]

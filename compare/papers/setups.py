@@ -15,7 +15,7 @@ from cellmodel.inputs.case import Case
 from cellmodel.inputs.casefile import example_text, parse_toml
 from cellmodel.inputs.signals import Array
 from cellmodel.results.result import Result
-from compare.running.solving import solve
+from compare.solving.solving import solve
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,10 +4,11 @@ import json
 import math
 from typing import Any
 
+from cellmodel.wording import number
 from compare.papers.findings import Findings, Outcome
 from compare.papers.ledger import STATUSES, Claim, Entry, Status
 from compare.papers.wording import WORDINGS
-from compare.reporting.tables import Table, number
+from stonecol_io.reports.tables import Table
 
 # What a paper says, where it gives no number.
 _SAYS = {

@@ -93,7 +93,8 @@ def angle_for_edge(angle: float, transition: float) -> float:
 def _cam_clay(ground: Continuum, block: Block, own: CamClay) -> Law:
     """λ and κ are strains here, and so are multiplied by a volume ratio that is only nominal."""
     ratio, vertical = 10.0, _vertical_stress(ground, block)
-    past = f"({_text(own.clay.OCR)}*{vertical}+{_text(own.clay.POP)})"
+    OCR, POP = own.clay.soil.at("OCR", 0, 1.0), own.clay.soil.at("POP", 0)
+    past = f"({_text(OCR)}*{vertical}+{_text(POP)})"
     sizes = own.size(1.0, 1 - math.sin(own.friction)), own.size(1.0, block.K0)
     constants: dict[str, Value] = {
         "PoissonRatio": own.nu,

@@ -12,7 +12,7 @@ from stonecol.commands._flags import as_flag
 
 if TYPE_CHECKING:
     from cellmodel.inputs.case import Case
-    from compare.verification.exports.export import Export
+    from compare.methods.exports.export import Export
 
 AgainstOption = Annotated[
     Path | None,
@@ -44,7 +44,7 @@ def exported(
         if columns or compression or decimal:
             raise InputError("is missing, but other --against flags are given", "--against")
         return None
-    from compare.verification.exports.export import read_export
+    from compare.methods.exports.export import read_export
 
     if not all("=" in pair for pair in columns or ()):
         raise InputError('takes COLUMN=ROLE, as in "3=time [d]"', "--against-column")

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from compare.reporting.command import quoted
+from stonecol_io.reports.command import quoted
 
 # Options whose flag is not simply their keyword.
 _FLAGS = {

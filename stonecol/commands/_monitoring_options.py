@@ -12,7 +12,7 @@ from stonecol.commands._reading_options import _flag
 if TYPE_CHECKING:
     from cellmodel.inputs.case import Case
     from cellmodel.inputs.site import Instrument
-    from compare.site.readings import Readings
+    from stonecol_io.monitoring import Readings
 
 ReadingsOption = Annotated[
     str | None, _flag("--readings", "FILE", "A monitoring file; see stonecol readings.")
@@ -80,7 +80,7 @@ def with_site_flags(
     immediate_settlement: str | None = None,
 ) -> "Case":
     """The case with the flags in its `[site]` table. Read `readings` with the same --start."""
-    from compare.site.instruments.matching import chosen_series
+    from compare.field.instruments.matching import chosen_series
 
     changes: dict[str, tuple[str, Any]] = {}
     if start is not None:

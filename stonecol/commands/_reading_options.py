@@ -10,7 +10,7 @@ import typer
 from cellmodel.errors import InputError, excerpt
 
 if TYPE_CHECKING:
-    from compare.site.readings import ReadingOptions
+    from stonecol_io.monitoring import ReadingOptions
 
 
 def _flag(name: str, metavar: str, text: str) -> Any:
@@ -88,7 +88,7 @@ def reading_options(
     exclude: list[str] | None = None,
 ) -> "ReadingOptions":
     """The flags as the second argument of `read_readings`."""
-    from compare.site.readings import ReadingOptions
+    from stonecol_io.monitoring import ReadingOptions
 
     return ReadingOptions(
         columns=columns or (),

@@ -36,17 +36,17 @@ def command(
     The verdict is agree (exit status 0), or disagree or unresolved (1).
     """
     from cellmodel.inputs.casefile import load_case
-    from compare.reporting.folder import WITH_CASE, require_writable
-    from compare.reporting.units import shown_in
-    from compare.verification.tables import balances_table, methods_table, refinement_table
-    from compare.verification.verdict import check
+    from cellmodel.wording import shown_in
+    from compare.methods.tables import balances_table, methods_table, refinement_table
+    from compare.methods.verdict import check
+    from stonecol_io.reports.folder import WITH_CASE, require_writable
 
     loaded = load_case(case)
     export = _against.exported(
         against, loaded, against_column, against_compression, against_decimal
     )
     if out:
-        require_writable(out, WITH_CASE)
+        require_writable(out, "check", WITH_CASE)
     with terminal.showing_progress():
         found = check(loaded, model, tolerance, against=export, external=external)
         page = found.write(out, us_units=us_units) if out else None

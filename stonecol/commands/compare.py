@@ -23,17 +23,17 @@ def command(
     The slow biot-plastic runs only if named. Models differing is a finding: the exit status is 0.
     """
     from cellmodel.inputs.casefile import load_case
+    from cellmodel.wording import shown_in
     from compare.models.comparison import compare
-    from compare.reporting.folder import WITH_CASE, require_writable
-    from compare.reporting.hand import hand_tables
-    from compare.reporting.units import shown_in
+    from stonecol_io.reports.case.hand import hand_tables
+    from stonecol_io.reports.folder import WITH_CASE, require_writable
 
     loaded = load_case(case)
     export = _against.exported(
         against, loaded, against_column, against_compression, against_decimal
     )
     if out:
-        require_writable(out, WITH_CASE)
+        require_writable(out, "compare", WITH_CASE)
     with terminal.showing_progress():
         found = compare(loaded, model or None, against=export)
         page = found.write(out, us_units=us_units) if out else None

@@ -16,7 +16,7 @@ from stonecol.commands import (
 )
 
 if TYPE_CHECKING:
-    from compare.design.design import Design
+    from stonecol.practice.design.design import Design
 
 
 def command(
@@ -75,11 +75,11 @@ def command(
     """
     from cellmodel.errors import InputError, option
     from cellmodel.inputs.casefile import load_case
-    from compare.design.design import design
-    from compare.design.files import OPENING
-    from compare.design.question import positive
-    from compare.reporting.folder import WITH_CASE, require_replaceable, require_writable
-    from compare.reporting.units import shown_in
+    from cellmodel.wording import shown_in
+    from stonecol.practice.design.design import design
+    from stonecol.practice.design.files import OPENING
+    from stonecol.practice.design.question import positive
+    from stonecol_io.reports.folder import WITH_CASE, require_replaceable, require_writable
 
     if trade_off and not by:
         raise InputError(f"needs a target; give {option('by')} as well", option("trade_off"))
@@ -87,7 +87,7 @@ def command(
         cause = f"needs something to design; give {option('by')} or {option('safety')}"
         raise InputError(cause, option("save"))
     if out:
-        require_writable(out, WITH_CASE)
+        require_writable(out, "design", WITH_CASE)
     if save:
         require_replaceable(save, OPENING)
     given = load_case(case)
@@ -123,9 +123,9 @@ def command(
 
 
 def _show(found: Design, title: str, trade_off: bool) -> None:
-    from compare.design import tables
-    from compare.design.hand import by_hand
-    from compare.reporting.tables import Table
+    from stonecol.practice.design import tables
+    from stonecol.practice.design.hand import by_hand
+    from stonecol_io.reports.tables import Table
 
     terminal.say(f"{title}\n{found.result.model} by {found.result.method}\n\n{found.headline}.")
     blocks = [

@@ -12,7 +12,7 @@ def command(
     """List the bundled cases, or print one to start from."""
     from cellmodel.inputs.case import Case
     from cellmodel.inputs.casefile import example_names, example_text, parse_toml
-    from compare.reporting.tables import Table
+    from stonecol_io.reports.tables import Table
 
     if name is not None:
         sys.stdout.write(example_text(name))

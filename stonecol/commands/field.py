@@ -44,11 +44,11 @@ def command(
     A misfit is a finding, so the exit status is 0, or 1 if a tolerance was not reached.
     """
     from cellmodel.inputs.casefile import load_case
-    from compare.reporting.folder import require_writable
-    from compare.reporting.units import shown_in
-    from compare.site.prediction import field
-    from compare.site.prediction.tables import short_tables
-    from compare.site.readings import read_readings
+    from cellmodel.wording import shown_in
+    from compare.field.comparison import field
+    from compare.field.tables import short_tables
+    from stonecol_io.monitoring import read_readings
+    from stonecol_io.reports.folder import require_writable
 
     needing = {"--columns": columns, "--role": role, "--unit": unit, "--date-order": date_order}
     needing |= {"--decimal": decimal, "--sheet": sheet, "--encoding": encoding, "--only": only}
@@ -62,7 +62,7 @@ def command(
         columns, role, unit, date_order, decimal, sheet, encoding, start, downward, exclude
     )
     if out:
-        require_writable(out)
+        require_writable(out, "field")
     with terminal.showing_progress():
         record = None if readings is None else read_readings(readings, options)
         loaded = site.with_site_flags(loaded, record, start, instrument, immediate_settlement)

@@ -10,8 +10,8 @@ from stonecol.commands import _reading_options as flags
 from stonecol.commands._reading_options import _flag
 
 if TYPE_CHECKING:
-    from compare.reporting.tables import Table
-    from compare.site.fitting import Extrapolation, Fit
+    from stonecol.practice.forecast import Extrapolation, Fit
+    from stonecol_io.reports.tables import Table
 
 _CASE = "A case file or a bundled case. With none, each plate is forecast from its own record."
 _PARAMETER = (
@@ -85,13 +85,13 @@ def command(
             raise InputError(f"is for a forecast with no CASE; a case gives it as {key}", flag)
 
     from cellmodel.inputs.casefile import load_case
-    from compare.reporting.folder import require_writable
-    from compare.site.fitting import Fit, extrapolate, fit
-    from compare.site.fitting.report import CASE_FILES, FILES
-    from compare.site.readings import read_readings
+    from stonecol.practice.forecast import Fit, extrapolate, fit
+    from stonecol.practice.forecast.report import CASE_FILES, FILES
+    from stonecol_io.monitoring import read_readings
+    from stonecol_io.reports.folder import require_writable
 
     if out:
-        require_writable(out, FILES if case is None else (*FILES, *CASE_FILES))
+        require_writable(out, "fit", FILES if case is None else (*FILES, *CASE_FILES))
     given = None if case is None else load_case(case)
     options = flags.reading_options(
         columns, role, unit, date_order, decimal, sheet, encoding, start, downward, exclude
@@ -142,9 +142,9 @@ def _show(shown: "list[Table]", sentences: list[str]) -> None:
 
 
 def _show_fit(found: "Fit") -> bool:
-    from compare.reporting.inputs import case_title
-    from compare.site.fitting import tables
-    from compare.site.instruments import misfit_table
+    from compare.field.instruments import misfit_table
+    from stonecol.practice.forecast import tables
+    from stonecol_io.reports.case.inputs import case_title
 
     plan, model = found.extrapolation, found.prediction.model
     last = plan.calendar.label(found.last_fitted_s)
@@ -160,7 +160,7 @@ def _show_fit(found: "Fit") -> bool:
 
 
 def _show_extrapolation(found: "Extrapolation") -> bool:
-    from compare.site.fitting import tables
+    from stonecol.practice.forecast import tables
 
     terminal.say(f"{found.readings.source}\nForecast from the readings alone")
     _show_plates(found)
@@ -170,14 +170,14 @@ def _show_extrapolation(found: "Extrapolation") -> bool:
 
 
 def _show_plates(found: "Extrapolation") -> None:
-    from compare.site.fitting import plate_tables as plates
+    from stonecol.practice.forecast import plate_tables as plates
 
     shown = [plates.status_table(found), plates.settlement_table(found), plates.trials_table(found)]
     _show(shown, plates.doubts(found))
 
 
 def _about_trends(found: "Extrapolation") -> list[str]:
-    from compare.site.fitting import plate_tables, tables
+    from stonecol.practice.forecast import plate_tables, tables
 
     refusals = tables.refusals(found) if len(found.plates) <= _FEW_PLATES else []
     return [*plate_tables.departures(found), *refusals]

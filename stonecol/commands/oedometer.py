@@ -38,13 +38,13 @@ def command(
 
     What the test does not give is said, and left out. Try: stonecol oedometer synthetic-clay
     """
-    from compare.laboratory import tables
-    from compare.laboratory.oedometer import oedometer
-    from compare.laboratory.report import FILES
-    from compare.reporting.folder import require_writable
+    from stonecol.practice.laboratory import tables
+    from stonecol.practice.laboratory.oedometer import oedometer
+    from stonecol.practice.laboratory.report import FILES
+    from stonecol_io.reports.folder import require_writable
 
     if out:
-        require_writable(out, FILES)
+        require_writable(out, "oedometer", FILES)
     with terminal.showing_progress():
         found = oedometer(
             file,

@@ -30,9 +30,9 @@ def command(
 
     An ordinary file needs no flags. Where one is ambiguous, the message names the flag to give.
     """
-    from compare.reporting.folder import require_replaceable, write_file
-    from compare.site.readings import read_readings
-    from compare.site.readings.summary import CSV_HEADER, column_table, readings_csv, series_table
+    from stonecol_io.monitoring import read_readings
+    from stonecol_io.monitoring.summary import CSV_HEADER, column_table, readings_csv, series_table
+    from stonecol_io.reports.folder import require_replaceable, write_file
 
     options = flags.reading_options(
         columns, role, unit, date_order, decimal, sheet, encoding, start, downward, exclude

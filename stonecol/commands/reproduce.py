@@ -27,10 +27,10 @@ def command(
     from compare.papers.report import finding
     from compare.papers.running import reproduce
     from compare.papers.tables import contrast_text, totals_table
-    from compare.reporting.folder import require_writable
+    from stonecol_io.reports.folder import require_writable
 
     if out:
-        require_writable(out)
+        require_writable(out, "reproduce")
     with terminal.showing_progress():
         with progress.step("solving", 0, 2 if out else 1):
             found = reproduce(name, figures=out is not None)

@@ -1,7 +1,6 @@
 import os
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import typer
 
@@ -17,12 +16,7 @@ from stonecol.commands import (
     UsUnitsOption,
 )
 
-if TYPE_CHECKING:
-    from compare.reporting.survey import Survey
-    from compare.reporting.tables import Table
-
 _HEADER = "time_s,load_kPa,"
-_ROWS = 24  # of real ground, where the case asks for no times of its own
 
 
 def command(
@@ -39,57 +33,29 @@ def command(
     If the tolerance is not reached, the results are still given and the exit status is 1.
     """
     from cellmodel.inputs.casefile import load_case
-    from compare.reporting.calculation import write_report
-    from compare.reporting.folder import (
-        WITH_CASE,
-        require_replaceable,
-        require_writable,
-        write_file,
-    )
-    from compare.reporting.survey import Survey
-    from compare.reporting.tables import csv_text
-    from compare.reporting.units import shown_in
-    from compare.running.solving import solve
+    from cellmodel.wording import shown_in
+    from stonecol.practice.calculation.solved import solve
+    from stonecol_io.reports import folder
+    from stonecol_io.reports.tables import csv_text
 
     if csv and csv.endswith(("/", os.sep)):
         raise InputError("names a folder; give a file's name", "--csv", csv)
     if csv not in (None, "-"):
-        require_replaceable(Path(str(csv)), _HEADER)
+        folder.require_replaceable(Path(str(csv)), _HEADER)
     loaded = load_case(case)
     if out:
-        require_writable(out, WITH_CASE)
-    with terminal.showing_progress(), shown_in(us_units):
+        folder.require_writable(out, "solve", folder.WITH_CASE)
+    with terminal.showing_progress():
         result = solve(loaded, model, method, tolerance)
-        how = f"{result.model} by {result.method}, error estimate {result.error:.1e}"
-        survey = Survey(result)
-        tables, ending = _shown(survey, bool(loaded.output.times)) if csv is None else ([], "")
-        first = [how + "."] if csv else survey.notes if survey.layered else []
-        page = write_report(result, out, us_units=us_units) if out else None
+        page = result.write(out, us_units=us_units) if out and csv else None
     if csv is None:
-        terminal.say(f"{result.case.title or case}\n{how}\n")
-        for table in tables:
-            terminal.show(table)
-            terminal.say()
-        terminal.say(ending)
-    elif csv == "-":
+        return terminal.present(result, out, us_units)
+    if csv == "-":
         sys.stdout.write(csv_text(result.columns()))
     else:
-        write_file(Path(csv), csv_text(result.columns()), _HEADER)
-    terminal.notes([*first, *result.notes], page)
+        folder.write_file(Path(csv), csv_text(result.columns()), _HEADER)
+    how = f"{result.model} by {result.method}, error estimate {result.error:.1e}."
+    with shown_in(us_units):
+        terminal.notes([how, *result.notes], page)
     if not result.converged:
         raise typer.Exit(1)
-
-
-def _shown(survey: "Survey", every_time: bool) -> "tuple[list[Table], str]":
-    """The tables to print, and the last line."""
-    from compare.reporting.answer import answer_table
-    from compare.reporting.results import real_ground, result_table
-    from compare.reporting.units import unit
-
-    result, settlement = survey.result, unit("settlement")
-    tables = [result_table(result, _ROWS if real_ground(result) and not every_time else None)]
-    tables += [answer_table(survey)] if survey.layered else []
-    t50, t90 = (unit("time").number(time, 3) for time in (result.t50, result.t90))
-    times = f"; 50 % at {t50} days, 90 % at {t90} days" if t50 != "-" else ""
-    final = f"{settlement.fixed(result.final_settlement)} {settlement.label}"
-    return tables, f"Final mean settlement {final}{times}."

@@ -7,7 +7,7 @@ from pytest import approx
 
 import stonecol
 from cellmodel.physics.hand import hand_methods
-from compare.reporting.hand import hand_notes, hand_tables, hand_warnings
+from stonecol_io.reports.case.hand import hand_notes, hand_tables, hand_warnings
 
 FOOT, INCH, DAY = 0.3048, 0.0254, 86400
 # A = 0.2, φc = 40°, Dc/Ds = 20, q = 100 kPa, and 40 kPa of overburden at the middle.

@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import stonecol
-from cellmodel.errors import option, options_worded, warn_of_tolerance, warnings_as_notes
-from compare.running import methods
+from cellmodel.errors import option, options_worded
+from cellmodel.notes import warn_of_tolerance, warnings_as_notes
+from compare.solving import methods
 
 CLAY = stonecol.Case(
     soil={"thickness": "4 m", "M": "2 MPa", "kh": "1e-9 m/s"},

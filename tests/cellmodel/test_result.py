@@ -6,8 +6,8 @@ import pytest
 from support import reference_case
 
 import stonecol
-from compare.reporting.results import result_table
-from compare.reporting.tables import number
+from cellmodel.wording import number
+from stonecol_io.reports.result.tabulated import result_table
 
 COLUMNS = [
     "time_s", "load_kPa", "u_column_kPa", "u_soil_kPa", "settlement_column_m", "settlement_soil_m",

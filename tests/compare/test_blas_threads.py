@@ -5,7 +5,7 @@ from contextlib import ExitStack
 import scipy.linalg  # noqa: F401  (loads a BLAS)
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from compare.running.threads import one_blas_thread
+from compare.solving.threads import one_blas_thread
 
 
 def limits():

@@ -8,8 +8,8 @@ from support import reference_case
 import stonecol
 from cellmodel.physics.ends import end_settlements
 from compare.campaigns.definition.loading import load_campaign
-from compare.running.methods import find_model, objection
-from compare.running.validity import outside_model
+from compare.solving.methods import find_model, objection
+from compare.solving.validity import outside_model
 
 CLOSURE = load_campaign("closure")
 LIGHT = {"cell.area_ratio": 0.28, "load.history[2][2]": "45 kPa", "soil.thickness": "5 m"}

@@ -5,8 +5,8 @@ from pytest import approx
 from support import cli
 
 import stonecol
-from compare.running.methods import find_model
-from compare.running.validity import outside_model
+from compare.solving.methods import find_model
+from compare.solving.validity import outside_model
 
 DAY = 86400
 CELL = stonecol.Case(

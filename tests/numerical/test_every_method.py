@@ -8,7 +8,7 @@ import pytest
 from support import reference_case
 
 import stonecol
-from compare.running.methods import find_method, methods, model_names
+from compare.solving.methods import find_method, methods, model_names
 
 # One model for each package of solvers, and a case that it takes. `test_fipy_library` has a
 # quicker test of FiPy in threads.

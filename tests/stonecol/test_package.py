@@ -16,7 +16,7 @@ import stonecol
 from stonecol.cli import app
 
 ROOT = Path(__file__).parents[2]
-PACKAGES = ("analytic", "cellmodel", "compare", "numerical", "stonecol")
+PACKAGES = ("analytic", "cellmodel", "compare", "numerical", "stonecol", "stonecol_io")
 SOURCES = sorted(path for package in PACKAGES for path in (ROOT / package).rglob("*.py"))
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 
@@ -59,7 +59,7 @@ def test_only_the_command_line_names_its_flags():
     flags = {f for c in commands for p in c.params for f in p.opts if f.startswith("--")}
     assert "--out" in flags
     named = re.compile(rf"(?<![\w-])(?:(?:{'|'.join(flags)})\b|--{{|--. \+)")  # or builds one
-    allowed = ("stonecol", "compare.reporting.command")
+    allowed = ("stonecol.cli", "stonecol.commands", "stonecol.app", "stonecol_io.reports.command")
     found = [
         f"{dotted(path)}: {line.strip()}"
         for path in SOURCES

@@ -18,9 +18,9 @@ from cellmodel.inputs.textfile import decode, read_bytes
 from cellmodel.inputs.units import UNITS
 from compare.campaigns.definition import limits
 from compare.campaigns.definition.values import column_name, kind_of, kind_of_unit, measure
-from compare.site.readings.delimited import split_at
-from compare.site.readings.grid import Floats, Grid, Indices, distinct, filled, matching
-from compare.site.readings.numbers import proves
+from stonecol_io.tables.delimited import split_at
+from stonecol_io.tables.grid import Floats, Grid, Indices, distinct, filled, matching
+from stonecol_io.tables.numbers import proves
 
 LABEL = "title"  # the key that a column of names sets
 _LABELS = ("title", "name", "id", "label", "case")

@@ -5,7 +5,7 @@ from typing import Annotated, Any, TypeAlias
 from pydantic import PlainValidator
 
 from cellmodel.errors import excerpt
-from cellmodel.inputs.section import PAIR, Text, listed
+from cellmodel.inputs.table import PAIR, Text, listed
 from compare.campaigns.definition import limits
 from compare.campaigns.definition.values import measure
 

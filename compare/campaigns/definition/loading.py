@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from cellmodel.errors import InputError, excerpt, suggestion
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.casefile import example_names, example_text, load_case, parse_toml, read_toml
-from cellmodel.inputs.section import first_problem
+from cellmodel.inputs.table import first_problem
 from compare.campaigns.definition.building import Recipe, make_recipe
 from compare.campaigns.definition.columns import RESULTS
 from compare.campaigns.definition.digests import case_digest, digest

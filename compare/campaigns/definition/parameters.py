@@ -11,7 +11,7 @@ from pydantic import PlainValidator
 from pydantic import model_validator as validates
 
 from cellmodel.errors import excerpt
-from cellmodel.inputs.section import KeyProblem, NotNegative, Section, Text, listed
+from cellmodel.inputs.table import CaseTable, KeyProblem, NotNegative, Text, listed
 from compare.campaigns.definition import limits
 from compare.campaigns.definition.fields import Measure, NamePair, Names, Span, whole
 from compare.campaigns.definition.values import common_kind, dotted, measure, rounded
@@ -43,7 +43,7 @@ def _levels(given: Any) -> Levels:
     return Levels(tuple(v if isinstance(v, str) and v[:1].isalpha() else measure(v) for v in given))
 
 
-class Moments(Section):
+class Moments(CaseTable):
     """The mean and standard deviation of the values themselves, and optional cut-offs."""
 
     mean: Measure
@@ -76,7 +76,7 @@ class Moments(Section):
         return np.exp(found) if log else found
 
 
-class Parameter(Section):
+class Parameter(CaseTable):
     """Its name is the key that it sets, unless `key` is given or it has named alternatives."""
 
     key: Names | None = None

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from cellmodel.errors import InputError, excerpt
 from cellmodel.inputs.case import Case
-from cellmodel.inputs.section import spelling
+from cellmodel.inputs.table import spelling
 from cellmodel.models.model import Method, Model
 from compare.campaigns.definition.settings import Run, Settings
-from compare.running.methods import find_method, find_model, methods
+from compare.solving.methods import find_method, find_model, methods
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from compare.campaigns.definition.building import Recipe
 from compare.campaigns.definition.case_table import LABEL
 from compare.campaigns.definition.numbering import Design
 from compare.campaigns.definition.plan import Plan
-from compare.running.methods import objection
+from compare.solving.methods import objection
 
 _PROBES = 200
 _CONVINCING = 8  # cases that set a parameter, all of them invalid

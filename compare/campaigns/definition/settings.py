@@ -10,13 +10,13 @@ from cellmodel.errors import excerpt
 from cellmodel.inputs import limits as case_limits
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.options import TitleBlock
-from cellmodel.inputs.section import (
+from cellmodel.inputs.table import (
+    CaseTable,
     Duration,
     Instant,
     KeyProblem,
     Length,
     Ratio,
-    Section,
     Text,
     bounded,
     listed,
@@ -32,7 +32,7 @@ Tolerance = Annotated[
 ]
 
 
-class Sample(Section):
+class Sample(CaseTable):
     count: Count
     method: Annotated[str, one_of("latin-hypercube", "sobol")] = "latin-hypercube"
     seed: Annotated[int, whole(0, 2**32 - 2)] = 0
@@ -47,7 +47,7 @@ class Sample(Section):
         return self
 
 
-class Run(Section):
+class Run(CaseTable):
     """A model, its methods, and how often each is run. `all` is the key for every method."""
 
     model: Text
@@ -59,7 +59,7 @@ class Run(Section):
     milestones: Switch = True
 
 
-class Target(Section):
+class Target(CaseTable):
     """`time` is when the remaining settlement is read. The others are upper limits."""
 
     time: Instant | None = None
@@ -75,7 +75,7 @@ class Target(Section):
         return self
 
 
-class Map(Section):
+class Map(CaseTable):
     x: Text
     y: Text
     by: Text | None = None
@@ -101,7 +101,9 @@ def _tables_in(kind: Any) -> dict[str, Any]:
 def _sections(annotation: Any) -> list[Any]:
     if inner := get_args(annotation):
         return [section for part in inner for section in _sections(part)]
-    return [annotation] if isinstance(annotation, type) and issubclass(annotation, Section) else []
+    return (
+        [annotation] if isinstance(annotation, type) and issubclass(annotation, CaseTable) else []
+    )
 
 
 def _entries(
@@ -150,7 +152,7 @@ def _reference(value: object) -> Any:
     return value
 
 
-class Settings(Section):
+class Settings(CaseTable):
     title: Text = ""
     base: Annotated[Any, PlainValidator(_base)]
     table: str | None = None

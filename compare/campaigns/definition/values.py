@@ -10,7 +10,7 @@ from cellmodel.errors import excerpt
 from cellmodel.inputs import units
 from cellmodel.inputs.numerals import split_number
 from cellmodel.inputs.units import UNITS, Quantity
-from compare.reporting.units import us_label
+from cellmodel.wording import us_label
 
 _FOR_PEOPLE = {"time": "days", "coefficient of consolidation": "m2/yr"}
 

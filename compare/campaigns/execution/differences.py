@@ -13,7 +13,7 @@ from cellmodel.results.result import Result
 from compare.campaigns.definition.columns import Row
 from compare.campaigns.definition.plan import Job
 from compare.campaigns.definition.values import finite
-from compare.verification.verdict import Check, Pair
+from compare.methods.verdict import Check, Pair
 
 _ROUND_OFF = 1e-12  # as `Pair.explained` allows
 _HUGE = 1e300  # stands for an infinite difference, which an empty cell would hide

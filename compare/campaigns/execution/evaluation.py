@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from cellmodel.errors import InputError, StonecolError, Unsupported, warnings_as_notes
+from cellmodel.errors import InputError, StonecolError, Unsupported
 from cellmodel.inputs.case import Case
 from cellmodel.models.model import Method
+from cellmodel.notes import warnings_as_notes
 from cellmodel.physics.timescales import load_knots
 from cellmodel.results.result import Result
 from compare.campaigns.definition.building import Recipe
@@ -16,11 +17,11 @@ from compare.campaigns.definition.columns import Row
 from compare.campaigns.definition.plan import Job, Plan
 from compare.campaigns.definition.values import finite
 from compare.campaigns.execution.differences import between_methods, between_models, close_methods
-from compare.running.contract import run
-from compare.running.methods import objection
-from compare.running.notes import input_notes
-from compare.running.times import with_times
-from compare.running.validity import outside_model
+from compare.solving.contract import run
+from compare.solving.methods import objection
+from compare.solving.notes import input_notes
+from compare.solving.times import with_times
+from compare.solving.validity import outside_model
 
 
 def evaluate(recipe: Recipe, plan: Plan, number: int, values: Mapping[str, Any]) -> list[Row]:

@@ -16,7 +16,7 @@ from cellmodel.errors import InputError
 from compare.campaigns.definition.columns import RESULTS
 from compare.campaigns.definition.loading import Definition
 from compare.campaigns.execution.journal import FORMAT_VERSION, Journal
-from compare.reporting.tables import csv_cell, inert
+from stonecol_io.reports.tables import csv_cell, inert
 
 PARQUET, CSV = "results.parquet", "results.csv"
 _BATCH = 2000  # rows

@@ -14,8 +14,8 @@ from typing import Any
 
 from cellmodel.errors import InputError
 from compare.campaigns.definition.columns import BUILD, Row
-from compare.reporting.folder import require_writable
-from compare.reporting.page import versions
+from stonecol_io.reports.folder import require_writable
+from stonecol_io.reports.page import versions
 
 FORMAT_VERSION = 1
 RECORD = "campaign.json"
@@ -59,7 +59,7 @@ class Journal:
 @contextmanager
 def opened(folder: Path, digests: Mapping[str, str], count: int) -> Iterator[Journal]:
     """The folder's journal, locked. Refuses a folder that holds anything but this campaign."""
-    require_writable(folder, ())
+    require_writable(folder, "campaign", ())
     try:
         _require_ours(folder, digests)
         folder.mkdir(parents=True, exist_ok=True)

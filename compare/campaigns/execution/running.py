@@ -19,8 +19,8 @@ from compare.campaigns.execution.cluster import solve_on_cluster
 from compare.campaigns.execution.evaluation import failed_rows
 from compare.campaigns.execution.journal import Journal
 from compare.campaigns.execution.pool import Task, solve_locally
-from compare.reporting.page import versions
-from compare.running.times import with_times
+from compare.solving.times import with_times
+from stonecol_io.reports.page import versions
 
 _BAND_TIMES = 40
 

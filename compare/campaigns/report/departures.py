@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from cellmodel.inputs.units import DAY
+from cellmodel.wording import fixed
 from compare.campaigns.report.maps import chosen_maps, make_axis, map_figures
 from compare.campaigns.report.results import Results
-from compare.reporting.figures import Curves, Figure, Series
-from compare.reporting.page import Block
-from compare.reporting.tables import Table, fixed
+from stonecol_io.reports.blocks import Block
+from stonecol_io.reports.figures import Curves, Figure, Series
+from stonecol_io.reports.tables import Table
 
 _ERRORS = (1e-5, 1e-4, 1e-3, 1e-2, 1e-1)  # the classes of a map of numerical error
 _SIGNED = {"final": "model_difference_final", "t90": "model_difference_t90"}

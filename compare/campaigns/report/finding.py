@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 from cellmodel.inputs.units import DAY
+from cellmodel.wording import fixed, number
 from compare.campaigns.definition.loading import Definition
 from compare.campaigns.report.spread import OUTCOMES
 from compare.campaigns.report.tally import PROBLEMS, Tally, cases
-from compare.reporting.tables import fixed, number
 
 Tone = Literal["good", "bad", "unsure", "neutral"]
 Entries = list[dict[str, Any]]

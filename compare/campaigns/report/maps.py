@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from cellmodel.inputs.signals import Array
+from cellmodel.wording import number
 from compare.campaigns.definition.settings import Map
 from compare.campaigns.definition.values import display
 from compare.campaigns.report.results import Results
-from compare.reporting.figures import Figure, Row
-from compare.reporting.tables import number
+from stonecol_io.reports.figures import Figure, Row
 
 _CELLS = 10  # along an axis
 _GROUPS = 6  # of `by`
@@ -77,7 +77,7 @@ class Cells:
         from matplotlib import colormaps
         from matplotlib.colors import BoundaryNorm
 
-        from compare.reporting.drawing import literal
+        from stonecol_io.reports.drawing import literal
 
         norm = BoundaryNorm(self.levels, 256, extend="both")
         palette = colormaps["YlOrRd"].with_extremes(bad="#d9d9d9")

@@ -17,10 +17,11 @@ from compare.campaigns.report import departures, sensitivity, spread, targets, w
 from compare.campaigns.report.finding import finding, question
 from compare.campaigns.report.results import Results
 from compare.campaigns.report.tally import Tally, cases, count, methods_table, problems_table
-from compare.reporting.command import command_line
-from compare.reporting.inputs import DEFINITION_OF_U, input_tables
-from compare.reporting.page import Block, Bullets, Chapter, Listing, Report
-from compare.reporting.tables import Table
+from stonecol_io.reports.blocks import Block, Bullets, Chapter, Listing
+from stonecol_io.reports.case.inputs import DEFINITION_OF_U, input_tables
+from stonecol_io.reports.command import command_line
+from stonecol_io.reports.page import Report
+from stonecol_io.reports.tables import Table
 
 _NOTES = 8
 _FRONT = 8  # rows of chances that the first page has room for

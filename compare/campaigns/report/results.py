@@ -10,7 +10,7 @@ from cellmodel.inputs.signals import Array
 from compare.campaigns.definition.loading import Definition
 from compare.campaigns.execution.export import PARQUET
 from compare.campaigns.execution.journal import Journal
-from compare.reporting.workbook import MOST_CELLS, Columns
+from stonecol_io.reports.workbook import MOST_CELLS, Columns
 
 BAND_CASES = 5000
 

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from cellmodel.wording import fixed
 from compare.campaigns.definition.numbering import unit_problem
 from compare.campaigns.report.results import Results
 from compare.campaigns.report.spread import OUTCOMES
-from compare.reporting.figures import Figure, Row
-from compare.reporting.page import Block, Bullets
-from compare.reporting.tables import Table, fixed
+from stonecol_io.reports.blocks import Block, Bullets
+from stonecol_io.reports.figures import Figure, Row
+from stonecol_io.reports.tables import Table
 
 # Times span decades, and a few slow cases would own their variance, so their logarithm is used.
 _QUANTITIES = {
@@ -65,7 +66,7 @@ class _Bars:
     ylabel: str = ""
 
     def draw(self, axes: Any) -> None:
-        from compare.reporting.drawing import colour, legend, literal
+        from stonecol_io.reports.drawing import colour, legend, literal
 
         y, handles = np.arange(len(self.entries)), []
         for i, (key, label) in enumerate((("first_order", "alone"), ("total", "with others"))):

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from cellmodel import wording as units
 from cellmodel.inputs.units import DAY
+from cellmodel.wording import number
 from compare.campaigns.definition.plan import Plan
 from compare.campaigns.report.results import BAND_CASES, Results
-from compare.reporting import units
-from compare.reporting.figures import Band, Curves, Figure, Series
-from compare.reporting.tables import Table, number
+from stonecol_io.reports.figures import Band, Curves, Figure, Series
+from stonecol_io.reports.tables import Table
 
 PERCENTILES = (0, 5, 25, 50, 75, 95, 100)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from compare.campaigns.definition.columns import BUILD, Row
-from compare.reporting.tables import Table
+from stonecol_io.reports.tables import Table
 
 # Each is a count of cases. A campaign passes if all are zero.
 PROBLEMS = {

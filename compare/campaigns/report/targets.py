@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from scipy.stats import binomtest
 
+from cellmodel.wording import fixed, number
 from compare.campaigns.definition.values import shown
 from compare.campaigns.report.results import Results
 from compare.campaigns.report.spread import OUTCOMES
-from compare.reporting.figures import Curves, Figure, Series
-from compare.reporting.tables import Table, fixed, number
+from stonecol_io.reports.figures import Curves, Figure, Series
+from stonecol_io.reports.tables import Table
 
 _GROUPS = 24  # the most points of a grid that are listed one by one
 

@@ -9,14 +9,15 @@ import tomli_w
 
 from cellmodel.errors import InputError, StonecolError
 from cellmodel.inputs.units import DAY
+from cellmodel.wording import number
 from compare.campaigns.definition.plan import Plan
 from compare.campaigns.execution.evaluation import timed
 from compare.campaigns.report.results import Results
 from compare.campaigns.report.spread import OUTCOMES
 from compare.campaigns.report.tally import PROBLEMS, Tally
-from compare.reporting.command import command_line
-from compare.reporting.page import file_name
-from compare.reporting.tables import Table, number
+from stonecol_io.reports.command import command_line
+from stonecol_io.reports.page import file_name
+from stonecol_io.reports.tables import Table
 
 
 @dataclass(frozen=True)

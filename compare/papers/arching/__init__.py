@@ -16,7 +16,7 @@ from compare.papers.plots import against_time
 from compare.papers.sets import Measure, Plate, ResultSet
 from compare.papers.setups import Setup, Sweep
 from compare.papers.traces import DAYS, S_SOIL, U_SOIL, Trace
-from compare.reporting.figures import Curves, Series
+from stonecol_io.reports.figures import Curves, Series
 
 CH = LOADED.case.value("soil.kh") / (LOADED.case.value("soil.mv") * GROUND.gamma_w)
 UNIT_TIME = (2 * GROUND.b) ** 2 / CH  # seconds at Tr = 1

@@ -7,7 +7,7 @@ from compare.papers.plots import radii
 from compare.papers.profiles import TOTAL_STRESS, Cut, Profiles
 from compare.papers.sets import Measure
 from compare.papers.setups import Setup
-from compare.reporting.figures import Curves, Series
+from stonecol_io.reports.figures import Curves, Series
 
 LOADED = Setup("ballina", times=[0])
 GROUND, LOAD = LOADED.case.ground, LOADED.case.history.peak

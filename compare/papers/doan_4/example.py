@@ -10,7 +10,7 @@ from compare.papers.plots import LOCAL_SETTLEMENT, across, against_time, downwar
 from compare.papers.sets import Measure, Plate
 from compare.papers.setups import Setup, decades, sweep
 from compare.papers.traces import S_COLUMN, Trace
-from compare.reporting.figures import Curves, Series
+from stonecol_io.reports.figures import Curves, Series
 
 CELL = Setup("instant-load", times=decades(0.1, 1e9))
 GROUND, LOAD = CELL.case.ground, CELL.case.history.peak

@@ -12,7 +12,7 @@ from compare.papers.plots import against_time, gap_to_elements, with_elements
 from compare.papers.sets import Measure, Plate
 from compare.papers.setups import decades, sweep
 from compare.papers.traces import S_SOIL, SECONDS, U_COLUMN, U_MEAN, U_SOIL
-from compare.reporting.figures import Curves, Series
+from stonecol_io.reports.figures import Curves, Series
 
 EVEN = POINTS.but({"load.base_ratio": None})
 ELEMENTS = doan.by_elements(EVEN, 0.1, 1e9)

@@ -17,7 +17,7 @@ from compare.papers.plots import (
 from compare.papers.profiles import SHEAR_STRESS, TOTAL_STRESS
 from compare.papers.sets import Plate, ResultSet
 from compare.papers.traces import U_COLUMN, U_SOIL
-from compare.reporting.figures import Curves
+from stonecol_io.reports.figures import Curves
 
 OURS = (
     "The markers are our own coupled finite elements (biot), not PLAXIS results; the wall is held "

@@ -6,7 +6,7 @@ from cellmodel.inputs.units import DAY
 from compare.papers.sets import Measure
 from compare.papers.setups import Setup
 from compare.papers.traces import DAYS, S_COLUMN, S_SOIL, SETTLEMENT, Trace
-from compare.reporting.figures import Curves, Series
+from stonecol_io.reports.figures import Curves, Series
 
 BUILT = 15  # days
 MEASURED = {S_COLUMN: 122.0, S_SOIL: 162.0}  # mm on that day: the only readings in the text

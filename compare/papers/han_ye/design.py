@@ -11,7 +11,7 @@ from compare.papers.plots import against_time
 from compare.papers.sets import Measure
 from compare.papers.setups import Setup, Sweep, decades
 from compare.papers.traces import DEGREE, U_MEAN, Trace
-from compare.reporting.figures import Curves, Series
+from stonecol_io.reports.figures import Curves, Series
 
 DUE = 15 * DAY
 MODIFIED = EXAMPLE.at(DUE)

@@ -7,7 +7,7 @@ from compare.papers.han_ye.cells import FACTORS, RATIOS, SPACINGS, TR, radial
 from compare.papers.sets import Measure
 from compare.papers.setups import Setup
 from compare.papers.traces import DEGREE, U_MEAN
-from compare.reporting.figures import Curves, Series
+from stonecol_io.reports.figures import Curves, Series
 
 AT_ONCE = 1e-7  # a Tr at which the column has drained and the soil has not
 CELLS = [(N, ns) for N in SPACINGS for ns in RATIOS]

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from cellmodel.inputs.signals import Array
-from numerical.biot_plastic.kernels.jit import kernel
+from numerical.jit import kernel
 
 MOVES, ALL = 18, 22
 

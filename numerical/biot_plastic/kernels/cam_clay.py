@@ -17,7 +17,7 @@ import math
 
 from cellmodel.inputs.signals import Array
 from numerical.biot_plastic.kernels import ELASTIC, FAILING, HARDENING
-from numerical.biot_plastic.kernels.jit import inner
+from numerical.jit import inner
 
 
 @inner

@@ -1,7 +1,7 @@
 """Hooke's law: σ = σ_before + λ (tr Δε) I + 2G Δε."""
 
 from cellmodel.inputs.signals import Array
-from numerical.biot_plastic.kernels.jit import inner
+from numerical.jit import inner
 
 
 @inner

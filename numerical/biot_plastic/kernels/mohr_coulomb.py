@@ -11,7 +11,7 @@ Andersen 2007).
 import math
 
 from cellmodel.inputs.signals import Array
-from numerical.biot_plastic.kernels.jit import inner
+from numerical.jit import inner
 
 SCRATCH = (9, 4)  # the shape of `work`
 

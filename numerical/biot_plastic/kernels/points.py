@@ -10,8 +10,8 @@ from cellmodel.physics.continuum import CamClay, Law, MohrCoulomb
 from numerical.biot_plastic.kernels import ELASTIC, FAILING
 from numerical.biot_plastic.kernels.cam_clay import cam_clay
 from numerical.biot_plastic.kernels.elastic import hooke
-from numerical.biot_plastic.kernels.jit import kernel
 from numerical.biot_plastic.kernels.mohr_coulomb import SCRATCH, mohr_coulomb
+from numerical.jit import kernel
 
 HOOKE, MOHR_COULOMB, CAM_CLAY = 0, 1, 2
 

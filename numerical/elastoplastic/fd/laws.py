@@ -7,11 +7,11 @@ give us and uc. Each function returns exact derivatives too.
 import math
 from typing import Any
 
-from numerical.elastoplastic.fd.compiled import part
 from numerical.elastoplastic.fd.records import MOHR_COULOMB, SOIL
+from numerical.jit import inner
 
 
-@part
+@inner
 def _mean_decay(x: float) -> tuple[float, float]:
     """φ = (1 − e⁻ˣ)/x, the mean of e⁻ʸ from 0 to x, and its slope."""
     if x < 0.02:
@@ -21,7 +21,7 @@ def _mean_decay(x: float) -> tuple[float, float]:
     return mean, (decay - mean) / x
 
 
-@part
+@inner
 def plastic_strain(soil: Any, old: Any, s: float, log_age: float) -> tuple[float, float]:
     """εp and ∂εp/∂s after a step of exp(log_age) reference times.
 
@@ -41,7 +41,7 @@ def plastic_strain(soil: Any, old: Any, s: float, log_age: float) -> tuple[float
     return old.plastic + soil.mu * math.log1p(growth), soil.mu * n * weight * growth / (1 + growth)
 
 
-@part
+@inner
 def column_stress(
     stone: Any, old: Any, new: Any, vertical: float, radial: float
 ) -> tuple[float, float, float, float]:
@@ -75,7 +75,7 @@ def column_stress(
     return p_volume, p_shear, side * friction * p_volume, side * friction * p_shear
 
 
-@part
+@inner
 def respond(cell: Any, ground: Any, old: Any, new: Any, load: float, log_age: float) -> None:
     """Fills in a slice's state from its unknowns, under the total stress `load`."""
     s, A, m = new.s, cell.area_ratio, cell.core

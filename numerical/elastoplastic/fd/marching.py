@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from numerical.elastoplastic.fd.compiled import entry, part
 from numerical.elastoplastic.fd.newton import solve_step, workspace
 from numerical.elastoplastic.fd.records import STATE
+from numerical.jit import inner, kernel
 
 _INSTANT = 1e-12  # s of flow in a jump; it only decides how soil and core share the pressure
 _SHORTEST = 1e-4  # s; the least step that accuracy may ask for
 _FAILURES = 200  # in one stage, for each step that succeeds there
 
 
-@part
+@inner
 def _record(ground: Any, state: Any, row: Any) -> None:
     """In the order of `Fields`."""
     for i in range(len(ground)):
@@ -29,7 +29,7 @@ def _record(ground: Any, state: Any, row: Any) -> None:
         row[6, i] = now.plastic - primary if g.mu else 0.0
 
 
-@part
+@inner
 def _departure(cell: Any, ground: Any, states: Any, ratio: float) -> tuple[float, float]:
     """How far a step ends from the line through the two states before; and the settlement."""
     older, old, new = states
@@ -44,7 +44,7 @@ def _departure(cell: Any, ground: Any, states: Any, ratio: float) -> tuple[float
     return max(strain / scale, max(us, uc) / (cell.H * cell.load)), settlement
 
 
-@part
+@inner
 def _weakest(cell: Any, ground: Any, state: Any) -> tuple[int, float]:
     """The slice of clay with the least share of its stress left, as `LOST` defines that."""
     where, least, A = 0, 0.5, cell.area_ratio
@@ -57,7 +57,7 @@ def _weakest(cell: Any, ground: Any, state: Any) -> tuple[int, float]:
     return where, least
 
 
-@part
+@inner
 def _stop(cell: Any, ground: Any, state: Any, stage: int, age: float, failed: int) -> Any:
     """Where Newton's method fails says little if the stress has gone elsewhere."""
     where, left = _weakest(cell, ground, state)
@@ -65,7 +65,7 @@ def _stop(cell: Any, ground: Any, state: Any, stage: int, age: float, failed: in
     return np.array((float(stage), age, float(where if lost else failed), 1.0 if lost else 0.0))
 
 
-@part
+@inner
 def _predict(states: Any, ratio: float) -> None:
     older, old, new = states
     for i in range(len(new)):
@@ -73,7 +73,7 @@ def _predict(states: Any, ratio: float) -> None:
         new[i].x = old[i].x + ratio * (old[i].x - older[i].x)
 
 
-@entry
+@kernel
 def march(
     cells: Any, ground: Any, flows: Any, stages: Any, plan: Any, kept: Any, departure: float
 ) -> tuple[Any, Any, Any, Any]:

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from numerical.elastoplastic.fd.compiled import part
 from numerical.elastoplastic.fd.laws import respond
+from numerical.jit import inner
 
 _ITERATIONS = 45
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -19,13 +19,13 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 _BEFORE, _OWN, _AFTER, _RESIDUAL, _SINKING = 0, 2, 4, 6, 7
 
 
-@part
+@inner
 def workspace(slices: int) -> tuple[Any, Any]:
     """The system's rows; and for soil and core, each half slice's resistance and its slope."""
     return np.empty((slices, 2, 8)), np.empty((slices, 2, 2))
 
 
-@part
+@inner
 def _storage(
     cell: Any, ground: Any, flow: Any, states: Any, step: Any, rows: Any, halves: Any
 ) -> None:
@@ -71,12 +71,12 @@ def _storage(
             halves[i, 1, 1] = halves[i, 1, 0] * stiffening * f.core * kv / conductance
 
 
-@part
+@inner
 def _pressure(state: Any, k: int) -> tuple[float, float, float]:
     return (state.uc, state.uc_s, state.uc_x) if k else (state.us, state.us_s, state.us_x)
 
 
-@part
+@inner
 def _seepage(
     cell: Any, ground: Any, new: Any, span: float, k: int, top: float, rows: Any, halves: Any
 ) -> None:
@@ -115,7 +115,7 @@ def _seepage(
             rows[i, k, _SINKING] += conductance * cell.gamma_w * ground[i].submerges
 
 
-@part
+@inner
 def _prescribe(cell: Any, ground: Any, flow: Any, new: Any, suction: float, rows: Any) -> None:
     """In drained layers and ideal drains a given pressure replaces the balance."""
     for i in range(len(ground)):
@@ -134,7 +134,7 @@ def _prescribe(cell: Any, ground: Any, flow: Any, new: Any, suction: float, rows
             rows[i, k, _RESIDUAL], rows[i, k, _SINKING] = u, sinking
 
 
-@part
+@inner
 def _eliminate(rows: Any) -> None:
     """Block Thomas algorithm. The right sides become the solutions."""
     for i in range(len(rows)):
@@ -161,7 +161,7 @@ def _eliminate(rows: Any) -> None:
                 rows[i, k, j] -= a * rows[i + 1, 0, j] + b * rows[i + 1, 1, j]
 
 
-@part
+@inner
 def _linearise(cell: Any, ground: Any, flow: Any, states: Any, step: Any, work: Any) -> None:
     """Evaluates the new state, and leaves minus Newton's correction in place of the residual."""
     _, old, new = states
@@ -195,7 +195,7 @@ def _linearise(cell: Any, ground: Any, flow: Any, states: Any, step: Any, work: 
                 rows[i, k, _RESIDUAL] -= rows[i, k, _SINKING] * direct / (1 + feedback)
 
 
-@part
+@inner
 def solve_step(cell: Any, ground: Any, flow: Any, states: Any, step: Any, work: Any) -> int:
     """Newton's method from the unknowns in the new state. Returns −1, or the slice that failed.
 

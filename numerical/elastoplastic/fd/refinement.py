@@ -80,8 +80,6 @@ class Ladder:
 
 def elastoplastic(case: Case, tolerance: float) -> Result:
     """The `fd` method."""
-    if not march.signatures:  # type: ignore[attr-defined]
-        progress.report("fd: loading compiled code; the first time ever takes half a minute")
     cell = unit_cell(case)
     meshes = Meshes(cell, _SLICES / _coarseness(tolerance))
     loaded = Ladder(meshes, tolerance, loaded=True)

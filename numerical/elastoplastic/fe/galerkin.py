@@ -15,7 +15,7 @@ import math
 from cellmodel.inputs.signals import Array
 from numerical.elastoplastic.fe.layout import Constants, Record, Records
 from numerical.elastoplastic.fe.materials import compress, distort, hoop, stone
-from numerical.elastoplastic.fe.native import inner
+from numerical.jit import inner
 
 # `forms[point, quantity]` is a linear form in (δus, δuc, 1, S), for the change of each quantity.
 X, BULGE, VOLUME, STRAIN = range(4)

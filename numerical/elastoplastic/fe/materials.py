@@ -14,7 +14,7 @@ The column returns to the Mohr–Coulomb edges or apex (de Souza Neto, Perić an
 import math
 
 from numerical.elastoplastic.fe.layout import Record
-from numerical.elastoplastic.fe.native import inner
+from numerical.jit import inner
 
 Four = tuple[float, float, float, float]
 

@@ -11,7 +11,7 @@ import math
 from cellmodel.inputs.signals import Array
 from numerical.elastoplastic.fe.galerkin import solve_stage
 from numerical.elastoplastic.fe.layout import Constants, Record, Records, Span
-from numerical.elastoplastic.fe.native import entry, inner
+from numerical.jit import inner, kernel
 
 GAMMA = 1 - math.sqrt(0.5)
 _EARLIEST = 1e-100  # s; a drained clay that is loaded at once creeps from far earlier than 1e-20 s
@@ -58,7 +58,7 @@ def curvature(
     return strain / largest, mean / points[len(points) - 1].z, worst, largest
 
 
-@entry
+@kernel
 def advance(
     points: Records, span: Span, c: Constants, clocks: Records, states: Records, origin: Records,
     forms: Array, band: Array, ages: Array, frames: Array, filled: int, peak: Array,

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import stonecol
 from cellmodel.inputs import units
-from compare.design.programme import preload
 from stonecol import Case
 from stonecol.app.editing import sheets
 from stonecol.app.editing.document import Edit, value_at
 from stonecol.app.editing.draft import Version
 from stonecol.app.editing.entries import common_unit
+from stonecol.practice.design.programme import preload
 
 NAMES = ("spacing", "diameter", "length", "surcharge")
 HELD = 180 * units.DAY  # for a surcharge that the case does not have yet

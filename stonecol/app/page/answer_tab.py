@@ -8,7 +8,7 @@ import numpy as np
 from nicegui import ui
 
 from cellmodel.inputs.units import DAY
-from compare.reporting.tables import number
+from cellmodel.wording import number
 from stonecol.app.editing.levers import NAMES, levers
 from stonecol.app.page import plots
 from stonecol.app.page.desk import Pin

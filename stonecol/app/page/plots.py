@@ -8,7 +8,7 @@ import numpy as np
 
 from cellmodel.inputs.signals import Array
 from cellmodel.inputs.units import DAY
-from compare.running.profiles import Profiles
+from cellmodel.results.profiles import Profiles
 from stonecol.app.page.desk import Pin
 from stonecol.app.work.answer import Answer
 

@@ -85,7 +85,7 @@ def svg(case: Case) -> str:
     label(f"{base} base", middle, _BASE + 14, "middle", _WATER if ground.drained_base else _INK)
     loads = [f"{case.history.peak:.4g} kPa"] if case.history.peak else []
     if case.load.fill:
-        loads.insert(0, f"{max(height for _, height in case.load.fill.history):.4g} m of fill")
+        loads.insert(0, f"{max(height for _, height in case.load.fill.pairs):.4g} m of fill")
         inset = 24 if case.load.embankment else 0
         shape = f"M{_LEFT} {_SURFACE - 1}l{inset} -32H{_RIGHT - inset}l{inset} 32z"
         add("path", d=shape, fill="#d9dee3", stroke="#9aa4ad")

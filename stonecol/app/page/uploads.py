@@ -8,10 +8,10 @@ from fastapi import FastAPI, Request, Response
 from starlette.requests import ClientDisconnect
 
 from cellmodel.inputs.limits import CASE_BYTES
-from compare.site.readings.limits import FILE_BYTES
 from stonecol.app.page.desk import Upload
 from stonecol.app.page.session import Session, Shared
 from stonecol.app.page.widgets import Drop
+from stonecol_io.tables.limits import FILE_BYTES
 
 LIMITS = {"case": CASE_BYTES, "readings": FILE_BYTES}
 MESSAGE_BYTES = 8 * CASE_BYTES  # of anything else: the largest case, escaped twice over

@@ -6,8 +6,8 @@ from typing import Any
 
 from nicegui import ui
 
-from compare.reporting.tables import Table
 from stonecol.app.work.lane import Lane
+from stonecol_io.reports.tables import Table
 
 _RAISED = str.maketrans("23", "²³")
 

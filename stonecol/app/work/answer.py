@@ -8,18 +8,19 @@ import numpy as np
 
 import stonecol
 from cellmodel import progress
-from cellmodel.errors import warnings_as_notes
 from cellmodel.inputs.signals import Array
 from cellmodel.inputs.units import DAY
+from cellmodel.notes import warnings_as_notes
+from cellmodel.results.profiles import Profiles, profiles
+from cellmodel.results.survey import Survey
+from cellmodel.wording import fixed, number
 from compare.models.untreated import untreated_notes
-from compare.reporting.answer import answer_table
-from compare.reporting.notes import bare, split_notes
-from compare.reporting.settings import life_text
-from compare.reporting.survey import Survey
-from compare.reporting.tables import Table, fixed, number
-from compare.running.profiles import Profiles, profiles
 from stonecol import Case, Result, SolverError, Unsupported
 from stonecol.app.editing.draft import Version
+from stonecol_io.reports.case.settings import life_text
+from stonecol_io.reports.notes import bare, split_notes
+from stonecol_io.reports.result.answer import answer_table
+from stonecol_io.reports.tables import Table
 
 _PROFILE_TIMES = 60
 _CURVES = ("time_s", "load_kPa", "settlement_mean_m", "u_soil_kPa")

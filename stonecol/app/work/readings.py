@@ -11,10 +11,10 @@ import numpy as np
 import stonecol
 from cellmodel.errors import option, options_worded
 from cellmodel.inputs.signals import Array
-from compare.reporting.tables import Table
 from stonecol import InputError
 from stonecol.app.editing.draft import Version
 from stonecol.app.work.reports import worded
+from stonecol_io.reports.tables import Table
 
 if TYPE_CHECKING:
     from stonecol import Readings
@@ -48,7 +48,7 @@ def _read(path: Path, name: str, options: Mapping[str, Any]) -> "Readings":
 def understand(
     path: Path, name: str, options: Mapping[str, Any], labels: Mapping[str, str]
 ) -> Understood:
-    from compare.site.readings.summary import series_table
+    from stonecol_io.monitoring.summary import series_table
 
     try:
         with options_worded(partial(worded, labels)):

@@ -12,8 +12,8 @@ from typing import Any
 import stonecol
 from cellmodel.errors import option, options_worded
 from cellmodel.inputs import units
-from compare.reporting.folder import MANIFEST
 from stonecol.app.editing.draft import Version
+from stonecol_io.reports.folder import MANIFEST
 
 
 @dataclass(frozen=True, eq=False)

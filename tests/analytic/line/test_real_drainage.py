@@ -10,7 +10,7 @@ from support import random_case
 import stonecol
 from cellmodel.results.accuracy import distance
 from cellmodel.results.sampling import place
-from compare.running.methods import find_model, objection
+from compare.solving.methods import find_model, objection
 
 MODELS = ["equal-strain", "terzaghi", "barron", "han-ye", "impervious-column"]
 EMBANKMENT = {"crest_width": "10 m", "base_width": "30 m"}

@@ -9,7 +9,7 @@ from pydantic import Field
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.casefile import load_case
 from cellmodel.inputs.profile import Soil
-from cellmodel.inputs.section import Section
+from cellmodel.inputs.table import CaseTable
 from compare.campaigns.definition.digests import case_digest
 from compare.campaigns.definition.loading import load_campaign
 
@@ -40,7 +40,7 @@ def test_a_released_case_keeps_its_digest(name):
     assert case_digest(load_case(name)).startswith(DIGESTS[name])
 
 
-class Tide(Section):
+class Tide(CaseTable):
     swing: float = 1.0
 
 

@@ -209,7 +209,7 @@ def test_worst_cases_and_the_recorded_campaign_run_again(run, base, tmp_path):
 def test_every_figure_draws_and_text_stays_text(run, monkeypatch):
     from matplotlib.figure import Figure
 
-    from compare.reporting.drawing import draw
+    from stonecol_io.reports.drawing import draw
 
     drawn = []
 
@@ -220,7 +220,7 @@ def test_every_figure_draws_and_text_stays_text(run, monkeypatch):
         drawn.append(figure.name.partition("-")[0])
         return {"png": b"", "pdf": b""}
 
-    monkeypatch.setattr("compare.reporting.drawing.render", render)
+    monkeypatch.setattr("stonecol_io.reports.drawing.render", render)
     name = r"=<b>$\x$/.."
     found = run(
         title="<script>x</script>",

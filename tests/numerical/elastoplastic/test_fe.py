@@ -1,8 +1,6 @@
 """The `fe` method's own parts: laws, order, failures and the solution it hands over."""
 
 import math
-from pathlib import Path
-from shutil import copy
 
 import numpy as np
 import pytest
@@ -12,7 +10,7 @@ from support import reference_case
 
 import stonecol
 from cellmodel.physics.elastoplastic import unit_cell
-from numerical.elastoplastic.fe import history, ladder, materials, mesh, native
+from numerical.elastoplastic.fe import history, ladder, materials, mesh
 from numerical.elastoplastic.fe.layout import POINT, STATE
 
 DAY = 86400.0
@@ -133,17 +131,3 @@ def test_running_out_of_steps_says_when_and_where(monkeypatch):
     monkeypatch.setattr(history, "_MOST_STEPS", 3)
     with pytest.raises(stonecol.SolverError, match=r"steps on day 60, 0 m down in soil\[1\]"):
         solve(reference_case("encased-column"))
-
-
-def test_a_change_to_any_compiled_file_renames_the_cache(tmp_path, monkeypatch):
-    compiled = [
-        Path(copy(path, tmp_path))
-        for path in Path(native.__file__).parent.glob("*.py")
-        if path.stem == "layout" or "@inner" in path.read_text("utf-8") or path.stem == "native"
-    ]
-    monkeypatch.setattr(native, "__file__", str(tmp_path / "native.py"))
-    names = set()
-    for path in compiled:
-        path.write_bytes(path.read_bytes() + b"\n")
-        names.add(native.entry(lambda: 0).py_func.__qualname__)
-    assert len(names) == len(compiled) > 3

@@ -1,0 +1,130 @@
+"""Each model's balances, by its name."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+
+from cellmodel import progress
+from cellmodel.errors import StonecolError
+from cellmodel.inputs import keys
+from cellmodel.inputs.case import Case
+from cellmodel.models.model import Model
+from cellmodel.results.result import Result
+from compare.methods.balances import elastic, flow, real_ground, settlement
+from compare.methods.balances.balance import Balance, NotWorked
+from compare.methods.balances.cell import HandCell, read_cell
+from compare.methods.balances.rate import rate
+from compare.methods.balances.stresses import equilibrium, suction
+
+Rule = Callable[[HandCell, Result, float], Iterable[Balance]]  # the last is the check's tolerance
+_ROUNDING = 1e-8  # lengths closer than a tenth of this fraction are read as one
+
+# The keys that every model's hand calculations follow, or that change nothing in them.
+_MATTER = "E nu M mv kh ch kv cv"
+_CLAY = "unit_weight Cc Cr e0 compression_ratio recompression_ratio OCR POP"
+_KNOWN = {
+    "": "title model unit_weight_water output provenance report site biot stress_transfer smear",
+    "ground.": "water_table surface_pressure",
+    "cell.": "radius spacing pattern area_ratio geometry base",
+    "column.": f"radius diameter length friction_angle clogging {_MATTER}",
+    "drain.": "radius diameter width thickness length discharge_capacity installed",
+    "soil.": f"name thickness cam_clay K0 effective_unit_weight strength_ratio {_MATTER} {_CLAY}",
+    "soil.column.": _MATTER,
+    "load.": "pressure history fill cycle base_ratio stress_ratio arching",
+}
+# Keys that only some follow. The others may have them if the model leaves them out as well.
+_SPREAD = ("load.embankment", "load.footing")
+_OUTLETS = ("cell.top", "soil.drained", "load.vacuum")
+_REAL = (
+    "soil.Calpha", "soil.creep_ratio", "soil.Ck", "column.dilation_angle", "column.cohesion",
+    "column.encasement", "load.submerge",
+    "elastoplastic.bulging", "elastoplastic.reference_time",
+)  # fmt: skip
+_OPTIONAL = (*_SPREAD, *_OUTLETS, *_REAL, "soil.su", "soil.friction_angle", "soil.cohesion")
+
+
+@dataclass(frozen=True)
+class _Hand:
+    rules: dict[str, Rule]  # by the kind of balance
+    follows: tuple[str, ...] = ()  # of the optional keys
+
+
+def _linear(stress: Rule, final: Rule, speed: Rule, follows: tuple[str, ...] = ()) -> _Hand:
+    return _Hand({"stress": stress, "settlement": final, "rate": speed}, follows)
+
+
+def _equal_strain(modulus: settlement.Modulus, core: flow.Core) -> _Hand:
+    steady = partial(flow.under_suction, modulus=modulus, core=core)
+    rules: dict[str, Rule] = {
+        "stress": partial(equilibrium, column=core != "none"),
+        "suction": suction,
+        "settlement": partial(settlement.equal_strain, modulus=modulus, under_suction=steady),
+        "rate": partial(rate, degree=partial(flow.equal_strain, modulus=modulus, core=core)),
+    }
+    return _Hand(rules, (*_SPREAD, *_OUTLETS))
+
+
+def _real_degree(cell: HandCell, T: float, n: int) -> float:
+    core: flow.Core = "porous" if cell.a else "none"
+    modulus, ground = settlement.composite, real_ground.tangent
+    return flow.equal_strain(cell, T, n, modulus=modulus, core=core, ground=ground)
+
+
+_LEVEL = partial(equilibrium, spreads=False)
+_FREE = partial(rate, degree=flow.free_strain)
+_ZONES = partial(_FREE, stand_in="free-strain")
+_RADIAL = partial(rate, degree=partial(flow.free_strain, arching=True))
+_HANDS = {
+    "free-strain": _linear(equilibrium, settlement.free_strain, _FREE, _SPREAD),
+    "stress-transfer": _linear(_LEVEL, settlement.stress_transfer, _ZONES),
+    "arching": _linear(_LEVEL, settlement.arching, _RADIAL),
+    "biot": _linear(partial(_LEVEL, slack=0.01), elastic.biot, _ZONES),
+    "equal-strain": _equal_strain(settlement.composite, "porous"),
+    "han-ye": _equal_strain(settlement.han_ye, "drain"),
+    "barron": _equal_strain(settlement.barron, "drain"),
+    "impervious-column": _equal_strain(settlement.composite, "sealed"),
+    "terzaghi": _equal_strain(settlement.untreated, "none"),
+    "elastoplastic": _Hand(
+        {
+            "initial state": real_ground.initial_state,
+            "stress": partial(equilibrium, submerges=True),
+            "suction": suction,
+            "soil's settlement": real_ground.soil_settlement,
+            "cell's settlement": real_ground.cell_settlement,
+            "rate": partial(rate, degree=_real_degree, instant=real_ground.barely_loaded),
+        },
+        (*_SPREAD, *_OUTLETS, *_REAL),
+    ),
+}
+
+
+def balances(model: Model, result: Result, tolerance: float) -> tuple[list[Balance], list[str]]:
+    """The balances of one result, and a note for each kind that could not be worked out."""
+    if not (hand := _HANDS.get(model.name)):
+        return [], [f"No balance was worked out: {model.name} has no hand calculation."]
+    unused = model.left_out(result.case)
+    if unknown := _unknown_keys(result.case, hand, unused):
+        return [], [f"No balance was worked out: the hand calculations do not take {unknown[0]}."]
+    cell = replace(read_cell(result.case), level=any(_among(key, _SPREAD) for key in unused))
+    found, notes = [], []
+    for i, (kind, rule) in enumerate(hand.rules.items()):
+        with progress.step(f"working out the {kind} balance", i, len(hand.rules)):
+            try:
+                for balance in rule(cell, result, max(tolerance, _ROUNDING)):
+                    found.append(balance)  # a rule may give some, and then no more
+            except (NotWorked, StonecolError) as reason:
+                notes.append(f"The {kind} balance is left open: {reason}.")
+    return found, notes
+
+
+def _unknown_keys(case: Case, hand: _Hand, unused: list[str]) -> list[str]:
+    """Keys that would make the balances those of another problem."""
+    known = [f"{table}{key}" for table, names in _KNOWN.items() for key in names.split()]
+    known += [*hand.follows, *(key for key in unused if _among(key, _OPTIONAL))]
+    given = ((keys.unindexed(key), value) for key, value in keys.leaves(keys.tables(case)))
+    active = (k for k, value in given if not (_among(k, _OPTIONAL) and value in (False, "drained")))
+    return [key for key in active if not _among(key, known)]
+
+
+def _among(key: str, names: Iterable[str]) -> bool:
+    return any(f"{key}.".startswith(f"{name}.") for name in names)

@@ -1,0 +1,124 @@
+"""The report of a check."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+from cellmodel import progress
+from cellmodel.notes import warnings_as_notes
+from cellmodel.results.survey import Survey
+from compare.methods.curves import difference_figure, time_figures
+from compare.methods.findings import Findings
+from compare.methods.tables import balances_table, methods_table, pairs_table, refinement_table
+from compare.solving.methods import methods
+from stonecol_io.reports.blocks import Block, Bullets, Chapter
+from stonecol_io.reports.case import inputs
+from stonecol_io.reports.command import command_line
+from stonecol_io.reports.page import Report
+from stonecol_io.reports.result.answer import answer_table, settlement_text
+from stonecol_io.reports.result.chapters import ground_chapters, profile_tables, tables_chapter
+from stonecol_io.reports.result.continuum import field_files
+from stonecol_io.reports.result.history import loading_figure, settlement_figure
+from stonecol_io.reports.tables import stacked
+
+_TONES: dict[str, Any] = {"agree": "good", "disagree": "bad", "unresolved": "unsure"}
+_SCOPE = (
+    " A check shows whether the equations were solved correctly, not whether the model"
+    " describes the site."
+)
+
+
+def check_report(check: Findings) -> Report:
+    case, reference = check.case, check.reference
+    progress.report("preparing the report")
+    command = command_line(
+        "check", "inputs.toml", model=check.model.name, tolerance=f"{check.tolerance:g}", out="DIR"
+    )
+    survey = Survey(reference)
+    with warnings_as_notes() as warned:
+        given, *appendices = inputs.chapters(case, command, check.model)
+        gaps = "Differences between methods" if check.pairs else "Refinement"
+        chapters = [
+            Chapter("Methods", _methods(check)),
+            Chapter("Balances", [balances_table(check)] if check.balances else []),
+            given,
+            Chapter("Consolidation against time", _curves(check, survey)),
+            *([check.overlay.chapter()] if check.overlay else []),
+            *ground_chapters(survey),
+            Chapter(gaps, _differences(check), appendix=True),
+            tables_chapter(survey, f"Results by {reference.method}"),
+            *appendices,
+        ]
+        front, tables, notes = answer_table(survey), profile_tables(survey), survey.notes
+    whose = "" if check.verdict == "agree" else f", by {reference.method}"
+    return Report(
+        kind=f"Check of methods, {check.model.name} model",
+        title=inputs.case_title(case),
+        question="How much does the ground settle, and do independent methods agree on it?",
+        headline=f"Verdict: {check.verdict}",
+        lead=f"{settlement_text(survey)}{whose}. {check.reason}{_SCOPE}",
+        tone=_TONES[check.verdict],
+        case=case,
+        notes=[*check.notes, *notes, *warned],
+        front=[front],
+        chapters=chapters,
+        results=stacked(check.results.values()),
+        tables=tables,
+        summary=_summary(check) | ({"against": check.overlay.summary()} if check.overlay else {}),
+        attachments={**inputs.case_file(case), **field_files(survey)},
+    )
+
+
+def _curves(check: Findings, survey: Survey) -> list[Block]:
+    """Every method's curves. In real ground, U would only be the settlement over again."""
+    unwanted = ("loading", "degree-of-consolidation" * survey.layered)
+    figures = [replace(f, size=(8.0, 3.3)) for f in time_figures(check) if f.name not in unwanted]
+    parts = [settlement_figure(survey, "design-life")] if survey.life else []
+    return [*parts, *loading_figure(survey), *figures]
+
+
+def _methods(check: Findings) -> list[Block]:
+    how = [
+        f"{method.name}: {'; '.join(filter(None, (method.description, result.resolution)))}."
+        for method in methods(check.model.name)
+        if (result := check.results.get(method.name)) and (method.description or result.resolution)
+    ]
+    return [methods_table(check), Bullets(how)]
+
+
+def _differences(check: Findings) -> list[Block]:
+    blocks: list[Block] = [difference_figure(check), pairs_table(check)] if check.pairs else []
+    study = refinement_table(check)
+    return [*blocks, study] if study.rows else blocks
+
+
+def _summary(check: Findings) -> dict[str, Any]:
+    reference = check.reference
+    return {
+        "command": "check",
+        "verdict": check.verdict,
+        "reason": check.reason,
+        "model": check.model.name,
+        "tolerance": check.tolerance,
+        "largest_difference": check.difference,
+        "methods": {
+            name: {
+                "error": result.error,
+                "tolerance": result.tolerance,
+                "seconds": result.seconds,
+                "resolution": result.resolution,
+                "refinement": result.refinement,
+            }
+            for name, result in check.results.items()
+        },
+        "pairs": [asdict(pair) for pair in check.pairs],
+        "balances": [asdict(balance) | {"holds": balance.holds} for balance in check.balances],
+        "skipped": check.skipped,
+        "failed": check.failed,
+        "reference_method": reference.method,
+        "final_settlement_m": reference.final_settlement,
+        "t50_s": reference.t50,
+        "t90_s": reference.t90,
+        "facts": reference.facts,
+        "notes": check.notes,
+        "case": check.case.to_dict(),
+    }

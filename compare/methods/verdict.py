@@ -1,0 +1,103 @@
+"""Solves a case by every method of a model and says whether they agree."""
+
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from cellmodel import progress
+from cellmodel.errors import InputError, SolverError, Unsupported, option
+from cellmodel.inputs.casefile import load_case
+from cellmodel.models.model import Method
+from cellmodel.results.result import Result
+from cellmodel.results.sampling import checked_tolerance
+from cellmodel.wording import shown_in
+from compare.methods.balances.table import balances
+from compare.methods.exports.export import Export
+from compare.methods.findings import Findings, Pair
+from compare.methods.report import check_report
+from compare.solving.contract import run
+from compare.solving.methods import applicable, find_model, methods, objection
+from compare.solving.solving import CaseLike
+from compare.solving.times import with_times
+
+__all__ = ["Check", "Pair", "check"]
+
+
+class Check(Findings):
+    """The outcome of `check`: `verdict`, `reason`, `results` by method, and `balances`."""
+
+    def write(self, folder: str | PathLike[str], *, us_units: bool = False) -> Path:
+        """Write the report into `folder`, whole or not at all, and return the page's path."""
+        with shown_in(us_units):
+            return check_report(self).write(folder)
+
+
+def check(
+    case: CaseLike,
+    model: str | None = None,
+    tolerance: float | None = None,
+    *,
+    against: Export | None = None,
+    external: bool | None = None,
+) -> Check:
+    """Solve by every method that applies. They agree if no two differ by more than `tolerance`.
+
+    The result must also meet the balances: hand calculations from the case's raw inputs.
+
+    Args:
+        case: a Case, the path of a case file, or a bundled case's name.
+        model: a model's name; the case's own by default.
+        tolerance: a fraction of the peak load for pressures, and of the largest settlement for
+            settlements. By default 1e-3, or that of the model's finest method if that is looser.
+        against: another program's curves, from `read_export`. They never change the verdict.
+        external: whether to run OpenGeoSys, which is slow. By default it runs, if installed, only
+            where no second method applies.
+    """
+    case = load_case(case)
+    try:
+        theory = find_model(case.model if model is None else model)
+        able = applicable(case, theory)
+        default = max(1e-3, min(method.tolerance for method in methods(theory.name)))
+        tolerance = default if tolerance is None else checked_tolerance(tolerance)
+        reasons = {method.name: objection(method, case) for method in methods(theory.name)}
+        skipped = {name: reason.cause for name, reason in reasons.items() if reason}
+        if external is None:
+            external = sum(not method.external for method in able) < 2
+        if not external:
+            unasked = f"it is slow, and runs here only if asked for with {option('external')}"
+            skipped |= {method.name: unasked for method in able if method.external}
+            able = [method for method in able if not method.external]
+        found = Check(with_times(case, theory), theory, tolerance, {}, skipped, {}, against)
+        found = _solved(found, able, tolerance)
+        # Two results that are each within the tolerance can be twice that far apart.
+        close = [p for p in found.pairs if p.difference > tolerance and p.explained]
+        names = {name for pair in close for name in (pair.first, pair.second)}
+        again = [
+            m for m in able if m.name in names and _can_improve(found.results[m.name], tolerance)
+        ]
+        found = _solved(found, again, tolerance / 2)
+        worked, notes = balances(theory, found.reference, tolerance)
+        return replace(found, balances=worked, balance_notes=notes)
+    except InputError as error:
+        raise error.found_in(case.source) from None
+
+
+def _can_improve(result: Result, tolerance: float) -> bool:
+    return tolerance / 2 < result.error <= tolerance
+
+
+def _solved(found: Check, chosen: list[Method], tolerance: float) -> Check:
+    results, skipped, failed = dict(found.results), dict(found.skipped), dict(found.failed)
+    stop: Exception | None = None
+    for i, method in enumerate(chosen):
+        asked = min(tolerance, method.tolerance) if method.exact else tolerance
+        with progress.step(f"solving by {method.name}", i, len(chosen)):
+            try:
+                results[method.name] = run(found.model, method, found.case, asked)
+            except Unsupported as reason:
+                skipped[method.name], stop = reason.cause, reason
+            except SolverError as error:
+                failed[method.name], stop = str(error), error
+    if stop and not results:
+        raise stop
+    return replace(found, results=results, skipped=skipped, failed=failed)

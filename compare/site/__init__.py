@@ -1,1 +1,0 @@
-"""A model and measurements: readings, instruments, blind prediction and fitting."""

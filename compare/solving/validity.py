@@ -1,0 +1,247 @@
+"""Warnings that an answer lies outside its model.
+
+Each is judged from the case and the model's own sharing of the load, once drained. So it costs no
+solving, and is the same whatever the command, the method and the output times.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cellmodel.inputs.case import Case
+from cellmodel.inputs.ground import Layer
+from cellmodel.models.model import Model
+from cellmodel.physics.camclay import Compression
+from cellmodel.physics.composite import suction_leaks
+from cellmodel.physics.ends import end_settlements
+from cellmodel.physics.hand import cemented
+from cellmodel.physics.priebe import ASSUMED_FRICTION_ANGLE, yielding_stress_ratio
+from cellmodel.physics.stress import Linear, depth_curve, depth_mean
+from cellmodel.results.elastoplastic import LARGE_STRAIN
+
+_MATTERS = 0.25  # the share of the compression, or of the column's length, that earns a warning
+_NOTICEABLE = 0.05  # of a load or a settlement
+_HEAVY_GROUND = 10.0  # kN/m3, effective: where no weight is given, it errs towards no warning
+_ENDS = 0.1  # of the settlement: what the ends of a column may add without a warning
+
+
+@dataclass(frozen=True)
+class _Part:
+    """A layer once drained, under a unit load on the surface."""
+
+    layer: Layer
+    reach: float  # the mean share of the load that reaches it
+    soil: float  # the stress on each, over that
+    column: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Cell:
+    case: Case
+    model: Model
+
+    @cached_property
+    def parts(self) -> list[_Part]:
+        case, sharing = self.case, self.model.sharing if self.case.column else None
+        curve = depth_curve(case) if "load.base_ratio" in self.model.reads else Linear()
+        return [
+            _Part(
+                layer,
+                float(depth_mean(curve, layer.top, layer.bottom)),
+                *(sharing(case, layer) if sharing else (1.0, 1.0)),
+            )
+            for layer in case.ground.layers
+        ]
+
+    @cached_property
+    def cam_clay(self) -> bool:
+        return "soil.cam_clay" in self.model.reads and any(s.cam_clay for s in self.case.soil)
+
+    @property
+    def shaped(self) -> bool:
+        """Whether a user's function has replaced the stresses that `parts` holds."""
+        load = self.case.load
+        return "load.shape" in self.model.reads and bool(load.shape or load.column_shape)
+
+    def is_linear(self, layer: Layer) -> bool:
+        soil = self.case.soil[layer.index]
+        return not ((soil.nonlinear and not self.model.linear) or (self.cam_clay and soil.cam_clay))
+
+    @cached_property
+    def strains(self) -> list[float]:
+        """The soil's in each layer, under the peak load and suction."""
+        load, suction = self.case.history.peak, self.case.suction.peak
+        rises = [(load * part.reach + suction) * part.soil for part in self.parts]
+        if self.cam_clay:
+            return list(Compression(self.case).strain(np.array(rises)[:, None])[:, 0])
+        return [rise / part.layer.soil.M for rise, part in zip(rises, self.parts, strict=True)]
+
+    def share_of_compression(self, chosen: list[bool]) -> float:
+        each = [x * part.layer.thickness for x, part in zip(self.strains, self.parts, strict=True)]
+        return sum(x for x, yes in zip(each, chosen, strict=True) if yes) / (sum(each) or 1.0)
+
+
+def outside_model(case: Case, model: Model) -> dict[str, str]:
+    """The warnings that apply, by their kind."""
+    cell = _Cell(model.completed(case), model)
+    return {kind: f"Warning: {text}" for kind, judge in _KINDS.items() if (text := judge(cell))}
+
+
+def _large_strain(cell: _Cell) -> str:
+    """The nonlinear models judge this from their solution, at every depth."""
+    if not cell.model.linear or cell.shaped or max(cell.strains) <= LARGE_STRAIN:
+        return ""
+    if cell.share_of_compression([x > LARGE_STRAIN for x in cell.strains]) <= _MATTERS:
+        return ""
+    worst = int(np.argmax(cell.strains))
+    return (
+        f"under the peak load, soil[{cell.parts[worst].layer.index + 1}] ends "
+        f"compressed by up to {cell.strains[worst]:.0%}. The model assumes small strain, so late "
+        "settlements this large are not to be relied on."
+    )
+
+
+def _rebound(cell: _Cell) -> str:
+    case = cell.case
+    if not (case.history.unloads or case.suction.unloads):
+        return ""
+    load, times = case.history, case.knots
+    sides = [load.before(times) + case.suction.before(times)]
+    sides += [load.after(times) + case.suction.after(times)]
+    held = (np.array(sides) - load.amplitude * np.sin(load.omega * times)).T.ravel()
+    before = np.maximum.accumulate(held)
+    i = int(np.argmax(before - held))
+    if before[i] <= 0 or before[i] - held[i] <= _NOTICEABLE * before[i]:
+        return ""
+    linear = [cell.is_linear(part.layer) for part in cell.parts]
+    if cell.share_of_compression(linear) <= _MATTERS:
+        return ""
+    advice = "Give the layers Cc, Cr, e0 and OCR, and use the elastoplastic model"
+    if any(soil.nonlinear for soil in case.soil) and cell.model.linear:
+        advice = "The elastoplastic model unloads by Cr"
+    elif "soil.cam_clay" in cell.model.reads:
+        advice += ", or give cam_clay with kappa"
+    low = round(held[i], 9) + 0.0
+    return (
+        f"the load falls from {before[i]:.4g} to {low:.4g} kPa, and linear soil rebounds "
+        f"as much as it compressed; real clay recovers about a tenth of that. {advice}."
+    )
+
+
+def _overstressed(cell: _Cell) -> str:
+    """Stone can carry Priebe's multiple of the soil's stress, and what its confinement adds."""
+    case, column, model = cell.case, cell.case.column, cell.model
+    if not (column and model.sharing and model.stone and case.ground.axisymmetric) or cell.shaped:
+        return ""
+    if column.yield_angle and "column.friction_angle" in model.reads:
+        return ""
+    A, angle = case.ground.area_ratio, column.friction_angle or ASSUMED_FRICTION_ANGLE
+    ratio, Kp = yielding_stress_ratio(A, angle), math.tan(math.radians(45 + angle / 2)) ** 2
+    hoop = (column.encasement.strength or math.inf) / case.ground.a if column.encasement else 0.0
+    own, over = Kp * hoop + 2 * (column.cohesion or 0.0) * math.sqrt(Kp), []
+    for part in cell.parts:
+        layer, load = part.layer, case.history.peak * part.reach
+        carried = load * part.column
+        by_soil = ratio * (load - A * carried) / (1 - A) + own
+        if not layer.column or cemented(layer.column) or carried <= by_soil:
+            continue
+        z = layer.top + layer.thickness * (np.arange(8) + 0.5) / 8
+        weight = case.initial_stress(z)
+        weight = np.where(
+            np.isnan(weight), case.in_situ.surface_pressure + _HEAVY_GROUND * z, weight
+        )
+        capacity = by_soil + (Kp * (case.soil[layer.index].K0 or 1.0) - 1) * weight
+        over += [(layer.thickness / 8, carried, x) for x in capacity if carried > x]
+    if (length := sum(h for h, *_ in over)) <= _MATTERS * case.ground.length:
+        return ""
+    _, carried, capacity = over[len(over) // 2]
+    assumed = "" if column.friction_angle else ", assumed,"
+    return (
+        f"the column is elastic here and takes about {carried:.0f} kPa, where stone at {angle:g}°"
+        f"{assumed} can carry about {capacity:.0f} kPa beside soil so lightly loaded. It would "
+        f"yield over some {length:.2g} m and settle more. The elastoplastic model, with "
+        "column.friction_angle, lets it."
+    )
+
+
+def _worse_than_untreated(cell: _Cell) -> str:
+    case, load = cell.case, cell.case.history.final
+    if not (case.column and cell.model.linear and load > 0) or cell.cam_clay or cell.shaped:
+        return ""
+    untreated = soil = column = 0.0
+    for part in cell.parts:
+        force = 1000 * (load * part.reach + case.suction.final) * part.layer.thickness
+        untreated += force / part.layer.soil.M
+        soil += force * part.soil / part.layer.soil.M
+        column += force * part.column / part.layer.zones[0].M
+    if max(soil, column) <= (1 + _NOTICEABLE) * untreated:
+        return ""
+    what, settles = ("column", column) if column > 1.001 * soil else ("soil", soil)
+    if what == "column" and case.ground.floating and cell.parts[-1].column > 1:
+        why = (
+            "This model does not spread the column's stress below the tip; equal-strain, "
+            "elastoplastic and biot do."
+        )
+    elif not column:
+        why = "This model puts no load on the column; han-ye and equal-strain do."
+    else:
+        why = "Check the column's stiffness and load.stress_ratio."
+    more = f"{settles:,.0f} mm where untreated ground settles {untreated:,.0f}"
+    return f"the {what} settles {more}. {why}"
+
+
+def _leak(cell: _Cell) -> str:
+    if "drain" not in cell.model.reads or not suction_leaks(cell.case):
+        return ""
+    return (
+        "the suction reaches a drained layer or base, through which a real vacuum would leak. "
+        "The model holds it at the top all the same; stop the drain short of it."
+    )
+
+
+def _is_mapped(cell: _Cell) -> bool:
+    """Whether the `closure` campaign, against `biot-plastic`, speaks of this cell."""
+    return bool(cell.model.name == "elastoplastic" and cell.case.column and cell.case.history.peak)
+
+
+def _column_ends(cell: _Cell) -> str:
+    if not _is_mapped(cell):
+        return ""
+    total, head, tip = end_settlements(cell.case)
+    if not head + tip > _ENDS * total:
+        return ""
+    where, raft = "the column punches into the soil at its tip", ""
+    if head > tip:
+        where = "a flexible fill presses the soil down beside the column's head"
+        raft = ' Under a raft, set biot.top = "rigid".'
+    return (
+        f"{where}, which equal strain leaves out and which is a large share here. On such cells "
+        f"this model can give under half the settlement of biot-plastic; check with that.{raft}"
+    )
+
+
+def _floating(cell: _Cell) -> str:
+    case = cell.case
+    if not (_is_mapped(cell) and case.ground.floating and case.biot.top == "flexible"):
+        return ""
+    if cell.share_of_compression([not part.layer.column for part in cell.parts]) <= _NOTICEABLE:
+        return ""
+    return (
+        "the column floats in compressible soil, and this model cannot punch it. Under a flexible "
+        "fill it typically gives a sixth less settlement than biot-plastic at the end of loading. "
+        "Check early settlements with that model."
+    )
+
+
+_KINDS: dict[str, Callable[[_Cell], str]] = {
+    "large strain": _large_strain,
+    "rebound": _rebound,
+    "overstressed column": _overstressed,
+    "worse than untreated": _worse_than_untreated,
+    "leak": _leak,
+    "column ends": _column_ends,
+    "floating column": _floating,
+}

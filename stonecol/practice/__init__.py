@@ -1,0 +1,1 @@
+"""An engineer's jobs: calculation, design, the section, forecasts and the laboratory."""

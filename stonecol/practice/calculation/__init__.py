@@ -1,0 +1,1 @@
+"""One case solved, with what was assumed and what that costs."""

@@ -1,0 +1,1 @@
+"""Users' files in, and reports out. Nothing here solves."""

@@ -1,0 +1,7 @@
+"""Site monitoring files, read into one clean table of settlement, pore pressure and fill."""
+
+from stonecol_io.monitoring.options import ReadingOptions
+from stonecol_io.monitoring.reader import read_readings
+from stonecol_io.monitoring.record import Column, Readings, Series
+
+__all__ = ["Column", "ReadingOptions", "Readings", "Series", "read_readings"]

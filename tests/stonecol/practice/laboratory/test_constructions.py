@@ -1,0 +1,163 @@
+"""The constructions against closed forms, and known keys recovered from simulated tests."""
+
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+import pytest
+from synthetic_oedometer import TIMES, simulated
+
+import stonecol
+from cellmodel.inputs.units import YEAR
+from stonecol.practice.laboratory.constructions import compression, consolidation
+from stonecol.practice.laboratory.simulation import simulate
+
+
+def derived(frame, **options):
+    with patch("stonecol.practice.laboratory.oedometer.simulate", return_value=None):
+        return stonecol.oedometer(frame, **{"height": "20 mm"} | options).specimens[0]
+
+
+def warned(found, words):
+    return any(note.startswith("Warning") and words in note for note in found.notes)
+
+
+def terzaghi(T):
+    M = np.pi * (np.arange(2000)[:, None] + 0.5)
+    return 1 - (2 / M**2 * np.exp(-(M**2) * T)).sum(axis=0)
+
+
+@pytest.mark.parametrize("times", [TIMES, np.geomspace(1, 86400, 400)], ids=["manual", "logged"])
+@pytest.mark.parametrize("rate", [1e-4, 5e-4, 3e-3])
+def test_terzaghis_curve_gives_its_rate_despite_a_jump_at_the_start(times, rate):
+    curve = consolidation.curve_of(times, 0.004 + 0.03 * terzaghi(rate * times))
+    log = consolidation.log_time(curve)
+    assert log.rate == pytest.approx(rate, rel=0.02)
+    assert (log.zero, log.primary) == pytest.approx((0.004, 0.034), abs=2e-4)
+    for guide in (log, None):  # Taylor's 1.15 is itself 1.5 % off
+        assert consolidation.root_time(curve, guide).rate == pytest.approx(rate, rel=0.035)
+
+
+def test_cv_is_for_the_mean_height_in_the_step():
+    times, cv, rows, start = np.r_[0, TIMES], 1 / YEAR, [], 0.0
+    for stress, moved in ((50, 0.1), (100, 0.1), (200, 0.1)):
+        path = 0.01 * (1 - start - moved / 2)
+        rows += [
+            (stress, t, start + moved * terzaghi(cv * t / path**2)[0] * (t > 0)) for t in times
+        ]
+        start += moved
+    found = derived(pd.DataFrame(rows, columns=["stress kPa", "time s", "strain"]))
+    assert [each.cv_log for each in found.increments] == pytest.approx([cv] * 3, rel=0.02)
+
+
+@pytest.mark.parametrize("past", [37.0, 60.0, 130.0])
+def test_both_methods_find_a_sharp_yield_between_close_steps(past):
+    stress = np.geomspace(5, 1000, 50)
+    strain = 0.02 * np.log10(stress / 4) + 0.25 * np.log10(np.maximum(stress / past, 1))
+    envelope = compression.envelope_of(stress, strain)
+    virgin = compression.virgin_line(envelope)
+    assert virgin.line.slope == pytest.approx(0.27, rel=1e-3)
+    assert compression.work_method(envelope, virgin).stress == pytest.approx(past, rel=0.005)
+    assert compression.casagrande(envelope, virgin).stress == pytest.approx(past, rel=0.03)
+
+
+def test_work_by_hand():
+    envelope = compression.envelope_of(np.array([10.0, 20, 10, 40]), np.array([1, 2, 1.5, 5]) / 100)
+    assert envelope.work == pytest.approx([0.05, 0.05 + 0.15, 0.2 + 0.9])
+
+
+def drawn(seed):
+    """Compression, recompression, creep, σp and cv of a soft clay."""
+    rng = np.random.default_rng(seed)
+    ratio = rng.uniform(0.1, 0.35)
+    rest = ratio * rng.uniform(0.07, 0.2), ratio * rng.uniform(0.02, 0.05), rng.uniform(35, 180)
+    return ratio, *rest, float(np.exp(rng.uniform(np.log(0.5), np.log(5))))
+
+
+def errors(seed, noise):
+    true = drawn(seed)
+    found = derived(simulated(*true, noise=noise, seed=seed))
+    values = (found.compression_ratio, found.recompression_ratio, found.creep_ratio)
+    values += (found.work.stress, found.cv * YEAR, found.casagrande.stress)
+    return np.divide(values, (*true, true[3])) - 1, found
+
+
+@pytest.mark.parametrize("noise", [0.0, 0.002])
+@pytest.mark.parametrize(
+    "seed", [*range(2), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 40))]
+)
+def test_known_keys_are_recovered(seed, noise):
+    error, found = errors(seed, noise)
+    # The last three are the constructions' own errors, when each load doubles the one before.
+    assert (abs(error) < (0.02, 0.04, 0.15, 0.1, 0.2, 0.17)).all()
+    assert simulate(found).misfit < 0.04
+
+
+def test_no_creep_is_found_where_there_is_none():
+    found = derived(simulated(creep=0.0))
+    assert found.creep_ratio == 0
+    assert found.cv * YEAR == pytest.approx(1.5, rel=0.02)
+
+
+def test_one_draining_face():
+    frame = simulated(creep=0.0, faces=1)
+    assert derived(frame, drainage="single").cv * YEAR == pytest.approx(1.5, rel=0.02)
+
+
+def test_week_long_steps_give_the_preconsolidation_of_one_day():
+    found = derived(simulated(creep=0.012, past=100.0, stretch=7.0, cv=0.5))
+    assert found.work.stress < 95
+    assert found.preconsolidation == pytest.approx(100, rel=0.08)
+
+
+def test_a_step_held_over_a_weekend_is_read_at_a_day():
+    frame = simulated()
+    last = frame[frame["Step"] == 7].iloc[-1] + [0, 0, 2880, 0.08]
+    longer = pd.concat([frame, last.to_frame().T]).astype({"Step": int})
+    assert derived(longer).compression_ratio == pytest.approx(derived(frame).compression_ratio)
+
+
+def test_steps_that_never_end_primary_give_no_rate_and_warn():
+    found = derived(simulated(cv=0.01))
+    assert not {"cv", "creep_ratio"} & found.keys.keys()
+    assert warned(found, "primary consolidation did not end")
+
+
+def test_no_unloading_gives_no_recompression():
+    found = derived(simulated().query("Step < 8"))
+    assert "recompression_ratio" not in found.keys
+    assert warned(found, "no unloading")
+
+
+def test_no_height_gives_times_but_no_cv():
+    frame = simulated()
+    frame["Strain"] = frame.pop("Settlement (mm)") / 20
+    found = derived(frame, height=None)
+    assert found.increments[5].log.t50 == pytest.approx(0.197 * 1e-4 * YEAR / 1.5, rel=0.15)
+    assert "cv" not in found.keys
+    assert warned(found, "height is not known; give height")
+
+
+def test_a_test_that_never_yields_gives_no_keys():
+    found = derived(simulated(past=3000.0))
+    assert found.keys == {}
+    assert warned(found, "no virgin line")
+
+
+def test_a_test_that_starts_past_yield_gives_no_preconsolidation():
+    found = derived(simulated(past=8.0), in_situ_stress="5 kPa")
+    assert found.compression_ratio == pytest.approx(0.2, rel=0.01)
+    assert "POP" not in found.keys
+    assert warned(found, "no preconsolidation stress")
+
+
+def test_the_virgin_line_can_be_chosen():
+    table = {
+        "stress kPa": [10, 20, 40, 80, 160, 320],
+        "strain": [0.01, 0.02, 0.03, 0.15, 0.22, 0.29],
+    }
+    frame = pd.DataFrame(table)
+    assert derived(frame).compression_ratio == pytest.approx(0.12 / np.log10(2))
+    assert derived(frame, virgin_from="80 kPa").compression_ratio == pytest.approx(
+        0.07 / np.log10(2)
+    )
