@@ -63,6 +63,8 @@ def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
             except StonecolError as error:
                 terminal.note(f"Error: {error}")
                 raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+            except KeyboardInterrupt:
+                raise typer.Exit(130) from None
             finally:
                 sys.stdout.flush()
 

@@ -1,6 +1,7 @@
 """Arching: radial free-strain flow under an embankment, with clogging, smear and Cam-clay."""
 
 import math
+from collections.abc import Iterator
 
 from cellmodel.errors import Unsupported
 from cellmodel.inputs.case import Case
@@ -14,6 +15,7 @@ from cellmodel.models.model import (
     has_column,
     no_cycle,
 )
+from cellmodel.notes import Note, notice, routine, warning
 from cellmodel.physics.arching import surface_load
 from cellmodel.physics.camclay import void_ratio
 from cellmodel.physics.defaults import drained_stress_ratio
@@ -91,72 +93,90 @@ def _clay_can_follow(case: Case) -> None:
             raise Unsupported(cause, f"{key}.kappa")
 
 
-def _load_notes(case: Case) -> list[str]:
+def _load_notes(case: Case) -> Iterator[Note]:
     fill, load, q = case.load.arching, surface_load(case), case.history.peak
     if fill is None:
-        return ["With no [load.arching] the soil's load is uniform, split by load.stress_ratio."]
-    source = "a passive dome in the fill" if fill.edge_pressure is None else "the case"
-    notes = [
-        f"The closure of the arching load is ours, not the paper's: q2 = {load.q2:.4g} kPa from "
-        f"{source}, and F = {load.F:.4g} kPa from equilibrium.",
-        f"load.stress_ratio ({load.ns:g}) holds at the column's wall. The result's stress_ratio "
-        f"({load.column / load.soil:.3g}) is over the soil's mean stress.",
-    ]
+        yield routine(
+            "no arching",
+            "With no [load.arching] the soil's load is uniform, split by load.stress_ratio.",
+        )
+        return
+    yield routine(
+        "closure",
+        "The closure of the arching load is ours, not the paper's: q2 = {q2:pressure.4} from "
+        "{source}, and F = {F:pressure.4} from equilibrium.",
+        q2=load.q2,
+        F=load.F,
+        source="a passive dome in the fill" if fill.edge_pressure is None else "the case",
+    )
+    yield routine(
+        "ratio at the wall",
+        "load.stress_ratio ({wall:g}) holds at the column's wall. The result's stress_ratio "
+        "({mean:.3g}) is over the soil's mean stress.",
+        wall=load.ns,
+        mean=load.column / load.soil,
+    )
     if len({pressure for _, pressure in case.load.pairs} - {0}) > 1 or case.history.slopes.any():
-        notes.append(
+        yield notice(
+            "scaled arching",
             "The arching pattern is that of the peak load, scaled with the load: our extension. "
-            "It understates the soil's share while the fill is low."
+            "It understates the soil's share while the fill is low.",
         )
     weight = (fill.height or 0) * (fill.unit_weight or 0)
     if q < weight * _ROUNDING:
-        notes.append(
-            f"Warning: the peak load ({q:g} kPa) is less than the fill's weight ({weight:g} kPa). "
-            "The load is used as given; it should include the fill."
+        yield warning(
+            "load below the fill",
+            "The peak load ({q:pressure.4}) is less than the fill's weight ({weight:pressure.4}). "
+            "The load is used as given; it should include the fill.",
+            q=q,
+            weight=weight,
         )
-    return notes
 
 
-def _soil_notes(case: Case) -> list[str]:
-    def named(chosen: list[bool]) -> str:
-        names = [f"soil[{i}]" for i, yes in enumerate(chosen, 1) if yes]
-        return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if names[4:] else "")
+def _soil_notes(case: Case) -> Iterator[Note]:
+    def named(chosen: list[bool]) -> list[str]:
+        return [f"soil[{i}]" for i, yes in enumerate(chosen, 1) if yes]
 
-    soils, notes = case.soil, []
-    if both := named([bool(s.cam_clay and (s.E or s.M or s.mv)) for s in soils]):
-        notes.append(f"Cam-clay replaces the linear stiffness of {both}, except to turn ch to kh.")
+    soils, load = case.soil, surface_load(case)
+    if both := named([bool(s.cam_clay and s.modulus) for s in soils]):
+        text = "Cam-clay replaces the linear stiffness of {keys}, except to turn ch to kh."
+        yield notice("two stiffnesses", text, *both)
     if unused := named([bool(s.K0 and not s.cam_clay) for s in soils]):
-        notes.append(f"K0 is left out of {unused}: only Cam-clay uses it.")
-    load = surface_load(case)
+        yield notice("left out", "K0 is left out of {keys}: only Cam-clay uses it.", *unused)
     lift = load.soil - load.q2  # the rise in u at the edge, were it to even out before draining
     if weak := named(
         [bool(s.cam_clay and overburden(soils, i) < lift) for i, s in enumerate(soils)]
     ):
-        notes.append(
-            f"Warning: water driven outward may take the effective stress in {weak} near zero at "
-            "the cell's edge. Heave there is an artefact of allowing no vertical flow."
+        yield warning(
+            "heave at the edge",
+            "Water driven outward may take the effective stress in {keys} near zero at "
+            "the cell's edge. Heave there is an artefact of allowing no vertical flow.",
+            *weak,
         )
     virgin = named([bool(s.cam_clay and not s.cam_clay.kappa) for s in soils])
     if virgin and load.F:
-        notes.append(
-            f"With no kappa, {virgin} swells along lambda where the uneven load drives water "
-            "outward for a time."
+        yield notice(
+            "no kappa",
+            "With no kappa, {keys} swells along lambda where the uneven load drives water "
+            "outward for a time.",
+            *virgin,
         )
-    return notes
 
 
-def _drainage_notes(case: Case) -> list[str]:
+def _drainage_notes(case: Case) -> Iterator[Note]:
     """A caution where well resistance (Han and Ye 2002, second-hand) is not small beside μ."""
-    ground, notes = case.ground, []
+    ground = case.ground
     length, N = ground.drainage_length, ground.N
     mu = N**2 / (N**2 - 1) * math.log(N) - (3 * N**2 - 1) / (4 * N**2)
     kh = sum(x.soil.kh * x.thickness for x in ground.layers) / ground.H
     column_kv = ground.H / sum(x.thickness / x.zones[0].kv for x in ground.layers)
     if (well := 8 / math.pi**2 * kh / column_kv * (length / ground.a) ** 2) > 0.1 * mu:
-        notes.append(
-            f"Warning: the column is taken as a free drain, but its well resistance is "
-            f"{well / mu:.2g} times the undisturbed soil's; compare the free-strain model."
+        yield warning(
+            "well resistance",
+            "The column is taken as a free drain, but its well resistance is {share:.2g} times "
+            "the undisturbed soil's; compare the free-strain model.",
+            share=well / mu,
         )
-    return notes
 
 
 MODEL = Model(
@@ -184,6 +204,8 @@ MODEL = Model(
         *(no_cycle, _steady_ratio, _no_negative_load, _fill_arches, _clay_can_follow),
     ),
     assumes=drained_stress_ratio,
+    column="drain",
+    ratio_basis="given",
     notes=lambda case: [*_load_notes(case), *_soil_notes(case), *_drainage_notes(case)],
     sharing=arched,
 )

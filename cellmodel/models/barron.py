@@ -1,5 +1,6 @@
 """A drain that carries no load: ∂ū/∂t = cv ∂²ū/∂z² − 2 ch ū/(b² F). Barron (1947)."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from cellmodel.inputs.case import Case
@@ -15,6 +16,7 @@ from cellmodel.models.model import (
     has_column,
     one_layer,
 )
+from cellmodel.notes import Note, notice, routine
 from cellmodel.physics.composite import well_resistance
 from cellmodel.physics.drainage import mu
 from cellmodel.physics.sharing import by_ratio
@@ -48,33 +50,36 @@ def with_time_factors(result: Result, ns: float) -> Result:
     return replace(result, extra={**result.extra, **extra}, facts={**result.facts, **facts})
 
 
-def drain_notes(case: Case) -> list[str]:
+def drain_notes(case: Case) -> Iterator[Note]:
     """Cautions for a theory that treats the column as a drain."""
-    ground, notes = case.ground, []
-    core, soil = ground.layers[0].zones[0], ground.layers[0].soil
+    core, soil = case.ground.layers[0].zones[0], case.ground.layers[0].soil
     if case.column and core.kh != core.kv:
-        notes.append("The column's kh or ch is left out: well resistance uses its kv alone.")
+        text = "The column's kh or ch is left out: well resistance uses its kv alone."
+        yield notice("left out", text, "column.kh")
     if core.kv < 100 * soil.kh:
-        notes.append(
-            f"The column is only {core.kv / soil.kh:.3g} times as permeable as the soil, but this "
-            "model takes it as a drain; equal-strain does not."
+        yield notice(
+            "tight column",
+            "The column is only {ratio:.3g} times as permeable as the soil, but this "
+            "model takes it as a drain; equal-strain does not.",
+            ratio=core.kv / soil.kh,
         )
-    elif (share := well_resistance(case) / mu(ground)) > 1:
-        notes.append(
-            f"Well resistance is {share:.3g} times μ, and is only averaged over the depth here; "
-            "equal-strain solves the flow in the column."
+    elif (share := well_resistance(case) / mu(case.ground)) > 1:
+        yield notice(
+            "well resistance",
+            "Well resistance is {share:.3g} times μ, and is only averaged over the depth here; "
+            "equal-strain solves the flow in the column.",
+            share=share,
         )
-    return notes
 
 
 def _run(solver: Solver, case: Case, tolerance: float) -> Result:
     return with_time_factors(solver(case, tolerance), 0.0)
 
 
-def _notes(case: Case) -> list[str]:
-    gain = 1 / (1 - case.ground.area_ratio) - 1
-    load = f"The drain carries no load, so the soil settles {gain:.1%} more than untreated."
-    return [load, *drain_notes(case)]
+def _notes(case: Case) -> Iterator[Note]:
+    text = "The drain carries no load, so the soil settles {gain:.1%} more than untreated."
+    yield routine("unloaded drain", text, gain=1 / (1 - case.ground.area_ratio) - 1)
+    yield from drain_notes(case)
 
 
 MODEL = Model(
@@ -89,6 +94,8 @@ MODEL = Model(
     citation="Barron (1947), as Han and Ye (2001) give it in (1) to (5)",
     reads=DRAINED_CELL,
     requires=ONE_DRAIN,
+    column="drain",
+    ratio_basis="zero by assumption",
     notes=_notes,
     run=_run,
     sharing=lambda case, _: by_ratio(case, 0.0),

@@ -1,10 +1,13 @@
 """Equal strain with flow in column and soil: Lu, Xie and Guo (2010), extended to layers."""
 
+from collections.abc import Iterator
+
 from cellmodel.errors import Unsupported
 from cellmodel.inputs.case import Case
 from cellmodel.models.free_strain import ZONED_CELL
 from cellmodel.models.model import WITH_DEPTH, Model, axisymmetric, has_column
 from cellmodel.models.terzaghi import OUTLETS, suction_enters
+from cellmodel.notes import Note, notice
 from cellmodel.physics.composite import suction_leaks
 from cellmodel.physics.sharing import by_stiffness
 
@@ -18,27 +21,27 @@ def _leak_is_bounded(case: Case) -> None:
         raise Unsupported(cause, "drain.discharge_capacity")
 
 
-def _notes(case: Case) -> list[str]:
-    notes = []
+def _notes(case: Case) -> Iterator[Note]:
     if case.column and case.ground.floating:
-        notes.append(
+        yield notice(
+            "no punching",
             "Equal strain holds below the tip too, so the column does not punch into the soil "
-            "there; settlement may be underestimated."
+            "there; settlement may be underestimated.",
         )
     closed = [layer for layer in case.ground.layers if not case.soil[layer.index].drained]
     if any(layer.column and layer.column.kv < layer.soil.kv for layer in closed):
-        notes.append(
+        yield notice(
+            "tight column",
             "The column is less permeable than the soil. Its trapped water takes load as the soil "
-            "drains, and its pore pressure may far exceed the load; impervious-column has none."
+            "drains, and its pore pressure may far exceed the load; impervious-column has none.",
         )
-    for core, ring, *_ in (layer.zones for layer in case.ground.layers):
-        if ring.name == "clogged" and ring.kv > core.kv:
-            notes.append(
-                "The clogged ring is more permeable than the column's core; "
-                "the flow up the ring is underestimated."
-            )
-            break
-    return notes
+    rings = (layer.zones[:2] for layer in case.ground.layers)
+    if any(ring.name == "clogged" and ring.kv > core.kv for core, ring in rings):
+        yield notice(
+            "open ring",
+            "The clogged ring is more permeable than the column's core; "
+            "the flow up the ring is underestimated.",
+        )
 
 
 MODEL = Model(

@@ -1,5 +1,6 @@
 """Free strain: (1/M) ∂(u − σ)/∂t = div(k grad u)/γw in each zone. Doan (2020), chapters 3 to 5."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from cellmodel.inputs.case import Case
@@ -10,7 +11,9 @@ from cellmodel.models.model import (
     WITH_DEPTH,
     Model,
     Solver,
+    unused_ratio,
 )
+from cellmodel.notes import Note, notice
 from cellmodel.physics.defaults import drained_stress_ratio
 from cellmodel.physics.sharing import prescribed
 from cellmodel.physics.stress import ratio_history
@@ -31,16 +34,14 @@ def _with_stress_ratio(solver: Solver, case: Case, tolerance: float) -> Result:
     return replace(result, stress_ratio=ratio_history(case).after(case.times))
 
 
-def _notes(case: Case) -> list[str]:
-    notes = []
-    if case.column is None and case.load.stress_ratio is not None:
-        notes.append("load.stress_ratio is left out: the case has no column.")
+def _notes(case: Case) -> Iterator[Note]:
+    yield from unused_ratio(case)
     if case.load.shape or case.load.column_shape:
-        notes.append(
+        yield notice(
+            "stress shape",
             "The stress shape multiplies the load as given and is not rescaled to keep its mean; "
-            "stress_ratio is left empty."
+            "stress_ratio is left empty.",
         )
-    return notes
 
 
 MODEL = Model(
@@ -61,6 +62,7 @@ MODEL = Model(
         *("drain", "load.cycle", "load.stress_ratio", "load.shape", "load.column_shape"),
     ),
     assumes=drained_stress_ratio,
+    ratio_basis="given",
     notes=_notes,
     run=_with_stress_ratio,
     sharing=prescribed,

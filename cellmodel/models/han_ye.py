@@ -1,12 +1,14 @@
 """Barron's drain with c′ = c (1 + ns/(N² − 1)). Han and Ye (2001), (17), (24) and (25)."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 from cellmodel.inputs.case import Case
 from cellmodel.models.barron import DRAINED_CELL, ONE_DRAIN, drain_notes, with_time_factors
 from cellmodel.models.impervious_column import undrained_pressure
-from cellmodel.models.model import COLUMN_STIFFNESS, Model, Solver
+from cellmodel.models.model import COLUMN_STIFFNESS, Model, Solver, unused_ratio
+from cellmodel.notes import Note, notice, warning
 from cellmodel.physics.composite import steady_stress_ratio
 from cellmodel.physics.sharing import by_ratio
 from cellmodel.results.result import Result
@@ -25,25 +27,31 @@ def _with_split(solver: Solver, case: Case, tolerance: float) -> Result:
     return replace(result, extra={**result.extra, **split})
 
 
-def _notes(case: Case) -> list[str]:
-    layer, ns, notes = case.ground.layers[0], steady_stress_ratio(case), drain_notes(case)
-    moduli = layer.zones[0].M / layer.soil.M
+def _notes(case: Case) -> Iterator[Note]:
+    yield from drain_notes(case)
     if case.drain:
-        unused = case.load.stress_ratio is not None
-        return notes + ["load.stress_ratio is left out: the case has no column."] * unused
+        yield from unused_ratio(case)
+        return
+    layer, ns = case.ground.layers[0], steady_stress_ratio(case)
+    moduli = layer.zones[0].M / layer.soil.M
     if isinstance(case.load.stress_ratio, tuple):
-        notes.append(f"Only the last stress_ratio, {ns:g}, is used: it is the steady ratio ns.")
+        text = "Only the last stress_ratio, {ns:g}, is used: it is the steady ratio ns."
+        yield notice("steady ratio", text, ns=ns)
     if not math.isclose(ns, moduli, rel_tol=1e-3):
-        notes.append(
-            f"ns is the given stress_ratio, {ns:g}, not Mc/Ms = {moduli:.3g}: the column's "
-            "stiffness is left out, and it acts as if its modulus were ns times the soil's."
+        yield notice(
+            "ratio for stiffness",
+            "ns is the given stress_ratio, {ns:g}, not Mc/Ms = {moduli:.3g}: the column's "
+            "stiffness is left out, and it acts as if its modulus were ns times the soil's.",
+            ns=ns,
+            moduli=moduli,
         )
     elif case.load.stress_ratio is None and ns > 6:
-        notes.append(
-            f"Warning: by default ns is Mc/Ms = {ns:.3g}, above the 2 to 6 that Han and Ye report "
-            "from the field; give load.stress_ratio to set it."
+        yield warning(
+            "high stress ratio",
+            "By default ns is Mc/Ms = {ns:.3g}, above the 2 to 6 that Han and Ye report "
+            "from the field; give load.stress_ratio to set it.",
+            ns=ns,
         )
-    return notes
 
 
 MODEL = Model(
@@ -59,6 +67,8 @@ MODEL = Model(
     citation="Han and Ye (2001); smear and well resistance from Han and Ye (2002), second-hand",
     reads=(*DRAINED_CELL, *COLUMN_STIFFNESS, "load.stress_ratio"),
     requires=ONE_DRAIN,
+    column="drain",
+    ratio_basis="given for the end",
     notes=_notes,
     run=_with_split,
     sharing=lambda case, _: by_ratio(case, steady_stress_ratio(case)),

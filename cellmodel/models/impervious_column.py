@@ -1,5 +1,6 @@
 """An impervious column: ∂u/∂t − cvf ∂²u/∂z² = N²/(N² − 1) ∂σ/∂t. Lu, Xie, Wang and Li, (7)."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,7 @@ from cellmodel.models.model import (
     one_layer,
 )
 from cellmodel.models.terzaghi import horizontal_flow_unused
+from cellmodel.notes import Note, notice
 from cellmodel.physics.sharing import by_stiffness
 from cellmodel.physics.stress import depth_curve, depth_mean
 from cellmodel.results.result import Result
@@ -42,14 +44,16 @@ def _with_dissipation(solver: Solver, case: Case, tolerance: float) -> Result:
     return replace(result, extra={**result.extra, **extra}, facts={**result.facts, **facts})
 
 
-def _notes(case: Case) -> list[str]:
-    layer, notes = case.ground.layers[0], horizontal_flow_unused(case)
+def _notes(case: Case) -> Iterator[Note]:
+    yield from horizontal_flow_unused(case)
+    layer = case.ground.layers[0]
     if (ratio := layer.zones[0].kv / layer.soil.kv) > 1:
-        notes.append(
-            f"The column is {ratio:.3g} times as permeable as the soil, but this model takes it "
-            "as impervious; equal-strain lets it drain."
+        yield notice(
+            "permeable column",
+            "The column is {ratio:.3g} times as permeable as the soil, but this model takes it "
+            "as impervious; equal-strain lets it drain.",
+            ratio=ratio,
         )
-    return notes
 
 
 MODEL = Model(
@@ -70,8 +74,8 @@ MODEL = Model(
         *WITH_DEPTH,
     ),
     requires=(has_column, one_layer, full_depth),
+    column="impervious",
     notes=_notes,
     run=_with_dissipation,
     sharing=by_stiffness,
-    stone=False,
 )

@@ -1,13 +1,15 @@
 """A model is a set of physical assumptions; a method is one way to solve it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from importlib import import_module
+from typing import Literal
 
 from cellmodel.errors import Unsupported
 from cellmodel.inputs import keys
 from cellmodel.inputs.assumption import Assumption
 from cellmodel.inputs.case import Case
+from cellmodel.notes import Note, notice
 from cellmodel.physics.defaults import stress_history
 from cellmodel.physics.sharing import Sharing
 from cellmodel.results.result import Result
@@ -15,6 +17,7 @@ from cellmodel.results.result import Result
 Solver = Callable[[Case, float], Result]
 Requirement = Callable[[Case], None]  # raises Unsupported, naming the key and the cause
 
+UNTREATED = "terzaghi"
 # Keys that describe no physics, or that every model reads.
 _ALWAYS = (
     "title", "model", "output", "provenance", "unit_weight_water",
@@ -75,7 +78,16 @@ class Model:
     repeats: Callable[[Case], bool] | None = None
     slow: bool = False  # whether `compare` leaves it out unless it is named
     sharing: Sharing | None = None  # of the load, once drained; None if it has no column
-    stone: bool = True  # whether its column is of loose stone, whose strength limits its stress
+    # How it takes a column: as stone with flow through it, as a free drain, as cemented, or not.
+    column: Literal["porous", "drain", "impervious", "none"] = "porous"
+    ratio_basis: str = ""  # how it comes by its stress ratio, unless it works that out
+    immediate: bool = False  # whether the ground settles at once, by shearing
+    linear_twin: str | None = None  # the model that it is nearest to in linear ground
+
+    @property
+    def untreated(self) -> str:
+        """The model of the same soil law with no column or drain."""
+        return UNTREATED if self.linear else self.name
 
     def completed(self, case: Case) -> Case:
         """The case with this model's defaults filled in."""
@@ -112,6 +124,11 @@ class Method:
         module, _, function = self.solver.partition(":")
         solver: Solver = getattr(import_module(module), function)
         return solver
+
+
+def unused_ratio(case: Case) -> Iterator[Note]:
+    if case.column is None and case.load.stress_ratio is not None:
+        yield notice("left out", "{keys} is left out: the case has no column.", "load.stress_ratio")
 
 
 def one_layer(case: Case) -> None:

@@ -4,6 +4,7 @@ A method solves the flow under `physics.transfer.transfer_stress`, finding t_f f
 settlement shape, shear strain and shear stress, (6.31) to (6.36), then follow by definition.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +22,7 @@ from cellmodel.models.model import (
     no_cycle,
     one_layer,
 )
+from cellmodel.notes import Note, notice, routine, warning
 from cellmodel.physics.sharing import by_ratio, by_stiffness, under_fill
 from cellmodel.physics.transfer import Deflection, rate_factors, transfer_stress
 from cellmodel.results.result import Result
@@ -37,7 +39,7 @@ def _positive_rate(case: Case) -> None:
         raise Unsupported(cause + " or more", "column")
 
 
-def outside_fit(case: Case) -> list[str]:
+def _outside_fit(case: Case) -> list[Note]:
     """A note for each range of the fit (6.21) that the case leaves."""
     layer = case.ground.layers[0]
     fitted = {
@@ -46,26 +48,36 @@ def outside_fit(case: Case) -> list[str]:
         "the modulus ratio": (layer.zones[0].M / layer.soil.M, 10, 60),
     }
     return [
-        f"The transfer rate (6.21) was fitted for {name} from {low:g} to {high:g}; "
-        f"here it is {value:.3g}."
+        notice(
+            "outside its fit",
+            "The transfer rate (6.21) was fitted for {keys} from {low:g} to {high:g}; "
+            "here it is {value:.3g}.",
+            name,
+            low=low,
+            high=high,
+            value=value,
+        )
         for name, (value, low, high) in fitted.items()
         if not low * (1 - 1e-9) <= value <= high * (1 + 1e-9)
     ]
 
 
-def _notes(case: Case) -> list[str]:
-    notes = outside_fit(case)
+def _notes(case: Case) -> Iterator[Note]:
+    yield from _outside_fit(case)
     if len(case.ground.layers[0].zones) > 2 or case.smear or case.ground.drained_base:
-        notes.append("The transfer rate (6.21) was fitted with no smear, clogging or drained base.")
+        text = "The transfer rate (6.21) was fitted with no smear, clogging or drained base."
+        yield notice("plain fit", text)
     if len(case.history.knots) > 1:
-        notes.append("Each load increment starts its own transfer: our extension of chapter 6.")
+        text = "Each load increment starts its own transfer: our extension of chapter 6."
+        yield routine("increments", text)
     if (edge := _least_stress(case)) < 0:
-        notes.append(
-            f"Warning: with soil_stress = 'radial' the soil at the cell's edge sheds more than it "
-            f"was given, and ends at {edge:.3g} times the load. That is an artefact of the assumed "
-            "shear (6.7); prefer 'mean' for pressures and stresses at points."
+        yield warning(
+            "tension at the edge",
+            "With soil_stress = 'radial' the soil at the cell's edge sheds more than it "
+            "was given, and ends at {edge:.3g} times the load. That is an artefact of the assumed "
+            "shear (6.7); prefer 'mean' for pressures and stresses at points.",
+            edge=edge,
         )
-    return notes
 
 
 def _least_stress(case: Case) -> float:

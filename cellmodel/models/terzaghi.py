@@ -1,17 +1,20 @@
 """Untreated ground: (1/M) ∂(u − σ)/∂t = ∂/∂z(kv/γw ∂u/∂z) in each layer. Terzaghi (1943)."""
 
+from collections.abc import Iterator
+
 from cellmodel.errors import Unsupported
 from cellmodel.inputs.case import Case
 from cellmodel.models.model import SOIL_FLOW, WITH_DEPTH, Model
+from cellmodel.notes import Note, notice
 
 OUTLETS = ("cell.base", "cell.top", "soil.drained", "load.vacuum")
 
 
-def horizontal_flow_unused(case: Case) -> list[str]:
+def horizontal_flow_unused(case: Case) -> Iterator[Note]:
     """A model of vertical flow reads kh only as the default for kv."""
     if any((soil.kv or soil.cv) and (soil.kh or soil.ch) for soil in case.soil):
-        return ["The soil's kh or ch is left out where kv or cv is given: flow is vertical only."]
-    return []
+        text = "The soil's kh or ch is left out where kv or cv is given: flow is vertical only."
+        yield notice("left out", text, "soil.kh")
 
 
 def suction_enters(case: Case) -> None:
@@ -42,5 +45,6 @@ MODEL = Model(
     reads=(*OUTLETS, *SOIL_FLOW, *WITH_DEPTH, "load.cycle"),
     requires=(_needs_no_core, suction_enters),
     sets_aside=("drain", "drain.installed"),
+    column="none",
     notes=horizontal_flow_unused,
 )

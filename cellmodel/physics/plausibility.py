@@ -8,25 +8,34 @@ from cellmodel.inputs.case import Case
 from cellmodel.inputs.ground import Medium
 from cellmodel.inputs.profile import Material, Soil
 from cellmodel.inputs.units import YEAR
+from cellmodel.notes import Note, warning
 from cellmodel.physics.stress import ratio_history
 
 Check = tuple[str, str, float, float, float, str]  # key, what, value, low, high, unit
 
 
-def cautions(case: Case) -> list[str]:
-    """One sentence for each value outside its usual range."""
-    found = (
-        f"{key}: {what} is {value:.3g}{unit}, far outside the usual {low:g} to {high:g}{unit}. "
-        f"Check the value{' and its unit' if unit else ''}."
+def cautions(case: Case) -> list[Note]:
+    """One warning for each value outside its usual range."""
+    found = [
+        warning(
+            "unusual value",
+            "{keys}: {what} is {value:.3g}{unit}, far outside the usual {low:g} to {high:g}{unit}. "
+            + ("Check the value and its unit." if unit else "Check the value."),
+            key,
+            what=what,
+            value=value,
+            low=low,
+            high=high,
+            unit=unit,
+        )
         for key, what, value, low, high, unit in _checks(case)
         if not low * (1 - 1e-9) <= value <= high * (1 + 1e-9)
-    )
+    ]
     load = case.history
-    pulled = max(load.starts.max(), load.ends.max()) <= 0 < load.peak and not load.amplitude
-    upward = ["load: it only pulls upward. Compression is positive, so check its sign."] * bool(
-        pulled
-    )
-    return [*dict.fromkeys(found), *upward]
+    if max(load.starts.max(), load.ends.max()) <= 0 < load.peak and not load.amplitude:
+        text = "{keys}: it only pulls upward. Compression is positive, so check its sign."
+        found.append(warning("upward load", text, "load"))
+    return list(dict.fromkeys(found))
 
 
 def _checks(case: Case) -> Iterator[Check]:

@@ -10,12 +10,13 @@ import numpy as np
 
 from cellmodel.inputs.case import Case
 from cellmodel.models.model import Model
+from cellmodel.notes import Note, as_note, gravest_first, notice, routine
 from cellmodel.results.accuracy import differences, settlement_scale
 from cellmodel.results.result import Result
+from cellmodel.wording import listing
 from compare.methods.balances.balance import Balance
 from compare.methods.exports.export import Export
 from compare.methods.exports.overlay import Overlay
-from compare.solving.methods import methods
 from compare.solving.notes import case_notes
 
 Verdict = Literal["agree", "disagree", "unresolved"]
@@ -38,7 +39,7 @@ class Pair:
         return self.difference <= self.estimates + _ROUND_OFF
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Findings:
     case: Case
     model: Model
@@ -48,7 +49,7 @@ class Findings:
     failed: Mapping[str, str]  # method: why it gave no result
     against: Export | None = None
     balances: Sequence[Balance] = ()  # of the reference result
-    balance_notes: Sequence[str] = ()  # why any were not worked out
+    remarks: Sequence[Note] = ()  # such as why a balance was not worked out
 
     @cached_property
     def overlay(self) -> Overlay | None:
@@ -110,32 +111,32 @@ class Findings:
                 f"Only {only.method} applies, so no independent method confirms it. "
                 f"Its own error estimate, {only.error:.1e}, is within {limit}."
             )
-        *others, last = self.results
-        names = f"{', '.join(others)} and {last}"
+        names = listing([*self.results])
         return "agree", f"{names} differ by at most {self.difference:.1e}, within {limit}."
 
     @property
-    def notes(self) -> list[str]:
-        notes = case_notes(self.case, self.model)
-        external = {method.name for method in methods(self.model.name) if method.external}
+    def notes(self) -> list[Note]:
+        notes = [*self.remarks, *case_notes(self.case, self.model)]
         notes += [
-            f"{name} {'was skipped' if name in external else 'does not apply'}: {cause}."
+            routine("method skipped", "{keys} was not run: {cause}.", name, cause=cause)
             for name, cause in self.skipped.items()
         ]
-        notes += self.balance_notes
-        notes += [note for result in self.results.values() for note in result.notes]
+        own = (as_note(note) for result in self.results.values() for note in result.notes)
+        notes += {(x.topic, x.quantities.get("method")): x for x in [*own][::-1]}.values()
         notes += [
-            f"{p.first} and {p.second} differ by {p.difference:.1e}, more than the sum of their "
-            f"error estimates, {p.estimates:.1e}: one estimate is too small."
+            notice(
+                "small estimate",
+                "{keys} differ by {gap:.1e}, more than the sum of their error estimates, "
+                "{estimates:.1e}: one estimate is too small.",
+                p.first,
+                p.second,
+                gap=p.difference,
+                estimates=p.estimates,
+            )
             for p in self.pairs
             if not p.explained and p.difference <= self.tolerance
         ]
-        return list(dict.fromkeys(notes + (self.overlay.notes if self.overlay else [])))
-
-    @property
-    def warnings(self) -> list[str]:
-        """The notes that say the answer may mislead, however well the methods agree."""
-        return [note for note in self.notes if note.startswith("Warning")]
+        return gravest_first([*notes, *(self.overlay.notes if self.overlay else [])])
 
 
 def _pair(first: Result, second: Result) -> Pair:

@@ -9,9 +9,11 @@ from cellmodel.results.survey import Survey
 from compare.methods.curves import difference_figure, time_figures
 from compare.methods.findings import Findings
 from compare.methods.tables import balances_table, methods_table, pairs_table, refinement_table
+from compare.solving.assumed import settlement_costs
 from compare.solving.methods import methods
 from stonecol_io.reports.blocks import Block, Bullets, Chapter
 from stonecol_io.reports.case import inputs
+from stonecol_io.reports.case.assumed import assumed_chapter, costs_table
 from stonecol_io.reports.command import command_line
 from stonecol_io.reports.page import Report
 from stonecol_io.reports.result.answer import answer_table, settlement_text
@@ -20,20 +22,45 @@ from stonecol_io.reports.result.continuum import field_files
 from stonecol_io.reports.result.history import loading_figure, settlement_figure
 from stonecol_io.reports.tables import stacked
 
-_TONES: dict[str, Any] = {"agree": "good", "disagree": "bad", "unresolved": "unsure"}
+_TONES: dict[str, Any] = {"agree": "neutral", "disagree": "bad", "unresolved": "unsure"}
+HEADLINES = {
+    "agree": "The solvers agree",
+    "disagree": "The solvers disagree",
+    "unresolved": "Whether the solvers agree is unresolved",
+}
 _SCOPE = (
     " A check shows whether the equations were solved correctly, not whether the model"
-    " describes the site."
+    " describes the site or the design is safe."
 )
 
 
-def check_report(check: Findings) -> Report:
-    case, reference = check.case, check.reference
+def overview(check: Findings) -> Report:
+    tables = [methods_table(check)]
+    if len(check.results) == 1 and (study := refinement_table(check)).rows:
+        tables.append(study)
+    tables += [balances_table(check)] if check.balances else []
+    tables += [check.overlay.table()] if check.overlay else []
+    return Report(
+        kind=f"Check of methods, {check.model.name} model",
+        title=inputs.case_title(check.case),
+        question="How much does the ground settle, and do independent methods agree on it?",
+        headline=HEADLINES[check.verdict],
+        lead=f"{check.reason}{_SCOPE}",
+        tone=_TONES[check.verdict],
+        case=check.reference.case,
+        notes=check.notes,
+        chapters=[Chapter("Methods", tables)],
+        results=stacked(check.results.values()),
+    )
+
+
+def whole(check: Findings) -> Report:
+    first, reference, case = overview(check), check.reference, check.reference.case
     progress.report("preparing the report")
     command = command_line(
         "check", "inputs.toml", model=check.model.name, tolerance=f"{check.tolerance:g}", out="DIR"
     )
-    survey = Survey(reference)
+    survey, costs = Survey(reference), settlement_costs(reference)
     with warnings_as_notes() as warned:
         given, *appendices = inputs.chapters(case, command, check.model)
         gaps = "Differences between methods" if check.pairs else "Refinement"
@@ -41,6 +68,7 @@ def check_report(check: Findings) -> Report:
             Chapter("Methods", _methods(check)),
             Chapter("Balances", [balances_table(check)] if check.balances else []),
             given,
+            assumed_chapter(case, costs),
             Chapter("Consolidation against time", _curves(check, survey)),
             *([check.overlay.chapter()] if check.overlay else []),
             *ground_chapters(survey),
@@ -50,18 +78,12 @@ def check_report(check: Findings) -> Report:
         ]
         front, tables, notes = answer_table(survey), profile_tables(survey), survey.notes
     whose = "" if check.verdict == "agree" else f", by {reference.method}"
-    return Report(
-        kind=f"Check of methods, {check.model.name} model",
-        title=inputs.case_title(case),
-        question="How much does the ground settle, and do independent methods agree on it?",
-        headline=f"Verdict: {check.verdict}",
-        lead=f"{settlement_text(survey)}{whose}. {check.reason}{_SCOPE}",
-        tone=_TONES[check.verdict],
-        case=case,
-        notes=[*check.notes, *notes, *warned],
-        front=[front],
+    return replace(
+        first,
+        lead=f"{settlement_text(survey)}{whose}. {first.lead}",
+        notes=[*first.notes, *notes, *warned],
+        front=[front, *costs_table(costs)],
         chapters=chapters,
-        results=stacked(check.results.values()),
         tables=tables,
         summary=_summary(check) | ({"against": check.overlay.summary()} if check.overlay else {}),
         attachments={**inputs.case_file(case), **field_files(survey)},
@@ -70,7 +92,7 @@ def check_report(check: Findings) -> Report:
 
 def _curves(check: Findings, survey: Survey) -> list[Block]:
     """Every method's curves. In real ground, U would only be the settlement over again."""
-    unwanted = ("loading", "degree-of-consolidation" * survey.layered)
+    unwanted = ("loading", "degree-of-consolidation") if survey.layered else ("loading",)
     figures = [replace(f, size=(8.0, 3.3)) for f in time_figures(check) if f.name not in unwanted]
     parts = [settlement_figure(survey, "design-life")] if survey.life else []
     return [*parts, *loading_figure(survey), *figures]
@@ -119,6 +141,5 @@ def _summary(check: Findings) -> dict[str, Any]:
         "t50_s": reference.t50,
         "t90_s": reference.t90,
         "facts": reference.facts,
-        "notes": check.notes,
         "case": check.case.to_dict(),
     }

@@ -2,6 +2,7 @@
 
 from cellmodel.inputs.units import DAY
 from cellmodel.wording import fixed, number, unit
+from compare.methods.balances.balance import Balance
 from compare.methods.findings import Findings
 from stonecol_io.reports.tables import Table
 
@@ -43,7 +44,7 @@ def balances_table(check: Findings) -> Table:
             number(balance.allowance, 2),
             "holds" if balance.holds else "FAILS",
         ]
-        for balance in check.balances
+        for balance in map(Balance.as_shown, check.balances)
     ]
     caption = "Balances are worked out from the inputs, apart from the code that the methods share."
     return Table(["balance", "solved", "by hand", "allowed\ndifference", ""], rows, caption)

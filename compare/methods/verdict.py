@@ -1,8 +1,6 @@
 """Solves a case by every method of a model and says whether they agree."""
 
 from dataclasses import replace
-from os import PathLike
-from pathlib import Path
 
 from cellmodel import progress
 from cellmodel.errors import InputError, SolverError, Unsupported, option
@@ -10,26 +8,40 @@ from cellmodel.inputs.casefile import load_case
 from cellmodel.models.model import Method
 from cellmodel.results.result import Result
 from cellmodel.results.sampling import checked_tolerance
-from cellmodel.wording import shown_in
+from compare.methods import report
 from compare.methods.balances.table import balances
 from compare.methods.exports.export import Export
 from compare.methods.findings import Findings, Pair
-from compare.methods.report import check_report
 from compare.solving.contract import run
 from compare.solving.methods import applicable, find_model, methods, objection
 from compare.solving.solving import CaseLike
 from compare.solving.times import with_times
+from stonecol_io.reports.outcome import Outcome
+from stonecol_io.reports.page import Report
 
 __all__ = ["Check", "Pair", "check"]
 
 
-class Check(Findings):
+class Check(Findings, Outcome):
     """The outcome of `check`: `verdict`, `reason`, `results` by method, and `balances`."""
 
-    def write(self, folder: str | PathLike[str], *, us_units: bool = False) -> Path:
-        """Write the report into `folder`, whole or not at all, and return the page's path."""
-        with shown_in(us_units):
-            return check_report(self).write(folder)
+    @property
+    def headline(self) -> str:
+        return report.HEADLINES[self.verdict]
+
+    @property
+    def converged(self) -> bool:
+        return all(result.error <= self.tolerance for result in self.results.values())
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict == "agree"
+
+    def overview(self) -> Report:
+        return report.overview(self)
+
+    def report(self) -> Report:
+        return report.whole(self)
 
 
 def check(
@@ -67,7 +79,9 @@ def check(
             unasked = f"it is slow, and runs here only if asked for with {option('external')}"
             skipped |= {method.name: unasked for method in able if method.external}
             able = [method for method in able if not method.external]
-        found = Check(with_times(case, theory), theory, tolerance, {}, skipped, {}, against)
+        found = Check(
+            theory.completed(with_times(case, theory)), theory, tolerance, {}, skipped, {}, against
+        )
         found = _solved(found, able, tolerance)
         # Two results that are each within the tolerance can be twice that far apart.
         close = [p for p in found.pairs if p.difference > tolerance and p.explained]
@@ -77,7 +91,7 @@ def check(
         ]
         found = _solved(found, again, tolerance / 2)
         worked, notes = balances(theory, found.reference, tolerance)
-        return replace(found, balances=worked, balance_notes=notes)
+        return replace(found, balances=worked, remarks=notes)
     except InputError as error:
         raise error.found_in(case.source) from None
 

@@ -3,8 +3,6 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,61 +11,44 @@ from cellmodel import progress
 from cellmodel.errors import InputError, SolverError, Unsupported, option
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.casefile import load_case
-from cellmodel.models.model import Model
-from cellmodel.notes import warnings_as_notes
+from cellmodel.models.model import UNTREATED, Model
+from cellmodel.notes import Note, notice, warnings_as_notes
 from cellmodel.physics.timescales import survey_times
 from cellmodel.results.result import Result
-from cellmodel.wording import shown_in
 from compare.methods.exports.export import Export
-from compare.models import wording
-from compare.models.findings import UNTREATED, Findings, Outcome
-from compare.models.report import comparison_report
+from compare.models import report, wording
+from compare.models.findings import Answer, Findings
 from compare.models.untreated import has_own_law, linear_settlement, untreated_case, untreated_notes
 from compare.solving.methods import default_models, find_model, objection
 from compare.solving.solving import CaseLike, solve
 from compare.solving.times import with_times
-from stonecol_io.reports.notes import split_notes
-from stonecol_io.reports.tables import Table
+from stonecol_io.reports.outcome import Outcome
+from stonecol_io.reports.page import Report
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True, eq=False)
-class Comparison(Findings):
-    """One case by several models.
-
-    case: as it was solved, with the output times that the models share.
-    outcomes: model -> its result, improvement factor, t50 and t90 in s, and final stress ratio.
-    skipped: model -> why it was not run.
-    against: another program's results, if any were given.
-    variants: outcomes of changed cases, such as untreated ground by a nonlinear model's soil law.
-    remarks: notes on those.
-    """
+class Comparison(Findings, Outcome):
+    """The outcome of `compare`: `outcomes` and `results` by model, and why any were `skipped`."""
 
     @property
-    def finding(self) -> str:
-        """The final settlement and t90 by the `suited` models, in words."""
-        return wording.finding(self)
+    def headline(self) -> str:
+        """The final settlement and t90 by the `suited` models."""
+        return wording.headline(self)
 
     @property
-    def explanation(self) -> list[str]:
-        """Which models the finding rests on, why not the others, and what linearity costs."""
-        return wording.explanation(self)
-
-    @property
-    def notes(self) -> list[str]:
-        """What each model leaves out or doubts, and why any was skipped."""
+    def notes(self) -> list[Note]:
         return wording.notes(self)
 
     @property
-    def warnings(self) -> list[str]:
-        """Those notes that say the finding, or the case's own model, may mislead."""
-        return split_notes(self.notes)[0]
+    def converged(self) -> bool:
+        return all(outcome.result.converged for outcome in self.shown)
 
-    def table(self) -> Table:
-        """One row for each model, in mm and days."""
-        return wording.table(self)
+    @property
+    def passed(self) -> bool:
+        """Models differing is a finding."""
+        return True
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each model, in m and s."""
@@ -75,10 +56,11 @@ class Comparison(Findings):
 
         return pd.DataFrame([outcome.record() for outcome in self.outcomes.values()])
 
-    def write(self, folder: str | PathLike[str], *, us_units: bool = False) -> Path:
-        """Write the report into `folder`, and return the page's path."""
-        with shown_in(us_units):
-            return comparison_report(self).write(folder)
+    def overview(self) -> Report:
+        return report.overview(self)
+
+    def report(self) -> Report:
+        return report.whole(self)
 
 
 def compare(
@@ -122,10 +104,12 @@ def compare(
                 skipped[model.name] = _cause(error)
     if not outcomes:
         raise SolverError("no model gave a result: " + "; ".join(skipped.values()))
-    if "equal-strain" in chosen and case.installed_late:
-        run.add_early_drain(chosen["equal-strain"])
+    twin = find_model(case.model).linear_twin
+    if twin in chosen and case.installed_late:
+        run.add_early_drain(chosen[twin])
     remarks = (*untreated_notes(case), *run.remarks)
-    return Comparison(run.case, outcomes, skipped, against, tuple(run.variants), remarks)
+    variants, named = tuple(run.variants), models is not None
+    return Comparison(run.case, outcomes, skipped, against, variants, remarks, named)
 
 
 def _cause(error: Unsupported | SolverError) -> str:
@@ -151,10 +135,10 @@ class _Run:
     """Solves one case by each model, and keeps what is solved beside it."""
 
     case: Case
-    variants: list[Outcome] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
+    variants: list[Answer] = field(default_factory=list)
+    remarks: list[Note] = field(default_factory=list)
 
-    def outcome(self, model: Model) -> Outcome:
+    def outcome(self, model: Model) -> Answer:
         case = self.case
         if model.name == UNTREATED and objection(model, case):
             case = untreated_case(case) or case
@@ -173,7 +157,8 @@ class _Run:
             result = solve(bare, model.name)
             self.variants.append(_outcome(result, model, result.final_settlement, "untreated"))
         except (Unsupported, SolverError) as error:
-            self.remarks.append(f"{model.name} has no untreated figure: {_cause(error)}.")
+            text = "{keys} has no untreated figure: {cause}."
+            self.remarks.append(notice("no untreated", text, model.name, cause=_cause(error)))
             return math.nan
         return result.final_settlement
 
@@ -186,7 +171,7 @@ class _Run:
             self.variants.append(_outcome(result, model, untreated, "drain in from day 0"))
 
 
-def _outcome(result: Result, model: Model, untreated: float, variant: str = "") -> Outcome:
+def _outcome(result: Result, model: Model, untreated: float, variant: str = "") -> Answer:
     case, ratio = result.case, math.nan
     if case.column and case.history.final:
         held = case.replace({"load.cycle": None, "output": None}) if case.load.cycle else case
@@ -197,4 +182,4 @@ def _outcome(result: Result, model: Model, untreated: float, variant: str = "") 
         t50, t90 = result.t50, result.t90
     result = replace(result, notes=(*result.notes, *warned)) if warned else result
     factor = untreated / (result.final_settlement or math.nan)
-    return Outcome(model, result, factor, t50, t90, ratio, untreated, variant)
+    return Answer(model, result, factor, t50, t90, ratio, untreated, variant)

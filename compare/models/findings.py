@@ -7,18 +7,17 @@ from functools import cached_property
 from typing import Any
 
 from cellmodel.inputs.case import Case
-from cellmodel.models.model import Model
+from cellmodel.models.model import UNTREATED, Model
+from cellmodel.notes import Note
 from cellmodel.physics.priebe import ASSUMED_FRICTION_ANGLE, priebe_factor
 from cellmodel.results.result import Result
 from compare.methods.exports.export import Export
 from compare.methods.exports.overlay import Overlay
 from compare.models.suitability import best_suited
 
-UNTREATED = "terzaghi"
-
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Answer:
     """What one model says of the case."""
 
     model: Model
@@ -31,8 +30,13 @@ class Outcome:
     variant: str = ""  # how the case was changed for it, if it was
 
     @property
+    def bare(self) -> bool:
+        """Whether it is of untreated ground."""
+        return self.variant == "untreated" or self.model.column == "none"
+
+    @property
     def label(self) -> str:
-        if self.variant == "untreated" or self.model.name == UNTREATED:
+        if self.bare:
             return f"untreated ({self.model.name})"
         return f"{self.model.name} ({self.variant})" if self.variant else self.model.name
 
@@ -53,16 +57,26 @@ class Outcome:
         }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Findings:
-    """The data of a `Comparison`, which describes the fields."""
+    """One case by several models.
+
+    case: as it was solved, with the output times that the models share.
+    outcomes: model -> its result, improvement factor, t50 and t90 in s, and final stress ratio.
+    skipped: model -> why it was not run.
+    against: another program's results, if any were given.
+    variants: outcomes of changed cases, such as untreated ground by a nonlinear model's soil law.
+    remarks: notes on those.
+    named: whether the models were asked for by name.
+    """
 
     case: Case
-    outcomes: Mapping[str, Outcome]
+    outcomes: Mapping[str, Answer]
     skipped: Mapping[str, str]
     against: Export | None = None
-    variants: tuple[Outcome, ...] = ()
-    remarks: tuple[str, ...] = ()
+    variants: tuple[Answer, ...] = ()
+    remarks: tuple[Note, ...] = ()
+    named: bool = False
 
     @cached_property
     def suited(self) -> list[str]:
@@ -72,15 +86,24 @@ class Findings:
         return best_suited(self.case, models) or list(self.outcomes)
 
     @property
-    def shown(self) -> list[Outcome]:
+    def shown(self) -> list[Answer]:
         """The suited models, then the others, then untreated ground."""
         return sorted(
             [*self.outcomes.values(), *self.variants],
-            key=lambda o: (o.label.startswith("untreated"), not self.leads(o)),
+            key=lambda o: (o.bare, not self.leads(o)),
         )
 
-    def leads(self, outcome: Outcome) -> bool:
+    def leads(self, outcome: Answer) -> bool:
         return not outcome.variant and outcome.model.name in self.suited
+
+    @property
+    def heeded(self) -> list[Answer]:
+        """What the reader sees first: the suited models, the case's own, and any named."""
+        own = [o for o in self.shown if self.leads(o) or o.label == self.case.model]
+        laws = {o.model.untreated for o in own}
+        return [
+            o for o in self.shown if self.named or o in own or (o.bare and o.model.name in laws)
+        ]
 
     @cached_property
     def overlay(self) -> Overlay | None:

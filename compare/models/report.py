@@ -1,6 +1,6 @@
 """The report of a comparison of models."""
 
-import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,10 +10,9 @@ from cellmodel.results.survey import smooth_times
 from compare.models import wording
 from compare.models.coupled import coupled_figures
 from compare.models.findings import Findings
-from compare.solving.methods import default_models
-from stonecol_io.reports.blocks import Block, Bullets, Chapter
+from stonecol_io.reports.blocks import Block, Chapter
 from stonecol_io.reports.case import inputs
-from stonecol_io.reports.case.hand import hand_chapter, hand_notes, hand_summary
+from stonecol_io.reports.case.hand import hand_chapter, hand_summary
 from stonecol_io.reports.command import command_line
 from stonecol_io.reports.figures import TIME, Curves, Figure, Series, Style
 from stonecol_io.reports.page import Report
@@ -22,38 +21,52 @@ from stonecol_io.reports.tables import Table, stacked
 _LEAD = "Each model is solved to its own tolerance, so their spread is the price of assumptions."
 
 
-def comparison_report(comparison: Findings) -> Report:
+def overview(comparison: Findings) -> Report:
+    lead, against = wording.explanation(comparison), comparison.overlay
+    if missed := [o.label for o in comparison.shown if not o.result.converged]:
+        lead.append(
+            f"{', '.join(missed)} did not reach the tolerance, so some of the spread may be "
+            "numerical error. The rest is the price of the models' assumptions."
+        )
+    elif len(comparison.suited) > 1:
+        lead.append(_LEAD)
+    return Report(
+        kind="Comparison of models",
+        title=inputs.case_title(comparison.case),
+        question="How far and how fast does it settle, and how much does the model matter?",
+        headline=wording.headline(comparison),
+        lead=" ".join(lead),
+        tone="unsure" if missed else "neutral",
+        case=comparison.case,
+        notes=wording.notes(comparison),
+        front=[wording.table(comparison, comparison.heeded), *wording.others(comparison)],
+        chapters=[Chapter("Against", [against.table()] if against else [])],
+    )
+
+
+def whole(comparison: Findings) -> Report:
     case, results, against = comparison.case, comparison.results, comparison.overlay
     progress.report("preparing the report")
-    coupled = coupled_figures(results["biot"]) if "biot" in results and case.column else []
-    tried = [*results, *comparison.skipped]
-    named = any(o.model.slow and o.model.name != case.model for o in comparison.shown)
-    usual = set(tried) == set(default_models(case)) and not named
-    command = command_line("compare", "inputs.toml", model=None if usual else tried, out="DIR")
-    elsewhere = re.compile(r"The \S+ model leaves out: |\S+ was skipped: ")
-    notes = [n for n in wording.notes(comparison) if not elsewhere.match(n)]
+    elastic = (o for o in comparison.outcomes.values() if o.model.immediate and o.model.linear)
+    coupled = [figure for o in elastic if case.column for figure in coupled_figures(o.result)]
+    named = [*results, *comparison.skipped] if comparison.named else None
+    command = command_line("compare", "inputs.toml", model=named, out="DIR")
     ours = {
         o.label: (o.result.final_settlement, o.untreated_settlement)
         for o in comparison.shown
         if comparison.leads(o)
     }
-    skipped = [f"{name} was skipped: {why}." for name, why in comparison.skipped.items()]
     assumed: list[Block] = [_assumptions(comparison), inputs.DEFINITION_OF_U]
-    assumed += [Bullets(skipped)] if skipped else []
+    if comparison.heeded != comparison.shown:
+        assumed.insert(0, wording.table(comparison, comparison.shown))
     chapters = [
-        Chapter("The models side by side", [wording.table(comparison), *_overlays(comparison)]),
+        Chapter("The models side by side", _overlays(comparison)),
         *([against.chapter()] if against else []),
         hand_chapter(case, ours),
-        Chapter("What each model assumes", assumed, appendix=True),
+        Chapter("Every model, and what it assumes", assumed, appendix=True),
         Chapter("The coupled cell", coupled, appendix=True),
         *inputs.chapters(case, command),
     ]
-    lead = wording.explanation(comparison)
-    if missed := [o.label for o in comparison.shown if not o.result.converged]:
-        lead += [f"{', '.join(missed)} did not reach the tolerance, so some of the spread may be "]
-        lead[-1] += "numerical error. The rest is the price of the models' assumptions."
-    elif len(comparison.suited) > 1:
-        lead.append(_LEAD)
     summary = {
         "command": "compare",
         "models": {name: outcome.record() for name, outcome in comparison.outcomes.items()},
@@ -63,18 +76,10 @@ def comparison_report(comparison: Findings) -> Report:
         "skipped": comparison.skipped,
         "priebe": comparison.priebe,
         "hand": hand_summary(case),
-        "notes": wording.notes(comparison),
         "case": case.to_dict(),
     }
-    return Report(
-        kind="Comparison of models",
-        title=inputs.case_title(case),
-        question="How far and how fast does it settle, and how much does the model matter?",
-        headline=wording.finding(comparison),
-        lead=" ".join(lead),
-        tone="unsure" if missed else "neutral",
-        case=case,
-        notes=[note for note in notes if note not in hand_notes(case)],
+    return replace(
+        overview(comparison),
         chapters=chapters,
         results=stacked(results.values()),
         summary=summary | ({"against": against.summary()} if against else {}),
@@ -101,8 +106,8 @@ def _assumptions(comparison: Findings) -> Table:
 def _pens(comparison: Findings) -> dict[str, tuple[Style, int]]:
     """Untreated ground is black, and the models that suit the case less are dotted."""
     pens: dict[str, tuple[Style, int]] = {}
-    for i, outcome in enumerate(comparison.shown):
-        if outcome.label.startswith("untreated") and not comparison.leads(outcome):
+    for i, outcome in enumerate(comparison.heeded):
+        if outcome.bare and not comparison.leads(outcome):
             pens[outcome.label] = "line" if outcome.variant else "dashed", -1
         elif comparison.leads(outcome):
             pens[outcome.label] = "dashed" if i % 2 else "line", i
@@ -112,7 +117,7 @@ def _pens(comparison: Findings) -> dict[str, tuple[Style, int]]:
 
 
 def _overlays(comparison: Findings) -> list[Figure]:
-    curves = {o.label: o.result.at(smooth_times(o.result)).columns() for o in comparison.shown}
+    curves = {o.label: o.result.at(smooth_times(o.result)).columns() for o in comparison.heeded}
     pens = _pens(comparison)
 
     def figure(name: str, caption: str, column: str, ylabel: str, scale: float) -> list[Figure]:

@@ -6,7 +6,8 @@ from typing import Any
 from cellmodel.errors import Unsupported
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.casefile import load_case
-from cellmodel.models.model import Model
+from cellmodel.models.model import UNTREATED, Model
+from cellmodel.notes import Note, notice
 from cellmodel.physics.stress import Linear, depth_curve, depth_mean
 from cellmodel.results.result import Result
 from compare.solving.methods import find_model
@@ -36,10 +37,10 @@ def untreated(case: CaseLike) -> Case:
     left_out = tuple(model.left_out(case))
     unread = [key for key in _OF_THE_LOAD if any(name.startswith(key) for name in left_out)]
     changes: dict[str, Any] = dict.fromkeys([*_CELL_SIZE, "load.arching", *unread])
-    if case.load.arching and not (case.load.history or case.load.pressure or case.load.fill):
+    if case.load.arching and not (case.load.on_top or case.load.fill):
         changes["load.pressure"] = f"{case.history.final!r} kPa"
     changes["output"] = case.replace({"output.points": None}).to_dict().get("output")
-    bare = bare.replace(changes | {"model": "terzaghi" if model.linear else model.name})
+    bare = bare.replace(changes | {"model": model.untreated})
     for key in find_model(bare.model).left_out(bare):
         if key.startswith(_OF_THE_LOAD):
             raise Unsupported(f"{bare.model} would leave it out", key, case.source)
@@ -50,11 +51,13 @@ def untreated_case(case: Case) -> Case | None:
     """None if the only load is a suction in the drain. See `untreated_notes` for what changes."""
     if case.core is None:
         return case
-    if _loses_suction(case) and not case.history.peak:
+    if _loses_suction(case) and not (case.history.peak or case.water_changes):
         return None
     changes: dict[str, Any] = dict.fromkeys(("column", "drain", "smear", "soil.column", "site"))
     changes |= dict.fromkeys(("provenance", "output", "cell.area_ratio", "load.stress_ratio"))
-    changes["ground.water_table"] = f"{case.initial_stress.water_table!r} m"
+    changes |= {"section.treated_width": None}
+    if case.in_situ.water_table is None:
+        changes["ground.water_table"] = f"{case.initial_stress.water_table!r} m"
     if case.creeps:
         changes["output"] = {"life": f"{case.life!r} s"}
     if _loses_suction(case):
@@ -64,11 +67,15 @@ def untreated_case(case: Case) -> Case | None:
     return case.replace(changes).with_output(case.times)
 
 
-def untreated_notes(case: Case) -> list[str]:
-    notes = ["Untreated ground has no vacuum, since the suction acts in the core alone."]
-    notes *= _loses_suction(case)
-    opened = ["Untreated ground is given a drained top; with no core, no water could leave."]
-    return notes + opened * _loses_outlet(case)
+def untreated_notes(case: Case) -> list[Note]:
+    notes = []
+    if _loses_suction(case):
+        text = "Untreated ground has no vacuum, since the suction acts in the core alone."
+        notes.append(notice("untreated vacuum", text))
+    if _loses_outlet(case):
+        text = "Untreated ground is given a drained top; with no core, no water could leave."
+        notes.append(notice("untreated outlet", text))
+    return notes
 
 
 def _loses_suction(case: Case) -> bool:
@@ -82,7 +89,8 @@ def _loses_outlet(case: Case) -> bool:
 
 def has_own_law(case: Case, model: Model) -> bool:
     """Whether the model's untreated ground is other than Terzaghi's."""
-    real = case.load.submerge or any(s.nonlinear or s.Ck for s in case.soil)
+    real = case.load.submerge or case.water_changes or any(s.nonlinear or s.Ck for s in case.soil)
+    real = real or case.elastoplastic.finite_strain
     return real and not model.linear
 
 
@@ -94,7 +102,7 @@ def linear_settlement(result: Result, model: Model) -> float:
     if (load.shape or load.column_shape) and "load.shape" in model.reads:
         return math.nan  # no untreated ground carries the same stress
     if case.suction.peak and not _loses_suction(case) and (bare := untreated_case(case)):
-        return solve(bare, "terzaghi").final_settlement
+        return solve(bare, UNTREATED).final_settlement
     curve = depth_curve(case) if "load.base_ratio" in model.reads else Linear()
     return case.history.final * sum(
         float(depth_mean(curve, layer.top, layer.bottom)) * layer.thickness / layer.soil.M

@@ -5,7 +5,6 @@ solving, and is the same whatever the command, the method and the output times.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,6 +13,7 @@ import numpy as np
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.ground import Layer
 from cellmodel.models.model import Model
+from cellmodel.notes import Note, warning
 from cellmodel.physics.camclay import Compression
 from cellmodel.physics.composite import suction_leaks
 from cellmodel.physics.ends import end_settlements
@@ -25,6 +25,7 @@ from cellmodel.results.elastoplastic import LARGE_STRAIN
 _MATTERS = 0.25  # the share of the compression, or of the column's length, that earns a warning
 _NOTICEABLE = 0.05  # of a load or a settlement
 _HEAVY_GROUND = 10.0  # kN/m3, effective: where no weight is given, it errs towards no warning
+_MANY_COLUMNS = 25  # under a footing; with fewer, about two in three are at its edge
 _ENDS = 0.1  # of the settlement: what the ends of a column may add without a warning
 
 
@@ -84,30 +85,32 @@ class _Cell:
         return sum(x for x, yes in zip(each, chosen, strict=True) if yes) / (sum(each) or 1.0)
 
 
-def outside_model(case: Case, model: Model) -> dict[str, str]:
+def outside_model(case: Case, model: Model) -> dict[str, Note]:
     """The warnings that apply, by their kind."""
     cell = _Cell(model.completed(case), model)
-    return {kind: f"Warning: {text}" for kind, judge in _KINDS.items() if (text := judge(cell))}
+    return {note.kind: note for judge in _JUDGES if (note := judge(cell))}
 
 
-def _large_strain(cell: _Cell) -> str:
+def _large_strain(cell: _Cell) -> Note | None:
     """The nonlinear models judge this from their solution, at every depth."""
     if not cell.model.linear or cell.shaped or max(cell.strains) <= LARGE_STRAIN:
-        return ""
+        return None
     if cell.share_of_compression([x > LARGE_STRAIN for x in cell.strains]) <= _MATTERS:
-        return ""
+        return None
     worst = int(np.argmax(cell.strains))
-    return (
-        f"under the peak load, soil[{cell.parts[worst].layer.index + 1}] ends "
-        f"compressed by up to {cell.strains[worst]:.0%}. The model assumes small strain, so late "
-        "settlements this large are not to be relied on."
+    return warning(
+        "large strain",
+        "Under the peak load, {keys} ends compressed by up to {strain:.0%}. The model assumes "
+        "small strain, so late settlements this large are not to be relied on.",
+        f"soil[{cell.parts[worst].layer.index + 1}]",
+        strain=cell.strains[worst],
     )
 
 
-def _rebound(cell: _Cell) -> str:
+def _rebound(cell: _Cell) -> Note | None:
     case = cell.case
     if not (case.history.unloads or case.suction.unloads):
-        return ""
+        return None
     load, times = case.history, case.knots
     sides = [load.before(times) + case.suction.before(times)]
     sides += [load.after(times) + case.suction.after(times)]
@@ -115,29 +118,33 @@ def _rebound(cell: _Cell) -> str:
     before = np.maximum.accumulate(held)
     i = int(np.argmax(before - held))
     if before[i] <= 0 or before[i] - held[i] <= _NOTICEABLE * before[i]:
-        return ""
+        return None
     linear = [cell.is_linear(part.layer) for part in cell.parts]
     if cell.share_of_compression(linear) <= _MATTERS:
-        return ""
+        return None
     advice = "Give the layers Cc, Cr, e0 and OCR, and use the elastoplastic model"
     if any(soil.nonlinear for soil in case.soil) and cell.model.linear:
         advice = "The elastoplastic model unloads by Cr"
     elif "soil.cam_clay" in cell.model.reads:
         advice += ", or give cam_clay with kappa"
-    low = round(held[i], 9) + 0.0
-    return (
-        f"the load falls from {before[i]:.4g} to {low:.4g} kPa, and linear soil rebounds "
-        f"as much as it compressed; real clay recovers about a tenth of that. {advice}."
+    return warning(
+        "rebound",
+        "The load falls from {high:pressure.4} to {low:pressure.4}, and linear soil rebounds "
+        "as much as it compressed; real clay recovers about a tenth of that. {advice}.",
+        high=before[i],
+        low=round(held[i], 9),
+        advice=advice,
     )
 
 
-def _overstressed(cell: _Cell) -> str:
+def _overstressed(cell: _Cell) -> Note | None:
     """Stone can carry Priebe's multiple of the soil's stress, and what its confinement adds."""
     case, column, model = cell.case, cell.case.column, cell.model
-    if not (column and model.sharing and model.stone and case.ground.axisymmetric) or cell.shaped:
-        return ""
+    loose = model.column != "impervious"
+    if not (column and model.sharing and loose and case.ground.axisymmetric) or cell.shaped:
+        return None
     if column.yield_angle and "column.friction_angle" in model.reads:
-        return ""
+        return None
     A, angle = case.ground.area_ratio, column.friction_angle or ASSUMED_FRICTION_ANGLE
     ratio, Kp = yielding_stress_ratio(A, angle), math.tan(math.radians(45 + angle / 2)) ** 2
     hoop = (column.encasement.strength or math.inf) / case.ground.a if column.encasement else 0.0
@@ -156,29 +163,33 @@ def _overstressed(cell: _Cell) -> str:
         capacity = by_soil + (Kp * (case.soil[layer.index].K0 or 1.0) - 1) * weight
         over += [(layer.thickness / 8, carried, x) for x in capacity if carried > x]
     if (length := sum(h for h, *_ in over)) <= _MATTERS * case.ground.length:
-        return ""
+        return None
     _, carried, capacity = over[len(over) // 2]
-    assumed = "" if column.friction_angle else ", assumed,"
-    return (
-        f"the column is elastic here and takes about {carried:.0f} kPa, where stone at {angle:g}°"
-        f"{assumed} can carry about {capacity:.0f} kPa beside soil so lightly loaded. It would "
-        f"yield over some {length:.2g} m and settle more. The elastoplastic model, with "
-        "column.friction_angle, lets it."
+    return warning(
+        "overstressed column",
+        "The column is elastic here and takes about {carried:pressure}, where stone at {angle:g}°"
+        "{assumed} can carry about {capacity:pressure} beside soil so lightly loaded. It would "
+        "yield over some {length:length.2} and settle more. The elastoplastic model lets it.",
+        carried=carried,
+        angle=angle,
+        capacity=capacity,
+        length=length,
+        assumed="" if column.friction_angle else ", assumed,",
     )
 
 
-def _worse_than_untreated(cell: _Cell) -> str:
+def _worse_than_untreated(cell: _Cell) -> Note | None:
     case, load = cell.case, cell.case.history.final
     if not (case.column and cell.model.linear and load > 0) or cell.cam_clay or cell.shaped:
-        return ""
+        return None
     untreated = soil = column = 0.0
     for part in cell.parts:
-        force = 1000 * (load * part.reach + case.suction.final) * part.layer.thickness
+        force = (load * part.reach + case.suction.final) * part.layer.thickness
         untreated += force / part.layer.soil.M
         soil += force * part.soil / part.layer.soil.M
         column += force * part.column / part.layer.zones[0].M
     if max(soil, column) <= (1 + _NOTICEABLE) * untreated:
-        return ""
+        return None
     what, settles = ("column", column) if column > 1.001 * soil else ("soil", soil)
     if what == "column" and case.ground.floating and cell.parts[-1].column > 1:
         why = (
@@ -189,16 +200,24 @@ def _worse_than_untreated(cell: _Cell) -> str:
         why = "This model puts no load on the column; han-ye and equal-strain do."
     else:
         why = "Check the column's stiffness and load.stress_ratio."
-    more = f"{settles:,.0f} mm where untreated ground settles {untreated:,.0f}"
-    return f"the {what} settles {more}. {why}"
+    return warning(
+        "worse than untreated",
+        "The {what} settles {settles:settlement} where untreated ground settles "
+        "{untreated:settlement}. {why}",
+        what=what,
+        settles=settles,
+        untreated=untreated,
+        why=why,
+    )
 
 
-def _leak(cell: _Cell) -> str:
+def _leak(cell: _Cell) -> Note | None:
     if "drain" not in cell.model.reads or not suction_leaks(cell.case):
-        return ""
-    return (
-        "the suction reaches a drained layer or base, through which a real vacuum would leak. "
-        "The model holds it at the top all the same; stop the drain short of it."
+        return None
+    return warning(
+        "leak",
+        "The suction reaches a drained layer or base, through which a real vacuum would leak. "
+        "The model holds it at the top all the same; stop the drain short of it.",
     )
 
 
@@ -207,41 +226,53 @@ def _is_mapped(cell: _Cell) -> bool:
     return bool(cell.model.name == "elastoplastic" and cell.case.column and cell.case.history.peak)
 
 
-def _column_ends(cell: _Cell) -> str:
+def _column_ends(cell: _Cell) -> Note | None:
     if not _is_mapped(cell):
-        return ""
+        return None
     total, head, tip = end_settlements(cell.case)
     if not head + tip > _ENDS * total:
-        return ""
+        return None
     where, raft = "the column punches into the soil at its tip", ""
     if head > tip:
         where = "a flexible fill presses the soil down beside the column's head"
         raft = ' Under a raft, set biot.top = "rigid".'
-    return (
-        f"{where}, which equal strain leaves out and which is a large share here. On such cells "
-        f"this model can give under half the settlement of biot-plastic; check with that.{raft}"
+    return warning(
+        "column ends",
+        f"Here {where}, which equal strain leaves out and which is a large share. On such cells "
+        f"this model can give under half the settlement of biot-plastic; check with that.{raft}",
     )
 
 
-def _floating(cell: _Cell) -> str:
+def _floating(cell: _Cell) -> Note | None:
     case = cell.case
     if not (_is_mapped(cell) and case.ground.floating and case.biot.top == "flexible"):
-        return ""
+        return None
     if cell.share_of_compression([not part.layer.column for part in cell.parts]) <= _NOTICEABLE:
-        return ""
-    return (
-        "the column floats in compressible soil, and this model cannot punch it. Under a flexible "
+        return None
+    return warning(
+        "floating column",
+        "The column floats in compressible soil, and this model cannot punch it. Under a flexible "
         "fill it typically gives a sixth less settlement than biot-plastic at the end of loading. "
-        "Check early settlements with that model."
+        "Check early settlements with that model.",
     )
 
 
-_KINDS: dict[str, Callable[[_Cell], str]] = {
-    "large strain": _large_strain,
-    "rebound": _rebound,
-    "overstressed column": _overstressed,
-    "worse than untreated": _worse_than_untreated,
-    "leak": _leak,
-    "column ends": _column_ends,
-    "floating column": _floating,
-}
+def _few_columns(cell: _Cell) -> Note | None:
+    case, footing = cell.case, cell.case.load.footing
+    if not (footing and case.column and case.ground.axisymmetric):
+        return None
+    if (count := (footing.diameter / (2 * case.ground.b)) ** 2) >= _MANY_COLUMNS:
+        return None
+    return warning(
+        "few columns",
+        "The footing stands on about {count:.0f} columns, which are no unit cell: most are at its "
+        "edge, where the soil beside them is not loaded and they bulge and spread more.",
+        "load.footing",
+        count=max(count, 1),
+    )
+
+
+_JUDGES = (
+    _large_strain, _rebound, _overstressed, _worse_than_untreated, _leak, _few_columns,
+    _column_ends, _floating,
+)  # fmt: skip

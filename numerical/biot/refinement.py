@@ -6,6 +6,7 @@ from dataclasses import replace
 from cellmodel import progress
 from cellmodel.errors import Unsupported
 from cellmodel.inputs.case import Case
+from cellmodel.notes import notice
 from cellmodel.results.accuracy import distance, settlement_scale
 from cellmodel.results.result import Result
 from numerical.biot import cost
@@ -15,9 +16,10 @@ from numerical.biot.points import neighbours
 from numerical.biot.response import age_range, krylov_times, respond, surface_loads
 
 _LEVELS = 8
-_SEALED = (
+_SEALED = notice(
+    "rounding",
     "Rounding limits the accuracy. This happens where a very permeable zone is sealed off "
-    "from the drained faces; a lower permeability there gives much the same answer."
+    "from the drained faces; a lower permeability there gives much the same answer.",
 )
 
 

@@ -36,8 +36,6 @@ def command(
     The verdict is agree (exit status 0), or disagree or unresolved (1).
     """
     from cellmodel.inputs.casefile import load_case
-    from cellmodel.wording import shown_in
-    from compare.methods.tables import balances_table, methods_table, refinement_table
     from compare.methods.verdict import check
     from stonecol_io.reports.folder import WITH_CASE, require_writable
 
@@ -49,20 +47,4 @@ def command(
         require_writable(out, "check", WITH_CASE)
     with terminal.showing_progress():
         found = check(loaded, model, tolerance, against=export, external=external)
-        page = found.write(out, us_units=us_units) if out else None
-    terminal.say(f"{found.case.title or case}\n{found.model.name} model\n")
-    with shown_in(us_units):
-        terminal.show(methods_table(found))
-    if len(found.results) == 1 and (study := refinement_table(found)).rows:
-        terminal.say()
-        terminal.show(study)
-    if found.balances:
-        terminal.say()
-        terminal.show(balances_table(found))
-    if found.overlay:
-        terminal.say()
-        terminal.show(found.overlay.table())
-    terminal.say(f"\n{found.reason}\nVerdict: {found.verdict}")
-    terminal.notes(found.notes, page)
-    if found.verdict != "agree":
-        raise typer.Exit(1)
+    terminal.present(found, out, us_units)

@@ -18,14 +18,12 @@ def command(
     against_decimal: _against.DecimalOption = None,
     us_units: UsUnitsOption = False,
 ) -> None:
-    """Set every model that applies side by side, with the hand methods.
+    """Set the models that suit the case side by side, with the hand methods.
 
     The slow biot-plastic runs only if named. Models differing is a finding: the exit status is 0.
     """
     from cellmodel.inputs.casefile import load_case
-    from cellmodel.wording import shown_in
     from compare.models.comparison import compare
-    from stonecol_io.reports.case.hand import hand_tables
     from stonecol_io.reports.folder import WITH_CASE, require_writable
 
     loaded = load_case(case)
@@ -36,15 +34,4 @@ def command(
         require_writable(out, "compare", WITH_CASE)
     with terminal.showing_progress():
         found = compare(loaded, model or None, against=export)
-        page = found.write(out, us_units=us_units) if out else None
-    terminal.say(f"{loaded.title or case}\n")
-    with shown_in(us_units):
-        terminal.say("\n".join([f"{found.finding}.", *found.explanation, ""]))
-        terminal.show(found.table())
-        for table in hand_tables(loaded)[1:]:  # their settlements are in the table above
-            terminal.say()
-            terminal.show(table)
-    if found.overlay:
-        terminal.say()
-        terminal.show(found.overlay.table())
-    terminal.notes(found.notes, page)
+    terminal.present(found, out, us_units)

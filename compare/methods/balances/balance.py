@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from cellmodel.inputs.signals import Array
 from cellmodel.results.result import Result
+from cellmodel.wording import relabelled
 
 
 class NotWorked(Exception):
@@ -41,3 +42,9 @@ class Balance:
     @property
     def by_hand(self) -> str:
         return " to ".join(dict.fromkeys(f"{value + 0.0:.6g}" for value in (self.low, self.high)))
+
+    def as_shown(self) -> "Balance":
+        """In the reader's units."""
+        label, by = relabelled(self.unit)
+        values = self.found, self.low, self.high, self.allowance
+        return Balance(self.quantity, label, *(by * value for value in values))

@@ -9,6 +9,7 @@ from cellmodel.errors import StonecolError
 from cellmodel.inputs import keys
 from cellmodel.inputs.case import Case
 from cellmodel.models.model import Model
+from cellmodel.notes import Note, notice
 from cellmodel.results.result import Result
 from compare.methods.balances import elastic, flow, real_ground, settlement
 from compare.methods.balances.balance import Balance, NotWorked
@@ -98,13 +99,13 @@ _HANDS = {
 }
 
 
-def balances(model: Model, result: Result, tolerance: float) -> tuple[list[Balance], list[str]]:
+def balances(model: Model, result: Result, tolerance: float) -> tuple[list[Balance], list[Note]]:
     """The balances of one result, and a note for each kind that could not be worked out."""
     if not (hand := _HANDS.get(model.name)):
-        return [], [f"No balance was worked out: {model.name} has no hand calculation."]
+        return [], [_left_open("Every", f"{model.name} has no hand calculation")]
     unused = model.left_out(result.case)
     if unknown := _unknown_keys(result.case, hand, unused):
-        return [], [f"No balance was worked out: the hand calculations do not take {unknown[0]}."]
+        return [], [_left_open("Every", f"the hand calculations do not take {unknown[0]}")]
     cell = replace(read_cell(result.case), level=any(_among(key, _SPREAD) for key in unused))
     found, notes = [], []
     for i, (kind, rule) in enumerate(hand.rules.items()):
@@ -113,8 +114,12 @@ def balances(model: Model, result: Result, tolerance: float) -> tuple[list[Balan
                 for balance in rule(cell, result, max(tolerance, _ROUNDING)):
                     found.append(balance)  # a rule may give some, and then no more
             except (NotWorked, StonecolError) as reason:
-                notes.append(f"The {kind} balance is left open: {reason}.")
+                notes.append(_left_open(f"The {kind}", str(reason)))
     return found, notes
+
+
+def _left_open(which: str, reason: str) -> Note:
+    return notice("open balance", "{keys} balance is left open: {reason}.", which, reason=reason)
 
 
 def _unknown_keys(case: Case, hand: _Hand, unused: list[str]) -> list[str]:

@@ -9,8 +9,9 @@ import numpy as np
 
 from cellmodel.inputs.signals import Array
 from cellmodel.inputs.units import DAY
+from cellmodel.notes import notice, warning
 from cellmodel.results.result import Result
-from cellmodel.wording import fixed, number
+from cellmodel.wording import fixed, number, relabelled
 from compare.methods.exports.export import Curve, Export
 from stonecol_io.reports.blocks import Chapter
 from stonecol_io.reports.figures import Curves, Figure, Series
@@ -35,6 +36,10 @@ class Gap:
     @property
     def unit(self) -> str:
         return "kPa" if self.column.endswith("_kPa") else "mm"
+
+    def shown(self, value: float) -> str:
+        label, by = relabelled(self.unit)
+        return f"{fixed(by * value, 2)} {label}"
 
     @property
     def theirs(self) -> Array:
@@ -75,13 +80,21 @@ class Overlay:
 
     @property
     def notes(self) -> list[str]:
+        name = self.export.name
         missed = [
-            f"At the times of {self.export.name}, {label} has an error estimate of {r.error:.1e}."
-            for label, r in self.results.items()
-            if not r.converged
+            warning(
+                "tolerance",
+                "At the times of {name}, {keys} has an error estimate of {error:.1e}.",
+                label,
+                name=name,
+                error=result.error,
+            )
+            for label, result in self.results.items()
+            if not result.converged
         ]
+        unused = "{name}: {keys} is not used, as no result has that quantity."
         unmatched = [
-            f"{self.export.name}: {curve.label} is not used, as no result has that quantity."
+            notice("unused curve", unused, curve.label, name=name)
             for curve in self.export.curves
             if not any(gap.curve is curve for gap in self.gaps)
         ]
@@ -92,9 +105,9 @@ class Overlay:
             [
                 gap.curve.label,
                 f"{gap.label}, {gap.place}",
-                f"{fixed(gap.largest, 2)} {gap.unit}",
+                gap.shown(gap.largest),
                 number(self.export.times[np.nanargmax(np.abs(gap.values))] / DAY),
-                f"{fixed(gap.rms, 2)} {gap.unit}",
+                gap.shown(gap.rms),
             ]
             for gap in self.gaps
         ]

@@ -3,10 +3,11 @@
 Everything here is empty for a case with no round column.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from cellmodel.inputs.case import Case
+from cellmodel.notes import Note, notice, routine, warning, warnings_among
 from cellmodel.physics.hand import HandMethods, cemented, hand_methods
 from cellmodel.wording import amount, fixed, number, unit
 from stonecol_io.reports.blocks import Bullets, Chapter
@@ -24,7 +25,7 @@ _SOURCES = (
 def hand_chapter(case: Case, ours: Ours | None = None) -> Chapter:
     """The tables, with what they assume and where they come from."""
     tables = hand_tables(case, ours)
-    notes = [*hand_warnings(case), *hand_notes(case), _SOURCES]
+    notes = [*(note.text for note in hand_notes(case)), _SOURCES]
     return Chapter("The hand methods", [*tables, Bullets(notes)] if tables else [])
 
 
@@ -36,50 +37,52 @@ def hand_tables(case: Case, ours: Ours | None = None) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
-def hand_warnings(case: Case) -> list[str]:
-    hand = hand_methods(case)
-    if hand is None or not hand.bulging:
-        return []
-    worst = min(hand.bulging, key=lambda check: check.factor_of_safety)
-    if worst.factor_of_safety >= 1:
-        return []
-    return [
-        f"Warning: by hand, the column bulges in soil[{worst.layer.index + 1}]: it carries "
-        f"{worst.column_stress:.0f} kPa at a stress ratio of {max(hand.stress_ratios):g}, and its "
-        f"capacity is {worst.capacity:.0f} kPa with no gain in strength between lifts."
-    ]
+def hand_warnings(case: Case) -> list[Note]:
+    return warnings_among(hand_notes(case))
 
 
-def hand_notes(case: Case) -> list[str]:
-    """What the hand methods assume for this case, and what they leave out of it."""
+def hand_notes(case: Case) -> Iterator[Note]:
+    """What the hand methods warn of, assume for this case, and leave out of it."""
     if (hand := hand_methods(case)) is None:
-        return ["The hand methods are left out: they are for round columns."] * bool(case.column)
-    notes, sleeve = [], hand.column.encasement
+        if case.column:
+            yield routine("no hand methods", "The hand methods are for round columns.")
+        return
+    worst = min(hand.bulging, key=lambda check: check.factor_of_safety, default=None)
+    if worst and worst.factor_of_safety < 1:
+        yield warning(
+            "bulging",
+            "By hand, the column bulges in {keys}: it carries {carried:pressure} at a stress ratio "
+            "of {ratio:g}, and its capacity is {capacity:pressure} with no gain in strength "
+            "between lifts.",
+            f"soil[{worst.layer.index + 1}]",
+            carried=worst.column_stress,
+            ratio=max(hand.stress_ratios),
+            capacity=worst.capacity,
+        )
     if all(cemented(layer.column) for layer in hand.treated if layer.column):
-        notes.append(
+        yield notice(
+            "cemented column",
             "The column is stiffer or tighter than stone. If it is cemented, Priebe's factors and "
-            "the bulging capacity do not apply."
+            "the bulging capacity do not apply.",
         )
     if not hand.column.friction_angle:
-        angle = hand.friction_angle
-        notes.append(
-            f"The hand methods rest on an assumed angle of {angle:g}°; give column.friction_angle."
-        )
+        text = "The hand methods rest on an assumed angle of {angle:g}°; give {keys}."
+        yield routine("assumed angle", text, "column.friction_angle", angle=hand.friction_angle)
     if hand.weightless:
-        notes.append(
-            f"From soil[{hand.weightless[0].index + 1}] down the overburden is unknown, so the "
-            "hand methods take no support from it; give soil.unit_weight."
+        yield routine(
+            "no overburden",
+            "From {keys} down the overburden is unknown, so the hand methods take no support from "
+            "it; give soil.unit_weight.",
+            f"soil[{hand.weightless[0].index + 1}]",
         )
     if case.ground.floating:
-        notes.append(
-            "The hand methods leave the ground below the tip unimproved, and add no punching."
-        )
-    if sleeve:
+        text = "The hand methods leave the ground below the tip unimproved, and add no punching."
+        yield routine("unimproved tip", text)
+    if sleeve := hand.column.encasement:
         bulging = "" if sleeve.strength else ", and with no strength given so does bulging"
-        notes.append(f"Priebe's factors leave the encasement out{bulging}.")
+        yield routine("no encasement", f"Priebe's factors leave the encasement out{bulging}.")
     if unchecked := [f"soil[{x.index + 1}]" for x in hand.treated if not case.soil[x.index].su]:
-        notes.append(f"Bulging is not checked in {', '.join(unchecked)}; give soil.su.")
-    return notes
+        yield routine("no su", "Bulging is not checked in {keys}; give soil.su.", *unchecked)
 
 
 def hand_summary(case: Case) -> dict[str, Any]:
@@ -113,25 +116,31 @@ def hand_settlements(case: Case) -> dict[str, tuple[float, float]]:
 
 
 def hand_basis(case: Case) -> str:
-    left_out = ["creep"] * case.creeps + ["submerging"] * case.load.submerge
-    left_out += ["unloading"] * (case.history.unloads or case.suction.unloads)
+    unloads = case.history.unloads or case.suction.unloads
+    effects = {"creep": case.creeps, "submerging": case.load.submerge, "unloading": unloads}
+    left_out = [name for name, present in effects.items() if present]
     load = amount(case.history.peak + case.suction.peak, "pressure")
     without = f", with no {' or '.join(left_out)}" if left_out else ""
     return f"The hand methods take the peak load, {load}{without}."
 
 
 def _settlements(case: Case, ours: Ours) -> Table:
-    found, sunk = {**ours, **hand_settlements(case)}, unit("settlement")
-    decimals = 0 if sunk.label == "mm" else 1
+    found, shown = {**ours, **hand_settlements(case)}, unit("settlement")
+    decimals = 0 if shown.label == "mm" else 1
     rows = [
         [
             label,
-            *(fixed(sunk.of(x), decimals) for x in (own, bare)),
+            *(fixed(shown.of(x), decimals) for x in (own, bare)),
             fixed(bare / own if own else None, 2),
         ]
         for label, (own, bare) in found.items()
     ]
-    header = ["method", f"treated\n{sunk.label}", f"untreated\n{sunk.label}", "improvement\nfactor"]
+    header = [
+        "method",
+        f"treated\n{shown.label}",
+        f"untreated\n{shown.label}",
+        "improvement\nfactor",
+    ]
     return Table(header, rows, f"Final settlement. {hand_basis(case)}")
 
 

@@ -32,9 +32,9 @@ def chapters(case: Case, command: str, model: Model | None = None) -> list[Chapt
     """The inputs, and the appendices that every report of a case ends with."""
     detail: list[Block] = [given_table(case)] if case.provenance else []
     detail += [zones_table(case)] if model is None or model.linear else []
-    origins = ["An appendix says which are measured, stated, assumed or fitted."]
+    origins = "An appendix says which are measured, stated, assumed or fitted."
     return [
-        Chapter("Inputs", [*origins * bool(case.provenance), *input_tables(case)]),
+        Chapter("Inputs", [*([origins] if case.provenance else []), *input_tables(case)]),
         Chapter("The inputs in detail", detail, appendix=True),
         *([assumptions_chapter(model)] if model else []),
         rerun_chapter(case, command),
@@ -81,7 +81,7 @@ def by_origin(rows: Sequence[Sequence[str]]) -> list[Sequence[str]]:
 def as_written(value: Any) -> str:
     if isinstance(value, list):
         items = [
-            ": ".join(map(as_written, pair)) if isinstance(pair, list) else pair
+            ": ".join(map(as_written, pair)) if isinstance(pair, list) else as_written(pair)
             for pair in value[:12]
         ]
         more = f"; and {len(value) - 12} more" if len(value) > 12 else ""

@@ -1,6 +1,7 @@
 """The load against time, as tables and as curves: pressure or fill, and any vacuum."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,23 +12,33 @@ from cellmodel.wording import unit
 from stonecol_io.reports.figures import Series
 from stonecol_io.reports.tables import Table
 
+Pairs = Sequence[tuple[float, float]]
 _ACROSS, _MOST = 12, 48  # times in one table, and in all; the case file has every one
 
 
 def load_tables(case: Case) -> list[Table]:
-    load, tables = case.load, list[Table]()
-    if load.pairs:
-        rows = {"pressure": ("pressure", [q for _, q in load.pairs])}
-        if load.fill:
-            rows = {"fill placed": ("length", [h for _, h in load.fill.pairs])} | rows
-        caption = "The load, joined by straight lines and then held."
-        if load.submerge:
+    load, tables, given = case.load, list[Table](), case.given.load
+
+    def add(what: str, pairs: Pairs, measure: str, name: str, **more: Any) -> None:
+        rows = {name: (measure, [value for _, value in pairs]), **more}
+        caption = f"{what}, joined by straight lines and then held."
+        if "pressure" in rows and (load.submerge or case.water.pond.peak):
             caption += " The pressure is that before any submerging."
-        tables += _history([time for time, _ in load.pairs], rows, caption)
+        tables.extend(_history([time for time, _ in pairs], rows, caption))
+
+    if given.fill and given.fill.levels:
+        add("The levels of the fill's top", given.fill.levels, "length", "level")
+    if load.fill and load.fill.history:
+        weights = "pressure", [h * load.fill.unit_weight for _, h in load.fill.history]
+        add("The fill", load.fill.history, "length", "fill placed", pressure=weights)
+    if pairs := load.on_top if load.fill else load.pairs:
+        add("The load on the fill" if load.fill else "The load", pairs, "pressure", "pressure")
     if load.vacuum:
-        times, suctions = map(list, zip(*load.vacuum.history, strict=True))
-        caption = "The vacuum, joined by straight lines and then held."
-        tables += _history(times, {"suction": ("pressure", suctions)}, caption)
+        add("The vacuum", load.vacuum.history, "pressure", "suction")
+    if isinstance(depths := case.in_situ.water_table, tuple):
+        add("The water table", depths, "length", "depth")
+    if isinstance(heads := case.in_situ.base_head, tuple):
+        add("The head at the base, above the original ground", heads, "length", "head")
     return tables
 
 

@@ -12,6 +12,7 @@ from stonecol_io.reports.tables import Table
 _PARTS = {"unit_weight_water": "Ground", "load.fill": "Fill", "load.vacuum": "Vacuum"}
 _PARTS |= {"column.encasement": "Encasement", "column.clogging": "Clogging"}
 _PARTS |= {f"load.{name}": name.capitalize() for name in ("embankment", "footing", "arching")}
+_PARTS |= {"section.berm": "Berm", "section.reinforcement": "Reinforcement", "smear": "Smear"}
 _PARTS |= {"load.cycle": "Cyclic load", "output.life": "Design"}
 _PARTS |= {"biot": "biot", "elastoplastic": "elastoplastic", "stress_transfer": "stress-transfer"}
 # Where a key's own words would not do.
@@ -19,7 +20,9 @@ _WORDS = {
     "unit_weight_water": "unit weight of water",
     "ground.water_table": "water table at a depth of",
     "site.water_table": "water table at a depth of",
+    "ground.base_head": "head at the base, above the ground,",
     "column.nu": "ν",
+    "load.fill.nu": "ν",
     "column.clogging.core_ratio": "open diameter / column diameter",
     "column.clogging.permeability_ratio": "k / that of the soil at the wall",
     "smear.permeability_ratio": "kh / undisturbed kh",
@@ -28,15 +31,16 @@ _WORDS = {
     "load.stress_ratio": "stress on the column / on the soil",
     "load.submerge": "what sinks below the water table weighs less",
 }
-_MEASURES = {"column.E": "modulus", "column.M": "modulus"}
+_MEASURES = {"column.E": "modulus", "column.M": "modulus", "load.fill.E": "modulus"}
 _MEASURES |= {"drain.width": "settlement", "drain.thickness": "settlement"}
 _MEASURES |= {"site.immediate_settlement": "settlement"}
-_ELSEWHERE = ("soil[", "site.instruments", "load.pressure")
+_ELSEWHERE = ("soil[", "site.instruments", "load.pressure", "section.offsets")
+_AGAINST_TIME = ("history", "levels", "water_table", "base_head")
 
 
 def given_values(case: Case) -> Iterator[tuple[str, Any]]:
     """Each key that bears on the answer with its value, and the defaults that always do."""
-    given = keys.tables(case)
+    given = keys.tables(case.given)
     given = {"unit_weight_water": case.unit_weight_water} | given
     given["cell"] = {"geometry": case.cell.geometry, "base": case.cell.base} | given.get("cell", {})
     for key, value in keys.leaves(given):
@@ -48,7 +52,7 @@ def settings_table(case: Case) -> Table:
     """A row for each part of the case."""
     parts: dict[str, list[str]] = {"Ground": [], "Cell": []}
     for key, value in given_values(case):
-        if key.startswith(_ELSEWHERE) or (isinstance(value, list) and key.endswith("history")):
+        if key.startswith(_ELSEWHERE) or (isinstance(value, list) and key.endswith(_AGAINST_TIME)):
             continue
         table, _, name = key.rpartition(".")
         part = _PARTS.get(key) or _PARTS.get(table) or table.replace("_", " ").capitalize()

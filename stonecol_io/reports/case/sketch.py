@@ -27,7 +27,7 @@ def water_table(case: Case) -> float | None:
     """Its depth in m, if the case gives one or its stresses depend on one."""
     given = case.in_situ.water_table is not None or case.site.water_table is not None
     matters = case.load.submerge or any(soil.nonlinear for soil in case.soil)
-    return case.initial_stress.water_table if given or matters else None
+    return max(case.water.table, 0.0) if given or matters else None
 
 
 def named_layers(case: Case) -> list[tuple[str, float, float]]:
@@ -107,6 +107,8 @@ class CellSketch:
             label = (
                 f"water table, {amount(depth, 'length')} deep" if z else "water table at the top"
             )
+            if case.water.table < 0:
+                label = f"under {amount(-case.water.table, 'length')} of water"
             (keys[label],) = axes.plot([-1.06 * b, b], [z, z], **line)
         return keys
 

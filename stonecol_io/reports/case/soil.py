@@ -68,8 +68,9 @@ def layer_depths(case: Case) -> list[float]:
 
 def soil_tables(case: Case) -> list[Table]:
     """One table, or more where a row would be too long for the page."""
-    given = [dict(keys.leaves(keys.tables(soil))) for soil in case.soil]
-    implied = [_implied(case, i) for i in range(len(given))]
+    given = [dict(keys.leaves(keys.tables(soil))) for soil in case.given.soil]
+    filled = [dict(keys.leaves(keys.tables(soil))) for soil in case.soil]
+    implied = [_implied(case, i) | filled[i] for i in range(len(given))]
     present = dict.fromkeys(key for layer in (*given, *implied) for key in layer)
     stiffness = [key for key in _STIFFNESS if key in present]
     column = [key for key in present if key.startswith("column.")]
@@ -104,7 +105,7 @@ def _table(
                 row.append(f"({shown.number(taken[key], 3)})" if key in taken else "-")
     if terms := [_LEGEND[key] for key in chosen if key in _LEGEND]:
         caption += f" {'; '.join(terms)}."
-    if any(key in layer for layer in implied for key in chosen):
+    if any(cell.startswith("(") for row in rows for cell in row[3:]):
         caption += " A value in brackets is not given: it is a default, or follows from the others."
     return Table(header, rows, caption)
 
@@ -112,6 +113,8 @@ def _table(
 def _cell(value: Any, shown: Unit) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, list):
+        return " to ".join(map(shown.given, value))
     return value if isinstance(value, str) else shown.given(value)
 
 

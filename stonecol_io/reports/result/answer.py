@@ -41,7 +41,11 @@ def _settlements(survey: Survey) -> Iterator[Line]:
     end, creeps = result.final_settlement, "life_s" in result.facts
     if not creeps:
         differ = _differ(result)
-        yield "Final settlement" + ", whole cell" * differ, s.fixed(end), s.label
+        yield (
+            "Final settlement, whole cell" if differ else "Final settlement",
+            s.fixed(end),
+            s.label,
+        )
         if differ:
             yield "Final settlement, soil", s.fixed(result.final_soil), s.label
             yield "Final settlement, column", s.fixed(result.final_column or 0.0), s.label
@@ -51,6 +55,16 @@ def _settlements(survey: Survey) -> Iterator[Line]:
         for name, words in (("creep", "Creep, as part of it"), ("background", _BACKGROUND)):
             if f"settlement_{name}_m" in survey.curves:
                 yield words, s.fixed(survey.at(f"settlement_{name}_m", life)), s.label
+    if creeps and _differ(result):
+        between = result.final_soil - (result.final_column or 0.0)
+        yield "The soil settles more than the column by", s.fixed(between), s.label
+    if (fill := result.case.given.load.fill) and fill.levels:
+        placed = unit("length")
+        yield (
+            "Fill placed to reach its levels",
+            placed.fixed(result.case.thickness.peak),
+            placed.label,
+        )
     if 0 < survey.loaded < (life or math.inf):
         then, day = survey.at("settlement_mean_m", survey.loaded), number(survey.loaded / DAY)
         yield f"Settlement by day {day}, when the load last changes", s.fixed(then), s.label

@@ -25,7 +25,7 @@ def result_table(result: Result, most: int | None = None) -> Table:
     shown = [("load_kPa", "load", p)]
     caption = "u: excess pore pressure. S: surface settlement. U: S / final S."
     if case.load.fill:
-        values["fill"] = values["load_kPa"] / case.load.fill.unit_weight
+        values["fill"] = case.thickness.after(result.times)
         shown.insert(0, ("fill", "fill", unit("length")))
     if case.load.vacuum:
         values["vacuum"] = case.suction.after(result.times)
@@ -87,7 +87,7 @@ def facts_table(result: Result) -> Table:
     for name, value in result.facts.items():
         ending = next((ending for ending in _ENDINGS if name.endswith(ending)), "")
         shown = (
-            unit(measure) if (measure := _ENDINGS.get(ending)) else Unit("1/s" * bool(ending), 1)
+            unit(measure) if (measure := _ENDINGS.get(ending)) else Unit("1/s" if ending else "", 1)
         )
         rows.append(
             [name.removesuffix(ending).replace("_", " "), number(shown.of(value)), shown.label]

@@ -12,7 +12,6 @@ from support import cli
 import stonecol
 from cellmodel.results.survey import Survey
 from stonecol_io.reports.result.answer import answer_table
-from stonecol_io.reports.result.chapters import calculation_report
 from stonecol_io.reports.result.history import loading_figure
 
 CLAY = {"thickness": "4 m", "effective_unit_weight": "6 kN/m3", "e0": 1.0, "cv": "5 m2/yr"}
@@ -79,9 +78,7 @@ def test_the_answer_and_its_warnings_do_not_depend_on_the_output_times():
     assert answers(early) == pytest.approx(answers(whole), rel=0.06)
     assert answers(early)["Greatest hoop force in the encasement, whose strength is 30 kN/m"] == 30
     for result in (early, whole):
-        assert (
-            sum("reaches its strength" in text for text in calculation_report(result).cautions) == 1
-        )
+        assert sum("reaches its strength" in text for text in result.report().cautions) == 1
 
 
 def test_a_removed_surcharge_gives_heave_and_not_settlement():
@@ -125,7 +122,7 @@ def test_us_units_change_the_page_and_not_the_data(tmp_path, undrawn):
 def test_a_missed_tolerance_is_on_the_first_page():
     result = stonecol.solve("design-example")
     notes = ("laplace did not reach the tolerance 1.0e-06: its error estimate is 1.0e-02.",)
-    report = calculation_report(replace(result, error=0.01, notes=notes))
+    report = replace(result, error=0.01, notes=notes).report()
     assert (report.tone, report.cautions) == ("unsure", list(notes))
     assert "ABOVE the tolerance" in report.lead
 
