@@ -28,8 +28,8 @@ RoleOption = Annotated[
         "COLUMN=ROLE",
         'What a column holds, as in "SP*=settlement mm". COLUMN is a heading, a pattern or a '
         "position. Roles: date, time, elapsed, instrument, settlement, heave, level, "
-        "pore-pressure, excess-pore-pressure, total-pore-pressure, head, fill, value, quantity, "
-        "unit, ignore. Repeatable.",
+        "pore-pressure, excess-pore-pressure, total-pore-pressure, head, fill, vacuum, value, "
+        "quantity, unit, ignore. Repeatable.",
     ),
 ]
 UnitOption = Annotated[

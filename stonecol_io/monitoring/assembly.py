@@ -16,6 +16,7 @@ _NO_DIGITS = str.maketrans("", "", "0123456789")
 _ROD_EXTENSION = 0.25  # m; no plate rises so much between two readings
 # Beyond these the unit is more likely wrong than the reading right.
 _PLAUSIBLE = {"settlement": (20.0, "m"), "pore pressure": (5000.0, "kPa"), "fill": (100.0, "m")}
+_PLAUSIBLE["vacuum"] = (101.3, "kPa")
 
 
 def time_axis(channels: list[Channel], ledger: Ledger) -> tuple[datetime | None, float]:
@@ -165,6 +166,8 @@ def _series(parts: list[Channel], zero: float, remarks: dict[str, list[str]]) ->
         _require_no_extension(name, time, values)
         remark("Settlement is the fall from the first level: {}.", f"{values[0]:.10g} m")
         values = np.round(values[0] - values, 10)
+    if role == "vacuum" and -values.min() > values.max():  # as a gauge shows it
+        values = -values
     limit, unit = _PLAUSIBLE[quantity]
     if np.abs(values).max() > limit:
         remark(f"Warning: {quantity} beyond {limit:g} {unit} at {{}}; check the unit.")

@@ -51,7 +51,7 @@ def without_excluded(
         for c, out in zip(channels, lost, strict=True)
         if not out.all()
     ]
-    if asked and all(c.role == "fill" for c in kept):
+    if asked and all(c.is_load for c in kept):
         raise InputError("leaves no readings of settlement or pore pressure", option("exclude"))
     if min(c.seconds.min() for c in channels) == zero < min(c.seconds.min() for c in kept):
         ledger.notes.append(
@@ -67,18 +67,18 @@ def _split(text: str, channels: list[Channel]) -> tuple[list[int], str]:
     names: dict[str, list[int]] = {}
     for index, c in enumerate(channels):
         names.setdefault(c.instrument, []).append(index)
-        if c.role == "fill":
-            names.setdefault(f"{c.instrument} fill", []).append(index)
+        if c.is_load:
+            names.setdefault(f"{c.instrument} {c.role}", []).append(index)
     # A name and a space come last, because `7 Jan 2024` may be a date and not plate 7.
     for mark in (r"$|\s*[=@]\s*|[:,]\s+", "" if _is_time(text) else r"[:,\s]+"):
         for name in sorted(names, key=len, reverse=True) if mark else ():
             if match := re.match(rf"(?i){re.escape(name)}(?:{mark})", text):
-                measured = [i for i in names[name] if channels[i].role != "fill"]
+                measured = [i for i in names[name] if not channels[i].is_load]
                 when = text[match.end() :]
                 if not when or _is_time(when) or match[0].rstrip()[-1] in "=@":
                     return (measured if when and measured else names[name]), when
     if _is_time(text):
-        return [i for i, c in enumerate(channels) if c.role != "fill"] or [0], text
+        return [i for i, c in enumerate(channels) if not c.is_load] or [0], text
     name = re.split("[=@]", text)[0].strip()
     hint = suggestion(name, list(dict.fromkeys(c.instrument for c in channels))[:30])
     example = f"{channels[0].instrument}=2024-03-05"

@@ -21,6 +21,7 @@ MEASURES = {
     "pore pressure": "pore pressure",
     "head": "pore pressure",
     "fill": "fill",
+    "vacuum": "vacuum",
 }
 TIMES = ("date", "time", "elapsed")
 ROLES = (*TIMES, "instrument", *MEASURES, "value", "quantity", "unit", "ignore")
@@ -114,6 +115,8 @@ def _reading(text: Gloss, english: str, label: str, unit: str) -> Meaning:
     above_tip = head and re.search("above (the )?tip", english)
     if words.DERIVED.search(text.english):
         return Meaning("ignore", unit, label, remark=OTHER)
+    if vacuum := _vacuum(text, label, unit):
+        return vacuum
     if words.WATER_LEVEL.search(text.english) and kind != "pressure" and not above_tip:
         return Meaning("ignore", unit, label, remark=WATER)
     if above_tip:
@@ -153,6 +156,19 @@ def _reading(text: Gloss, english: str, label: str, unit: str) -> Meaning:
     if changing or (role == "head" and not head and names.is_vague(name)):
         return Meaning("", unit, label)
     return Meaning(role, unit, name, basis if MEASURES[role] == "pore pressure" else None)
+
+
+def _vacuum(text: Gloss, label: str, unit: str) -> Meaning | None:
+    """The suction that loads the ground; not that at a piezometer, nor a plate in its area."""
+    rest = text.without(words.VACUUM)
+    if rest == text or kind_of(unit) not in ("", "pressure", "head"):
+        return None
+    others = (*words.QUANTITIES.values(), words.PIEZOMETER_NAME, words.PLATE)
+    if any(pattern.search(rest.english) for pattern in others):
+        return None
+    if words.ABSOLUTE.search(rest.english):
+        return Meaning("ignore", unit, label, remark="an absolute pressure, not a suction")
+    return Meaning("vacuum", unit, _name(rest))
 
 
 def _surface(unit: str, label: str) -> Meaning:

@@ -9,18 +9,19 @@ from stonecol_io.monitoring import names
 from stonecol_io.monitoring import vocabulary as words
 from stonecol_io.monitoring.headings import MEASURES, interpret
 from stonecol_io.monitoring.ledger import Channel, Ledger, listed
+from stonecol_io.monitoring.record import LOADS
 from stonecol_io.tables.languages import in_english
 
 UNNAMED = "unnamed"
 
 
-def name_channels(channels: list[Channel], ledger: Ledger) -> dict[str, str]:
-    """Gives each its final name. Returns the shared fill that each instrument lies under."""
+def name_channels(channels: list[Channel], ledger: Ledger) -> dict[tuple[str, str], str]:
+    """Gives each its final name. Returns the shared loads that each instrument lies under."""
     _name_by_sheet(channels)
     _drop_levels_given_twice(channels, ledger)
     _part_namesakes(channels, ledger)
     _join_spellings(channels, ledger)
-    return _share_fills(channels)
+    return {(name, load): own for load in LOADS for name, own in _share(channels, load).items()}
 
 
 def _grouped(pairs: Iterable[tuple[object, Channel]]) -> list[list[Channel]]:
@@ -60,7 +61,7 @@ def _by_quantity(channels: list[Channel]) -> list[list[Channel]]:
 
 def _name_by_sheet(channels: list[Channel]) -> None:
     """A heading such as `Drop (mm)` names no instrument; with a sheet for each, the sheet does."""
-    measured = [c for c in channels if c.role != "fill"]
+    measured = [c for c in channels if not c.is_load]
     several = len({c.sheet for c in measured}) > 1
     periods = [c for c in measured if words.PERIOD.match(in_english(c.sheet))]
     joined = _grouped(((c.instrument.casefold(), MEASURES[c.role]), c) for c in periods)
@@ -78,7 +79,7 @@ def _name_by_sheet(channels: list[Channel]) -> None:
             if not c.instrument or (by_sheet and idle):
                 c.instrument = c.sheet if by_sheet else UNNAMED
     known = {names.spelling(c.instrument): c.instrument for c in measured}
-    for own in _grouped((c.sheet, c) for c in channels if c.role == "fill"):
+    for own in _grouped(((c.sheet, c.role), c) for c in channels if c.is_load):
         fill = own[0]
         if len(own) > 1 or fill.heading is None or names.spelling(fill.instrument) in known:
             continue
@@ -161,20 +162,20 @@ def _join_spellings(channels: list[Channel], ledger: Ledger) -> None:
                 channel.instrument = name
 
 
-def _share_fills(channels: list[Channel]) -> dict[str, str]:
-    """Fill with no name lies over its own sheet, and over the others if there is no other fill."""
-    fills = [c for c in channels if not c.instrument]
+def _share(channels: list[Channel], load: str) -> dict[str, str]:
+    """A load with no name lies over its own sheet, and over the others if it is the only one."""
+    unnamed = [c for c in channels if not c.instrument and c.role == load]
     plates = {c.sheet for c in channels if MEASURES[c.role] == "settlement"}
-    periods = len(fills) > 1 and all(words.PERIOD.match(in_english(c.sheet)) for c in fills)
-    single = len({c.sheet for c in fills}) == 1 or (periods and _one_record(fills))
+    periods = len(unnamed) > 1 and all(words.PERIOD.match(in_english(c.sheet)) for c in unnamed)
+    single = len({c.sheet for c in unnamed}) == 1 or (periods and _one_record(unnamed))
     shared = {}
-    for fill in fills:
-        fill.instrument = shared[fill.sheet] = "fill" if single else f"{fill.sheet} fill"
-    own = {c.instrument for c in channels if c.role == "fill"}
-    # The fill on one plate's sheet is not another plate's.
-    private = single and not periods and fills[0].sheet in plates
+    for c in unnamed:
+        c.instrument = shared[c.sheet] = load if single else f"{c.sheet} {load}"
+    own = {c.instrument for c in channels if c.role == load}
+    # The fill on one plate's sheet is not another plate's; a vacuum is that of the whole area.
+    private = load == "fill" and single and not periods and unnamed[0].sheet in plates
     under: dict[str, str] = {}
-    for c in channels:
-        everywhere = "fill" if single and not (private and c.sheet in plates) else ""
+    for c in (c for c in channels if not c.is_load):
+        everywhere = load if single and not (private and c.sheet in plates) else ""
         under[c.instrument] = shared.get(c.sheet) or under.get(c.instrument) or everywhere
-    return {name: fill for name, fill in under.items() if fill and name not in own}
+    return {name: source for name, source in under.items() if source and name not in own}

@@ -14,6 +14,7 @@ from stonecol_io.monitoring.headings import MEASURES, OTHER, Meaning, ignored, i
 from stonecol_io.monitoring.layout import Table, describe
 from stonecol_io.monitoring.ledger import Ledger
 from stonecol_io.monitoring.preference import preferred
+from stonecol_io.monitoring.record import LOADS
 from stonecol_io.monitoring.roles import as_role, by_column, handle
 from stonecol_io.tables.grid import Floats
 from stonecol_io.tables.languages import gloss, in_english
@@ -175,7 +176,7 @@ class Inference:
         for index, m in enumerate(found):
             numbered = bool(names.marks(m.name))
             vague = names.is_vague(m.name) and not numbered
-            if m.role == "fill":  # `Fill stage`
+            if m.role in LOADS:  # `Fill stage`, `Vacuum pump`
                 weak = bool(m.name) and not (m.given or m.unit or numbered)
             elif not m.guessed or self.meanings[labels[index].column].role == "value":
                 weak = False
@@ -239,7 +240,7 @@ class Inference:
         hint = as_role(name, _likely_role(meaning))
         what = f"what {excerpt(name)} measures" if value and labels.text else "its meaning"
         cause = f"{what} is not clear{f' ({meaning.remark})' if meaning.remark else ''}"
-        roles = "settlement, level, pore-pressure, head, fill or ignore"
+        roles = "settlement, level, pore-pressure, head, fill, vacuum or ignore"
         doubt = InputError(
             f"{cause}; give its role ({roles}), as in {hint}", describe(self.table, labels.column)
         )

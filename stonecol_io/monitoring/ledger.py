@@ -9,7 +9,7 @@ from fnmatch import fnmatchcase
 from cellmodel.errors import InputError, excerpt, option, suggestion
 from stonecol_io.monitoring.headings import split_unit
 from stonecol_io.monitoring.options import ReadingOptions
-from stonecol_io.monitoring.record import Column
+from stonecol_io.monitoring.record import LOADS, Column
 from stonecol_io.tables.grid import Floats, Indices, tidy
 
 _SHOWN = 40  # doubts in one message
@@ -29,6 +29,10 @@ class Channel:
     sheet: str = ""
     downward: int = 0  # the sign of settlement, where the file states it
     heading: str | None = None  # in English; None where a column names the instrument
+
+    @property
+    def is_load(self) -> bool:
+        return self.role in LOADS
 
 
 @dataclass

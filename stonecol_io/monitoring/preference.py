@@ -34,7 +34,8 @@ def _faults(m: Meaning) -> tuple[bool, ...]:
         own and bool(words.ROD.search(name)) and not words.FOOT.search(name),
         m.role in ("level", "head"),
         m.tip is not None,
-        MEASURES[m.role] != "pore pressure" and not words.CUMULATIVE.search(m.english),
+        MEASURES[m.role] not in ("pore pressure", "vacuum")
+        and not words.CUMULATIVE.search(m.english),
         m.basis != "excess",
         not words.CORRECTED.search(m.english),
         m.guessed,

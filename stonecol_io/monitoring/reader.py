@@ -1,6 +1,7 @@
 """From a file or a DataFrame to `Readings`."""
 
 import os
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,20 +9,25 @@ import pandas as pd
 
 from cellmodel.errors import InputError, excerpt, option
 from cellmodel.inputs import textfile
+from cellmodel.notes import Note, warning
 from stonecol_io.monitoring import ags, assembly, sheets
+from stonecol_io.monitoring import vocabulary as words
 from stonecol_io.monitoring.exclusion import without_excluded
 from stonecol_io.monitoring.headings import MEASURES
 from stonecol_io.monitoring.identity import name_channels
 from stonecol_io.monitoring.layout import find_table
 from stonecol_io.monitoring.ledger import Channel, Ledger, listed
 from stonecol_io.monitoring.options import ReadingOptions
-from stonecol_io.monitoring.record import Column, Readings
-from stonecol_io.monitoring.roles import is_role
+from stonecol_io.monitoring.record import Column, Readings, Series
+from stonecol_io.monitoring.roles import as_role, is_role
 from stonecol_io.tables import limits
 from stonecol_io.tables.ags_groups import is_ags
 from stonecol_io.tables.delimited import DELIMITERS, as_utf8, read_text
 from stonecol_io.tables.grid import Grid, from_frame
+from stonecol_io.tables.languages import in_english
 from stonecol_io.tables.workbook import read_workbook, workbook_kind
+
+_NO_LOSS = ("as asked", "empty", "no readings")
 
 
 class Unread(InputError):
@@ -35,7 +41,7 @@ def read_readings(
     options: ReadingOptions | None = None,
     **changes: Any,
 ) -> Readings:
-    """A monitoring file as settlement (m), pore pressure (kPa) and fill (m) against time (s).
+    """A monitoring file as settlement (m), pore pressure (kPa) and loads against time (s).
 
     source: the path of a text file (CSV, TOA5, AGS4) or a workbook (xlsx, xls); or a DataFrame.
     options: what the file does not say for itself.
@@ -60,14 +66,21 @@ def read_readings(
         channels = without_excluded(channels, start, zero, ledger)
         assembly.make_downward(channels, ledger)
         left = {channel.instrument for channel in channels}
-        shared = {name: fill for name, fill in shared.items() if {name, fill} <= left}
+        shared = {key: load for key, load in shared.items() if {key[0], load} <= left}
         series = assembly.to_series(channels, zero, ledger)
         ledger.require_no_doubts()
     except InputError as error:
         refusal = Unread(error.cause, error.key, error.source or name)
         refusal.columns = tuple(dict.fromkeys(ledger.columns))
         raise refusal from None
-    notes = dict.fromkeys([*ledger.notes, *_column_notes(ledger), *ledger.skipped_notes()])
+    notes = dict.fromkeys(
+        [
+            *ledger.notes,
+            *_column_notes(ledger),
+            *_unread_vacuum(ledger, series),
+            *ledger.skipped_notes(),
+        ]
+    )
     columns = tuple(dict.fromkeys(ledger.columns))
     return Readings(name, start, series, form, columns, ledger.skipped, tuple(notes), shared)
 
@@ -115,11 +128,24 @@ def _require_clear(channels: list[Channel], ledger: Ledger) -> None:
     """One message for all that is not clear. A column not understood counts if no other is."""
     if not ledger.doubts:
         _require_options_used(ledger)
-    if all(channel.role == "fill" for channel in channels):
+    if all(channel.is_load for channel in channels):
         ledger.doubts += ledger.unclear
     if ledger.doubts:
         assembly.make_downward(channels, ledger)
         ledger.require_no_doubts()
+
+
+def _unread_vacuum(ledger: Ledger, series: Sequence[Series]) -> Iterator[Note]:
+    """A forecast that leaves out a vacuum is wrong several times over."""
+    unused = (c for c in ledger.columns if c.role == "ignore" and c.remark not in _NO_LOSS)
+    found = [excerpt(c.heading) for c in unused if words.VACUUM.search(in_english(c.heading))]
+    if found and all(s.quantity != "vacuum" for s in series):
+        yield warning(
+            "vacuum unread",
+            "Column {found} speaks of a vacuum, but is not read as a suction; {hint} reads it.",
+            found=found,
+            hint=as_role("COLUMN", "vacuum kPa"),
+        )
 
 
 def _column_notes(ledger: Ledger) -> list[str]:

@@ -11,10 +11,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cellmodel.errors import InputError, excerpt, suggestion
+from cellmodel.wording import listing
 
 # quantity: its column in the clean table
 QUANTITIES = {"settlement": "settlement_m", "pore pressure": "pore_pressure_kPa", "fill": "fill_m"}
 HEADER = ("instrument", "date", "time_s", *QUANTITIES.values())
+QUANTITIES["vacuum"] = "vacuum_kPa"  # only in the table of a file that has one
+LOADS = ("fill", "vacuum")
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ class Series:
     """One quantity at one instrument, in time order and with no gaps. A time may repeat."""
 
     instrument: str
-    quantity: str  # `settlement` (m, downward), `pore pressure` (kPa) or `fill` (m)
+    quantity: str  # `settlement` (m, down), `pore pressure` (kPa), `fill` (m) or `vacuum` (kPa)
     time_s: NDArray[np.float64]
     values: NDArray[np.float64]
     basis: str | None = None
@@ -57,7 +60,8 @@ class Readings:
 
     source: the file's name. format: its kind, in words.
     start: the date at which `time_s` is zero; None where the file has only elapsed times.
-    all_series: settlement (m, downward), pore pressure (kPa) and fill (m) against time (s).
+    all_series: settlement (m, downward), pore pressure (kPa), fill (m) and vacuum (kPa of
+        suction) against time (s).
     columns: what each column was taken for. notes: what was assumed or left out.
     """
 
@@ -68,10 +72,11 @@ class Readings:
     columns: tuple[Column, ...] = field(default=(), repr=False)
     skipped: Mapping[str, int] = field(default_factory=dict)  # reason: number of rows
     notes: tuple[str, ...] = ()
-    shared_fill: Mapping[str, str] = field(default_factory=dict, repr=False)  # instrument: fill
+    # (instrument, `fill` or `vacuum`): the name of the series that it shares with others
+    shared_loads: Mapping[tuple[str, str], str] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
-        for name in ("skipped", "shared_fill"):
+        for name in ("skipped", "shared_loads"):
             object.__setattr__(self, name, MappingProxyType(dict(getattr(self, name))))
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -81,7 +86,7 @@ class Readings:
     @property
     def measured(self) -> tuple[Series, ...]:
         """Every series of settlement or pore pressure."""
-        return tuple(s for s in self.all_series if s.quantity != "fill")
+        return tuple(s for s in self.all_series if s.quantity not in LOADS)
 
     @property
     def instruments(self) -> tuple[str, ...]:
@@ -111,40 +116,60 @@ class Readings:
 
     def fill(self, instrument: str | None = None) -> Series | None:
         """The fill (m) at `instrument`, or on the whole site. None if there is none."""
-        fills = {s.instrument: s for s in self.all_series if s.quantity == "fill"}
-        if instrument is not None:
-            name = self._known(instrument)
-            if (name := self.shared_fill.get(name, name)) in fills:
-                # The clean table has rows named `fill` for the times that no instrument was read.
-                rest = () if self.shared_fill else ("fill",)
-                fills = {key: fills[key] for key in (name, *rest) if key in fills}
-            elif self.shared_fill:  # the fills are those of other sheets
-                return None
+        fills = self._loads("fill", instrument)
         if len(fills) < 2:
-            return next(iter(fills.values()), None)
-        pairs = [np.column_stack([s.time_s, s.values]) for s in fills.values()]
+            return next(iter(fills), None)
+        pairs = [np.column_stack([s.time_s, s.values]) for s in fills]
         time, height = np.unique(np.concatenate(pairs), axis=0).T
         if (np.diff(time) == 0).any():
-            cause = "the fill differs between " + ", ".join(list(fills)[:8]) + "; choose one"
+            cause = f"the fill differs between {listing([s.instrument for s in fills])}; choose one"
             raise InputError(cause, instrument, self.source)
         return Series("fill", "fill", time, height)
 
+    def vacuum(self, instrument: str | None = None) -> Series | None:
+        """The suction (kPa, positive) at `instrument`, or on the whole site. None if there is none.
+
+        Of several gauges it is the mean of those read at each time.
+        """
+        gauges = self._loads("vacuum", instrument)
+        if len(gauges) < 2:
+            return next(iter(gauges), None)
+        time, which = np.unique(np.concatenate([s.time_s for s in gauges]), return_inverse=True)
+        total = np.bincount(which, np.concatenate([s.values for s in gauges]))
+        return Series("vacuum", "vacuum", time, total / np.bincount(which))
+
+    def _loads(self, load: str, instrument: str | None) -> list[Series]:
+        found = {s.instrument: s for s in self.all_series if s.quantity == load}
+        if instrument is None:
+            return list(found.values())
+        shared = any(quantity == load for _, quantity in self.shared_loads)
+        name = self._known(instrument)
+        if (name := self.shared_loads.get((name, load), name)) in found:
+            # The clean table has rows named for the load, at the times that no instrument was read.
+            names = dict.fromkeys([name] if shared else [name, load])
+            return [found[key] for key in names if key in found]
+        return [] if shared else list(found.values())  # a shared one lies over other sheets
+
     def to_frame(self) -> pd.DataFrame:
-        """One row per instrument and time. Fill read when no instrument was has its own rows."""
+        """One row per instrument and time. A load read when no instrument was has its own rows."""
         parts: dict[str, dict[str, Series]] = {}
         for series in self.all_series:
             parts.setdefault(series.instrument, {})[series.quantity] = series
         tables = {name: _side_by_side(found) for name, found in parts.items()}
-        for shared in set(self.shared_fill.values()):
-            fill = tables[shared]
-            shown = np.zeros(len(fill["time_s"]), bool)
-            for table in (tables[n] for n, used in self.shared_fill.items() if used == shared):
-                at = np.searchsorted(fill["time_s"], table["time_s"]).clip(max=len(shown) - 1)
-                same = fill["time_s"][at] == table["time_s"]
-                table["fill_m"] = np.where(same, fill["fill_m"][at], np.nan)
+        users: dict[tuple[str, str], list[str]] = {}
+        for (name, load), shared in self.shared_loads.items():
+            users.setdefault((shared, QUANTITIES[load]), []).append(name)
+        for (shared, column), under in users.items():
+            source = tables[shared]
+            shown = np.zeros(len(source["time_s"]), bool)
+            for table in map(tables.__getitem__, under):
+                at = np.searchsorted(source["time_s"], table["time_s"]).clip(max=len(shown) - 1)
+                same = source["time_s"][at] == table["time_s"]
+                table[column] = np.where(same, source[column][at], np.nan)
                 shown[at[same]] = True
-            tables[shared] = {name: values[~shown] for name, values in fill.items()}
-        data = {name: np.concatenate([t[name] for t in tables.values()]) for name in HEADER[2:]}
+            tables[shared] = {name: values[~shown] for name, values in source.items()}
+        kept = [*HEADER[2:], *([QUANTITIES["vacuum"]] if self._loads("vacuum", None) else [])]
+        data = {name: np.concatenate([t[name] for t in tables.values()]) for name in kept}
         owner = np.repeat(np.arange(len(tables)), [len(t["time_s"]) for t in tables.values()])
         names = pd.Series(list(tables)).array.take(owner)
         return pd.DataFrame({"instrument": names, "date": self.dates(data["time_s"]), **data})

@@ -26,7 +26,8 @@ from stonecol_io.tables.measures import is_unit, kind_of, scale
 from stonecol_io.tables.numbers import MISSING, is_number
 
 _TITLE_UNIT = re.compile(r"(?i)(?:\b[ie]n |units?\W+|[(\[])([^\W\d_]{1,11})\b")
-_USUAL = {"pore pressure": "kPa", "settlement": "mm", "heave": "mm", "elapsed": "days"}
+_USUAL = {"pore pressure": "kPa", "vacuum": "kPa", "settlement": "mm", "heave": "mm"}
+_USUAL["elapsed"] = "days"
 
 
 def as_role(column: str, role: str) -> str:

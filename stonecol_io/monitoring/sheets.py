@@ -9,6 +9,7 @@ from stonecol_io.monitoring.extraction import Extraction
 from stonecol_io.monitoring.headings import MEASURES, interpret
 from stonecol_io.monitoring.layout import NoTable, Table, find_table
 from stonecol_io.monitoring.ledger import Channel, Ledger, counted, listed
+from stonecol_io.monitoring.record import LOADS
 from stonecol_io.monitoring.timeline import OrderUnknown
 from stonecol_io.tables.grid import Grid
 from stonecol_io.tables.languages import in_english
@@ -44,7 +45,7 @@ class _Sheet:
 
     @property
     def measured(self) -> list[Channel]:
-        return [channel for channel in self.channels if channel.role != "fill"]
+        return [channel for channel in self.channels if not channel.is_load]
 
     @property
     def instruments(self) -> set[tuple[str, ...]]:
@@ -117,7 +118,7 @@ def _pass_over_workings(sheets: list[_Sheet]) -> None:
         rest = [s for s in left if not s.passed and all(s is not other for other in chosen)]
         quantities = {MEASURES[c.role] for sheet in rest for c in sheet.channels}
         known = set().union(*(sheet.instruments for sheet in rest))
-        for sheet in chosen if quantities - {"fill"} else ():
+        for sheet in chosen if quantities - {*LOADS} else ():
             own = {MEASURES[c.role] for c in sheet.channels}
             new = (known and sheet.instruments - known) or own - quantities
             if not sheet.passed and not (unless_new and new):

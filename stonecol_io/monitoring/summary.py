@@ -12,8 +12,9 @@ from cellmodel.wording import fixed, number
 from stonecol_io.monitoring.record import HEADER, Readings
 from stonecol_io.reports.tables import Table, csv_text
 
-CSV_HEADER = ",".join(HEADER) + "\n"
+CSV_HEADER = ",".join(HEADER)
 _SHOWN = {"settlement": (1000, "mm", 1), "pore pressure": (1, "kPa", 1), "fill": (1, "m", 2)}
+_SHOWN["vacuum"] = (1, "kPa", 1)
 _BATCH = 100_000
 
 
@@ -61,14 +62,14 @@ def readings_csv(readings: Readings, *, lossless: bool = False) -> str:
     unit = next(u for u in ("D", "s", "ms", "us") if u == "us" or _whole(dates, u))
     bases = {s.instrument: s.basis for s in readings.measured if s.basis and lossless}
     types = pa.array([f"{bases[n]} pore pressure" if n in bases else "" for n in names])
-    pieces = [CSV_HEADER.replace("\n", ",type\n") if bases else CSV_HEADER]
+    pieces = [",".join([*frame.columns, *(["type"] if bases else [])]) + "\n"]
     for first in range(0, len(frame), _BATCH):
         rows = slice(first, first + _BATCH)
         stamps = pa.array(dates[rows].astype(f"datetime64[{unit}]"), from_pandas=True)
         cells = [
             quoted.take(which[rows]),
             pc.replace_substring(stamps.cast(pa.string()), " ", "T").fill_null(""),
-            *(_numbers(frame[name].to_numpy()[rows], lossless) for name in HEADER[2:]),
+            *(_numbers(frame[name].to_numpy()[rows], lossless) for name in frame.columns[2:]),
             *([types.take(which[rows])] if bases else []),
         ]
         pieces.append("\n".join(pc.binary_join_element_wise(*cells, ",").to_pylist()) + "\n")

@@ -46,6 +46,8 @@ QUANTITIES = {
     "fill": _words("fill"),
     "level": _words("level"),
 }
+VACUUM = _words("vacuum")
+ABSOLUTE = _words("absolute")
 BARE_HEAD = _words("bare_head")
 HEIGHT = _words("height")
 BARE_HEIGHT = _words("bare_height")

@@ -13,7 +13,9 @@ _DATUM += r"|above (?!(?:the )?(?:tip|ground|plate|original))\w+(?: \w+)?"
 _LEVEL = re.compile(rf"(m|mm|ft) ?\+? ?(?:{_DATUM})|(?:{_DATUM})[ .+,]*(m|ft)")
 _HEAD = re.compile(r"(m|cm|mm|ft|in) ?(?:of )?(?:h2o|h₂o|water|head|aq|w[cgsk]|above (?:the )?tip)")
 _ABOVE_GROUND = re.compile(r" above (?:the )?(?:original )?(?:ground(?: level)?|plate)$")
-_SPELLINGS = {"mbar": "hPa", "hpa": "hPa", "k pa": "kPa", "kpag": "kPa", "psig": "psi", '"': "in"}
+_SPELLINGS = {"k pa": "kPa", "kpag": "kPa", "-kpa": "kPa", "barg": "bar", "psig": "psi", '"': "in"}
+# In kPa: the units of gauges, which a case does not take.
+_GAUGE_UNITS = {"mbar": 0.1, "hpa": 0.1, "mmhg": 0.133322, "cmhg": 1.33322, "inhg": 3.38639}
 
 
 @lru_cache(maxsize=1024)
@@ -21,8 +23,8 @@ def measure(unit: str) -> tuple[str, float] | None:
     """The unit's kind (`length`, `level`, `head`, `pressure`, `time`) and its size in m, kPa, s."""
     unit = _ABOVE_GROUND.sub("", unit_in_english(unit[:40]).strip().lower().rstrip("."))
     unit = _SPELLINGS.get(unit, unit)
-    if unit == "hPa":
-        return "pressure", 0.1
+    if size := _GAUGE_UNITS.get(unit.replace(" ", "")):
+        return "pressure", size
     for kind, pattern in (("level", _LEVEL), ("head", _HEAD)):
         if match := pattern.fullmatch(unit):
             return kind, units.factor(match[match.lastindex or 1], "length")
@@ -54,6 +56,6 @@ def scale(unit: str, role: str) -> float | None:
     kind, size = measure(unit) or ("", 0.0)
     if role == "elapsed":
         return size if kind == "time" else None
-    if role in ("pore pressure", "head"):
+    if role in ("pore pressure", "head", "vacuum"):
         return {"pressure": size, "head": size * WATER, "length": size * WATER}.get(kind)
     return size if kind == "length" or (kind, role) == ("level", "level") else None
