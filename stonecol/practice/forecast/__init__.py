@@ -2,5 +2,6 @@
 
 from stonecol.practice.forecast.analysis import Fit, fit
 from stonecol.practice.forecast.extrapolation import Extrapolation, extrapolate
+from stonecol.practice.forecast.plate_model.findings import PlateForecast
 
-__all__ = ["Extrapolation", "Fit", "extrapolate", "fit"]
+__all__ = ["Extrapolation", "Fit", "PlateForecast", "extrapolate", "fit"]
