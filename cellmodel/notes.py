@@ -99,7 +99,9 @@ def notice(kind: str, template: str, /, *keys: str, **quantities: Any) -> Note:
 
 
 def warning(kind: str, template: str, /, *keys: str, **quantities: Any) -> Note:
-    """>>> warning("heave", "{keys} heaves by {lift:settlement}.", "soil[2]", lift=0.012)
+    """A note that the answer may mislead.
+
+    >>> warning("heave", "{keys} heaves by {lift:settlement}.", "soil[2]", lift=0.012)
     'Warning: soil[2] heaves by 12 mm.'
     """
     return Note(Severity.WARNING, kind, template, keys, quantities)

@@ -83,8 +83,7 @@ if TYPE_CHECKING:
     )
     from stonecol.practice.calculation.solved import solve, write_report
     from stonecol.practice.design.design import Design, design
-    from stonecol.practice.forecast import Extrapolation, Fit, extrapolate, fit
-    from stonecol.practice.forecast.plate_model.findings import PlateForecast
+    from stonecol.practice.forecast import Extrapolation, Fit, PlateForecast, extrapolate, fit
     from stonecol.practice.laboratory.oedometer import Oedometer, oedometer
     from stonecol_io.monitoring import ReadingOptions, Readings, read_readings
     from stonecol_io.reports.result.vtu import write_vtu
@@ -123,8 +122,7 @@ _PUBLIC = {
     "compare.papers.running": "Reproduction reproduce",
     "compare.papers.sets": "reproduction_names",
     "cellmodel.inputs.site": "Instrument Site",
-    "stonecol.practice.forecast": "Extrapolation Fit extrapolate fit",
-    "stonecol.practice.forecast.plate_model.findings": "PlateForecast",
+    "stonecol.practice.forecast": "Extrapolation Fit PlateForecast extrapolate fit",
     "compare.field.instruments": "match_readings predict",
     "compare.campaigns.definition.loading": "campaign_names campaign_text",
     "compare.campaigns.runner": "Campaign campaign",

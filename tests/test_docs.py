@@ -27,4 +27,7 @@ def test_python_examples(page, monkeypatch):
 
 def test_the_smallest_case_solves(tmp_path):
     (tmp_path / "a.toml").write_text(blocks("case-file.md", "toml")[0])
-    assert stonecol.solve(tmp_path / "a.toml").final_soil == pytest.approx(80 * 8 / 2000)
+    elastic, untreated = stonecol.solve(tmp_path / "a.toml", "biot"), 80 * 8 / 2000
+    assert (
+        elastic.final_settlement < stonecol.solve(tmp_path / "a.toml").final_settlement < untreated
+    )

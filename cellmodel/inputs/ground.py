@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from cellmodel.inputs.insitu import InitialStress, clays, secant_modulus
+from cellmodel.inputs.numerals import split_number
 from cellmodel.inputs.profile import Cell, Clogging, Column, Drain, Material, Smear, Soil
 from cellmodel.inputs.signals import Array
 from cellmodel.inputs.table import KeyProblem
+from cellmodel.inputs.units import factor
 
 _SAME = 1e-9  # lengths that differ by this fraction are one length
 _OPEN = 1e-3  # m/s, for a drained layer whose permeability is not given
@@ -176,25 +178,29 @@ def _dimensions(
     name = "drain" if isinstance(column, Drain) else "column"
     if name == "drain" and cell.geometry != "axisymmetric":
         raise KeyProblem("cell.geometry", "must be axisymmetric around a [drain]")
-    key = f"{name}.{'radius' if column.radius else 'diameter' if column.diameter else 'width'}"
-    if a >= b * (1 - _SAME):
-        raise KeyProblem(
-            key, f"the {name} (radius {a:g} m) must be narrower than its cell ({b:g} m)"
-        )
-    if cell.spacing and 2 * a > cell.spacing * (1 + _SAME):
-        raise KeyProblem(
-            key, f"{name}s {2 * a:g} m wide overlap at a spacing of {cell.spacing:g} m"
-        )
+    size = next(key for key in ("radius", "diameter", "width") if getattr(column, key, None))
+    width = f"a {name} of {size} {_written(getattr(column, size))}"
+    if a >= b * (1 - _SAME) or (cell.spacing and 2 * a > cell.spacing * (1 + _SAME)):
+        key, given = ("spacing", cell.spacing) if cell.spacing else ("radius", b)
+        raise KeyProblem(f"cell.{key}", f"is {_written(given)}, too small for {width}")
     if smear and not a * (1 - _SAME) <= smear.radius <= b * (1 + _SAME):
         raise KeyProblem(
             "smear.radius",
-            f"is {smear.radius:g} m, but is measured from the axis and must lie between "
-            f"the {name}'s radius ({a:g} m) and the cell's ({b:g} m)",
+            f"is {_written(smear.radius)}, but is measured from the axis and must lie between "
+            f"the {name}'s radius ({_written(a, smear.radius)}) and the cell's "
+            f"({_written(b, smear.radius)})",
         )
     length = float(column.length or H)
     if length > H * (1 + _SAME):
-        raise KeyProblem(f"{name}.length", f"is {length:g} m, but the soil is only {H:g} m deep")
+        cause = f"is {_written(column.length)}, but the soil is only "
+        raise KeyProblem(f"{name}.length", f"{cause}{_written(H, column.length)} deep")
     return a, float(b), next((z for z in depths[1:] if abs(z - length) <= _SAME * H), length)
+
+
+def _written(length: Any, like: Any = None) -> str:
+    """In the unit that it, or another, was written in."""
+    unit = split_number(getattr(length if like is None else like, "text", "1 m"))[1]
+    return f"{length / factor(unit, 'length'):.6g} {unit}"
 
 
 def _overridden(column: Column, override: Material | None, layer: int) -> Material:

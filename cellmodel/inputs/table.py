@@ -103,8 +103,15 @@ def _like(table: type[CaseTable], key: str, value: object) -> list[str]:
 
 
 def first_problem(error: ValidationError) -> InputError:
-    """Pydantic's findings as one message. Items of a list are counted from 1."""
-    problem = error.errors(include_url=False)[0]
+    return problems(error)[0]
+
+
+def problems(error: ValidationError) -> list[InputError]:
+    """Each of pydantic's findings as one message. Items of a list are counted from 1."""
+    return [_message(problem) for problem in error.errors(include_url=False)]
+
+
+def _message(problem: Mapping[str, Any]) -> InputError:
     cause = problem.get("ctx", {}).get("error")
     path = [*problem["loc"], *([cause.key] if isinstance(cause, KeyProblem) else [])]
     path = [part for part in path if part not in (ONE.tag, MANY.tag)]

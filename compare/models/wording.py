@@ -6,7 +6,7 @@ from collections import defaultdict
 from cellmodel.errors import option
 from cellmodel.inputs.units import DAY
 from cellmodel.models.model import UNTREATED
-from cellmodel.notes import Note, Severity, as_note, notice, routine
+from cellmodel.notes import Note, Severity, as_note, routine, warning
 from cellmodel.wording import amount, fixed, listing, number, unit
 from compare.models.findings import Answer, Findings
 from compare.models.suitability import misfits
@@ -171,7 +171,7 @@ def notes(found: Findings) -> list[Note]:
             else Severity.ROUTINE
         )
         notes.append(note.rated(min(note.severity, most)))
-    skipped = notice if found.named else routine
+    skipped = warning if found.named else routine
     notes += [
         skipped("model skipped", "{keys} was skipped: {why}.", name, why=why)
         for name, why in found.skipped.items()

@@ -27,12 +27,13 @@ def test_a_case_survives_a_file_and_a_pickle_and_draws_no_warning(source, tmp_pa
     assert pickle.loads(pickle.dumps(case)).ground == case.ground
     # The peat's published Calpha/Cc is 0.111.
     doubted = ["soil[1].creep_ratio"] if source == "peat-embankment" else []
-    assert [caution.partition(":")[0] for caution in cautions(case)] == doubted
+    assert [caution.keys[0] for caution in cautions(case)] == doubted
 
 
 def test_python_builds_the_same_case_as_toml():
     built = stonecol.Case(
         title="Doan 2020, section 6.7",
+        model="stress-transfer",
         unit_weight_water="10 kN/m3",
         cell=stonecol.Cell(radius="848 mm"),
         column=stonecol.Column(radius="0.3 m", M="14111.1111111 kPa", kh="1.8e-6 cm/s"),

@@ -57,9 +57,8 @@ def test_a_floating_column_improves_only_what_it_reaches():
 def test_what_is_assumed_is_said():
     case = WORKED.replace({"soil.effective_unit_weight": None, "column.friction_angle": None})
     assert stonecol.priebe_factors(case).n2[0] == approx(2.112, rel=1e-3)
-    notes = " ".join(hand_notes(case))
-    assert "assumed angle of 40°" in notes and "overburden is unknown" in notes
-    assert hand_notes(WORKED) == []
+    assert [note.kind for note in hand_notes(case)] == ["assumed angle", "no overburden"]
+    assert not list(hand_notes(WORKED))
 
 
 def test_bulging():
@@ -69,7 +68,9 @@ def test_bulging():
     assert row.factor_of_safety == approx(506 / 250, rel=1e-3) and not hand_warnings(case)
     sleeved = case.replace({"column.encasement": {"stiffness": "2 MN/m", "strength": "55 kN/m"}})
     assert stonecol.bulging_capacity(sleeved).capacity_kPa[0] == approx(2 * 506, rel=1e-3)
-    assert "carries 625 kPa" in hand_warnings(case.replace({"load.pressure": "250 kPa"}))[0]
+    assert hand_warnings(case.replace({"load.pressure": "250 kPa"}))[0].quantities[
+        "carried"
+    ] == approx(625)
 
 
 @pytest.mark.parametrize(
@@ -125,6 +126,8 @@ def test_gec_13_wick_drains(spacing, days):
     case = stonecol.Case(
         cell={"spacing": f"{spacing} ft", "pattern": "triangular"},
         drain={"diameter": "2.5 in"},
+        smear=False,
+        elastoplastic={"finite_strain": False},
         soil={"thickness": "20 ft", "M": "2 MPa", "ch": "0.2 ft2/day", "cv": "1e-9 ft2/day"},
         load={"pressure": "100 kPa"},
     )

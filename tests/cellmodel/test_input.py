@@ -59,7 +59,7 @@ def test_letter_case_and_decimal_commas(tmp_path):
         ('"0.875 m"', '"2 m"', "output.points[2].r", "outside the cell"),
         ('name = "S"', 'name = "C"', "output.points[2].name", "twice"),
         ('name = "S"', 'name = "soil"', "output.points[2].name", "taken"),
-        ('title = "Four zones"', 'model = "free-stain"', "model", "'free-strain'"),
+        ('model = "free-strain"', 'model = "free-stain"', "model", "'free-strain'"),
         ("stress_ratio = 3", "shape = 3", "load.shape", "Python"),
     ],
 )  # fmt: skip

@@ -64,7 +64,7 @@ def test_each_thread_keeps_its_own_warnings():
         return notes
 
     with ThreadPoolExecutor(4) as pool:
-        assert list(pool.map(work, "abcd")) == [[f"Warning: {name}."] for name in "abcd"]
+        assert list(pool.map(work, "ABCD")) == [[f"Warning: {name}."] for name in "ABCD"]
 
 
 def test_an_error_carries_its_option_in_any_wording():

@@ -99,13 +99,13 @@ def test_a_suggested_key_is_of_the_same_kind(key, value, advice):
 )
 def test_values_far_from_practice_are_doubted(changes, key):
     assert cautions(case()) == []
-    assert [caution.partition(":")[0] for caution in cautions(case(**changes))] == [key]
+    assert [caution.keys[0] for caution in cautions(case(**changes))] == [key]
 
 
 def test_cc_chooses_the_model_unless_one_is_named():
     assert case().model == "elastoplastic"
     assert "model" not in case().to_dict()
-    assert case(soil__M="1 MPa").model == "free-strain"
+    assert case(soil__M="1 MPa", load__stress_ratio=3).model == "free-strain"
     assert case(model="barron").model == "barron"
 
 
@@ -120,7 +120,10 @@ def test_cc_chooses_the_model_unless_one_is_named():
         {"soil__effective_unit_weight": "5.19 kN/m3"},
         {"soil__ch": "1 m2/yr", "soil__cv": None},
         {"cell__area_ratio": 1 / 9},
-        {"load__fill": {"unit_weight": "20 kN/m3", "history": [["0 d", "4 m"]]}},
+        {
+            "load__fill": {"unit_weight": "20 kN/m3", "history": [["0 d", "4 m"]]},
+            "load__pressure": None,
+        },
         {"SOIL__cc": "0,8", "soil__ocr": 1, "ground__water_table": "0 ft"},
     ],
 )

@@ -106,9 +106,9 @@ def test_a_result_can_be_sent_to_another_process():
 
 
 def test_inputs_left_out_are_noted():
-    notes = " ".join(stonecol.solve(reference_case("arching-cam-clay")).notes)
-    assert "leaves out: soil.cam_clay.lambda" in notes
-    assert "load.arching.Kp" in notes
+    notes = stonecol.solve(reference_case("arching-cam-clay"), "free-strain").notes
+    keys = {key for note in notes if note.kind == "left out" for key in note.keys}
+    assert {"soil.cam_clay.lambda", "load.arching.Kp"} <= keys
 
 
 def test_a_method_that_cannot_names_those_that_can():
@@ -126,7 +126,7 @@ def test_senseless_tolerances_are_refused(tolerance):
 
 def clay_under(*pairs):
     history = [[f"{day} d", f"{load} kPa"] for day, load in pairs]
-    return stonecol.solve(stonecol.Case(soil=CLAY, load={"history": history}))
+    return stonecol.solve(stonecol.Case(soil=CLAY, load={"history": history}), "free-strain")
 
 
 def test_time_to_sees_a_peak_while_the_fill_is_being_removed():

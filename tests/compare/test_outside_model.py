@@ -29,8 +29,12 @@ CHANGED_OVER = {
     [
         ("free-strain", {}, []),
         ("free-strain", {"load.pressure": "400 kPa"}, ["large strain"]),
-        ("free-strain", {"load.pressure": "400 kPa", "load.footing.diameter": "4 m"}, []),
-        ("free-strain", {"load.stress_ratio": None}, ["default stress ratio"]),
+        (
+            "free-strain",
+            {"load.pressure": "400 kPa", "load.footing.diameter": "4 m"},
+            ["few columns"],
+        ),
+        ("free-strain", {"load.footing.diameter": "12 m"}, []),
         ("free-strain", {"load.stress_ratio": 1}, []),
         ("free-strain", {"load.stress_ratio": 40}, ["overstressed column"]),
         ("free-strain", {"load.cycle": {"amplitude": "30 kPa", "period": "1 d"}}, []),
@@ -40,7 +44,7 @@ CHANGED_OVER = {
         ("equal-strain", {"column.kh": "2e-8 m/s"}, []),
         ("equal-strain", {"column.encasement": {"stiffness": "2 MN/m", "strength": "90 kN/m"}}, []),
         ("impervious-column", {}, []),
-        ("elastoplastic", {}, ["overstressed column", "column ends"]),
+        ("elastoplastic", {"column.yields": False, "biot.top": "rigid"}, ["overstressed column"]),
         ("elastoplastic", CLAY | {"column.friction_angle": 40, "load.history": REMOVED}, []),
         ("han-ye", CLAY | {"load.history": REMOVED}, ["rebound"]),
         ("elastoplastic", {"column.M": "3 MPa", "load.history": REMOVED}, ["rebound"]),
@@ -56,7 +60,7 @@ def test_a_floating_column_that_settles_more_than_untreated_ground():
     result = stonecol.solve(CELL.replace({"column.length": "3 m"}))
     (warning,) = result.warnings
     assert result.final_column == approx(2.219, abs=5e-4)
-    assert "2,219 mm where untreated ground settles 960" in warning and "equal-strain" in warning
+    assert [warning.quantities[x] for x in ("settles", "untreated")] == approx([2.219, 0.96], 1e-3)
     assert result.at(["1 d"]).warnings == result.warnings
 
 
@@ -65,19 +69,20 @@ def test_linear_rebound_keeps_its_figures_and_names_the_keys():
     changes |= {"soil.thickness": "9 m", "soil.ch": "3 m2/yr", "load.history": REMOVED}
     result = stonecol.solve(CELL.replace(changes), "equal-strain").at(["200 d", "1000 d"])
     assert result.settlement_mean == approx([0.486, 0.284], abs=1e-3)
-    assert all(words in result.warnings[0] for words in ("120 to 70 kPa", "a tenth", "Cc, Cr"))
+    assert [result.warnings[0].quantities[x] for x in ("high", "low")] == [120, 70]
 
 
 @pytest.mark.parametrize(("stiffness", "warned"), [("4 MPa", False), ("40 MPa", True)])
 def test_the_column_is_warned_of_where_yield_changes_the_answer(stiffness, warned):
     case = CELL.replace({"column.M": stiffness, "soil.unit_weight": "16 kN/m3"})
-    elastic = stonecol.solve(case, "elastoplastic")
-    stone = stonecol.solve(case.replace({"column.friction_angle": 40}), "elastoplastic")
+    case = case.replace({"biot.top": "rigid"})
+    elastic = stonecol.solve(case.replace({"column.yields": False}), "elastoplastic")
+    stone = stonecol.solve(case, "elastoplastic")
     assert (stone.final_settlement > 1.1 * elastic.final_settlement) == warned
     assert bool(elastic.warnings) == warned
     if warned:
         drained = elastic.at(["50 yr"]).extra["stress_column_kPa"][0]
-        assert f"takes about {drained:.0f} kPa" in elastic.warnings[0]
+        assert elastic.warnings[0].quantities["carried"] == approx(drained, abs=0.5)
 
 
 def test_every_command_gives_the_same_warning():
@@ -109,7 +114,7 @@ def test_a_sand_seam_is_closed_until_it_is_said_to_be_open():
     closed, opened = stonecol.solve(case), stonecol.solve(case.replace({"soil[2].drained": True}))
     assert (closed.t50 / DAY, opened.t50 / DAY) == approx((1726, 431), rel=3e-3)
     (note,) = closed.notes
-    assert note.startswith("soil[2]: ") and "drained = true" in note and not opened.notes
+    assert note.topic == ("closed seam", ("soil[2]",)) and not opened.notes
 
 
 def test_cv_alone_serves_for_both_directions():

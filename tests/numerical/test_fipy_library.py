@@ -25,7 +25,7 @@ import stonecol
 
 def solve(time):
     case = stonecol.load_case("tests/reference/no-column.toml").with_output([time], [])
-    return stonecol.solve(case, method="fipy", tolerance=0.05).settlement_soil[0]
+    return stonecol.solve(case, "free-strain", "fipy", tolerance=0.05).settlement_soil[0]
 
 def settings():
     return list(sys.argv), {k: v for k, v in os.environ.items() if k.startswith("FIPY")}
@@ -56,7 +56,9 @@ def test_a_scripts_arguments_and_variables_neither_reach_fipy_nor_change():
     )
     assert run.returncode == 0, run.stderr
     cases = [reference_case("no-column").with_output([time], []) for time in (1e8, 3e8)]
-    expected = [stonecol.solve(c, method="fipy", tolerance=0.05).settlement_soil[0] for c in cases]
+    expected = [
+        stonecol.solve(c, "free-strain", "fipy", tolerance=0.05).settlement_soil[0] for c in cases
+    ]
     assert [float(word) for word in run.stdout.split()] == pytest.approx(expected, rel=1e-9)
 
 

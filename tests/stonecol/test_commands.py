@@ -23,7 +23,7 @@ def test_solve_prints_days_and_millimetres():
     run = cli("solve", REFERENCE / "port-hedland.toml")
     row = next(line.split() for line in run.stdout.splitlines() if line.startswith(" 1.042"))
     assert {"476.0", "349.0", "65.7", "40.4"} <= set(row)
-    assert "90 % at" in run.stdout
+    assert "Time to 90 %" in run.stdout
 
 
 def test_a_tolerance_not_reached_is_said_and_fails():
@@ -77,7 +77,7 @@ def test_a_terminal_that_lacks_a_letter_still_gets_the_results(monkeypatch, tmp_
     with pytest.raises(SystemExit, match="0"):
         stonecol.cli.main()
     assert screen.buffer.getvalue().startswith(b"??")
-    assert b"285.7 mm" in screen.buffer.getvalue()
+    assert b"285.7" in screen.buffer.getvalue()
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")

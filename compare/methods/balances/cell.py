@@ -133,8 +133,8 @@ def _core(case: Case, layer: int, soil: Matter, a: float) -> Matter:
 def _implied_modulus(case: Case, layer: int, top: float) -> float:
     """With Cc, the peak load and suction over the mean strain that they cause untreated."""
     soil = case.soil[layer]
-    if law := clay.indices(case, layer):
-        z, dz = clay.depths(case, top, top + soil.thickness, 400)
+    z, dz = clay.depths(case, top, top + soil.thickness, 400)
+    if law := clay.indices(case, layer, z):
         initial = clay.in_place(case, z)
         rise = load.peak_pressure(case) * load.spread(case, z) + load.peak_suction(case)
         return float(rise @ dz / (law.strain(initial, initial + rise, initial + rise) @ dz))

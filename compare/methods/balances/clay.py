@@ -1,6 +1,6 @@
 """Initial stresses and the logarithmic law, read a second time from the keys of a case.
 
-    σ0 = surface pressure + Σ γ h − γw (z − zw), and at least 1 kPa
+    σ0 = surface pressure + Σ γ h − γw (z − zw + the head of any seepage), and at least 1 kPa
     ε  = RR log(σ/σ0) + (CR − RR) log(greatest σ/σp)                 with no creep
     ε  = RR log(σ/σ0) + Cα log(1 + ∫ (σ/σp)^((CR − RR)/Cα) dt/t0)    with creep
 
@@ -16,24 +16,53 @@ from scipy.special import exprel
 
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array
-from compare.methods.balances.load import Pairs
+from compare.methods.balances.load import Pairs, base_heads, water_depths
 
 LN10 = math.log(10)
 
 
 def water_table(case: Case) -> float:
-    return case.initial_stress.water_table
+    return max(water_depths(case)[0][1], 0.0)
 
 
-def in_place(case: Case, z: Array) -> Array:
-    """σ0 in kPa. NaN where the weight of a layer above is not given."""
+def in_place(case: Case, z: Array, still: bool = False) -> Array:
+    """σ0 in kPa, if `still` with no seepage. NaN where a weight above is not given."""
     water, top = case.unit_weight_water, 0.0
-    stress = case.in_situ.surface_pressure - water * np.maximum(z - water_table(case), 0)
+    head = np.maximum(z - water_table(case), 0) + (0 if still else _seepage_head(case, z))
+    stress = case.in_situ.surface_pressure - water * np.maximum(head, 0)
     for layer in case.soil:
         weight = layer.unit_weight or (layer.effective_unit_weight or math.nan) + water
         stress += np.where(z > top, weight * np.minimum(z - top, layer.thickness), 0)
         top += layer.thickness
     return np.asarray(np.maximum(stress, 1.0))
+
+
+def _seepage_head(case: Case, z: Array) -> Array:
+    """One flow passes every layer between the aquifer and the lowest outlet above it."""
+    if not (excess := base_heads(case)[0][1] + water_depths(case)[0][1]):
+        return np.zeros_like(z)
+    bounds = np.cumsum([0, *(layer.thickness for layer in case.soil)])
+    lost, whole = np.zeros_like(z), 0.0
+    for i in reversed(range(len(case.soil))):
+        layer, top = case.soil[i], max(bounds[i], water_table(case))
+        if (layer.drained and whole) or top >= bounds[i + 1]:
+            break
+        if not layer.drained:
+            k = _seepage_k(case, i, (bounds[i : i + 1] + bounds[i + 1]) / 2)
+            lost += (bounds[i + 1] - np.clip(z, top, bounds[i + 1])) / k
+            whole += (bounds[i + 1] - top) / k
+    return excess * (1 - lost / whole)
+
+
+def _seepage_k(case: Case, index: int, middle: Array) -> float:
+    layer, nu = case.soil[index], case.soil[index].nu or 0.0
+    if layer.kv or (layer.kh and not layer.cv):
+        return layer.kv or layer.kh or 0.0
+    if law := indices(case, index, middle):
+        mv = law.CR / LN10 / law.past(in_place(case, middle, still=True))[0]
+    else:
+        mv = layer.mv or ((1 - 2 * nu**2 / (1 - nu)) / layer.E if layer.E else 1 / (layer.M or 1))
+    return float((layer.cv or layer.ch or 0.0) * mv * case.unit_weight_water)
 
 
 def depths(case: Case, top: float, bottom: float, n: int) -> tuple[Array, Array]:
@@ -54,12 +83,12 @@ class Indices:
     CR: float
     RR: float
     creep: float
-    OCR: float | None
-    POP: float | None
+    OCR: Array | float
+    POP: Array | float
 
     def past(self, initial: Array) -> Array:
         """σp."""
-        return initial * self.OCR if self.OCR else initial + (self.POP or 0)
+        return initial * self.OCR + self.POP
 
     def strain(self, initial: Array, stress: Array, greatest: Array) -> Array:
         """With no creep, at `stress`, once `greatest` has been borne."""
@@ -82,15 +111,16 @@ class Indices:
         return np.asarray(self.RR * np.log10(last / initial) + self.creep * age / LN10)
 
 
-def indices(case: Case, layer: int) -> Indices | None:
-    """None for a linear layer."""
+def indices(case: Case, layer: int, z: Array | float = math.nan) -> Indices | None:
+    """At depths in the layer, which only σp needs. None for a linear layer."""
     soil = case.soil[layer]
     volume = 1 + (soil.e0 or 0)
     CR = soil.compression_ratio or (soil.Cc or 0) / volume
     RR = soil.recompression_ratio or (soil.Cr or 0) / volume or CR / 10
     creep = soil.creep_ratio or (soil.Calpha or 0) / volume
-    return (
-        Indices(CR, RR, creep, soil.OCR and soil.at("OCR", 0.5), soil.at("POP", 0.5))
-        if CR
-        else None
+    top = math.fsum(above.thickness for above in case.soil[:layer])
+    OCR, POP = (
+        np.interp(z, [top, top + soil.thickness], np.broadcast_to(given, 2))
+        for given in (soil.OCR or 1.0, soil.POP or 0.0)
     )
+    return Indices(CR, RR, creep, OCR, POP) if CR else None

@@ -1,7 +1,7 @@
 """The load, read a second time from the keys of a case. Units are kPa, m and s."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -14,15 +14,68 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 
 
 def pressures(case: Case) -> Pairs:
-    """(time, pressure) pairs."""
+    """(time, pressure) pairs, with fill under water at its buoyant weight."""
     load = case.load
-    if load.history:
-        return load.history
-    if load.fill:
-        return [(time, load.fill.unit_weight * height) for time, height in load.fill.pairs]
-    if load.pressure is None and load.arching:
+    if load.pressure is None and load.arching and not (load.history or load.fill):
         return [(0.0, (load.arching.height or 0) * (load.arching.unit_weight or 0))]
-    return [(0.0, load.pressure or 0.0)]
+    above = load.history or [(0.0, load.pressure or 0.0)]
+    if not load.fill:
+        return above
+    heights, depths, weight = thicknesses(case), water_depths(case), load.fill.unit_weight
+    times = sorted({t for t, _ in (*heights, *above, *depths)})
+    for start, end in pairwise(list(times)):  # the fill's top may pass through the water
+        first = value_at(heights, start) + value_at(depths, start)
+        last = value_before(heights, end) + value_before(depths, end)
+        times += [start + (end - start) * first / (first - last)] if first * last < 0 else []
+
+    def pressure(side: Callable[[Pairs, float], float], time: float) -> float:
+        drowned = min(side(heights, time), max(-side(depths, time), 0))
+        return weight * side(heights, time) - case.unit_weight_water * drowned + side(above, time)
+
+    sides = ((t, pressure(side, t)) for t in sorted(times) for side in (value_before, value_at))
+    return list(dict.fromkeys(sides))
+
+
+def thicknesses(case: Case) -> Pairs:
+    """Of the fill; a bare pressure is that of fill at 20 kN/m3."""
+    if case.load.fill:
+        return case.load.fill.history or ()
+    return [(time, max(q, 0) / 20) for time, q in pressures(case)]
+
+
+def _standing(given: float | Pairs) -> Pairs:
+    return [(0.0, given[0][1]), *given] if isinstance(given, Sequence) else [(0.0, given)]
+
+
+def water_depths(case: Case) -> Pairs:
+    given = case.in_situ.water_table
+    return _standing(max(case.site.water_table or 0.0, 0.0) if given is None else given)
+
+
+def base_heads(case: Case) -> Pairs:
+    """Above the original ground; that of the water table unless it is given."""
+    given = case.in_situ.base_head
+    return [(t, -depth) for t, depth in water_depths(case)] if given is None else _standing(given)
+
+
+def water_changes(case: Case, time: float) -> tuple[float, float]:
+    """The excess pressure at the top and at the base, net of any water on the ground."""
+    depths, heads = water_depths(case), base_heads(case)
+    ponded = max(-value_at(depths, time), 0) - max(-depths[0][1], 0)
+    top, base = depths[0][1] - value_at(depths, time), value_at(heads, time) - heads[0][1]
+    return case.unit_weight_water * (top - ponded), case.unit_weight_water * (base - ponded)
+
+
+def peak_water(case: Case) -> float:
+    times = (t for t, _ in (*water_depths(case), *base_heads(case)))
+    return max(abs(change) for t in times for change in water_changes(case, t))
+
+
+def above_water(case: Case, time: float) -> float:
+    """The thickness of soil and fill that can still sink into the water."""
+    depth, old = value_at(water_depths(case), time), case.in_situ.surface_pressure / 20
+    depth = depth if case.load.fill else max(depth, 0)
+    return max(value_at(thicknesses(case), time) + depth, 0) + old
 
 
 def suctions(case: Case) -> Pairs:
@@ -35,6 +88,13 @@ def value_at(pairs: Pairs, time: float) -> float:
         if start <= time < end:
             return before + (after - before) * (time - start) / (end - start)
     return pairs[-1][1] if time >= pairs[-1][0] else 0.0
+
+
+def value_before(pairs: Pairs, time: float) -> float:
+    """Just before `time`."""
+    if time <= pairs[0][0]:
+        return 0.0
+    return next((value for t, value in pairs if t == time), value_at(pairs, time))
 
 
 def until(pairs: Pairs, end: float) -> Pairs:
@@ -65,7 +125,7 @@ def peak_suction(case: Case) -> float:
 
 def scale(case: Case) -> float:
     """What a tolerance on pressures is a fraction of."""
-    return max(peak_pressure(case), peak_suction(case))
+    return max(peak_pressure(case), peak_suction(case), peak_water(case))
 
 
 def unloads(case: Case) -> bool:

@@ -20,7 +20,7 @@ _TOLERANCE = 1e-3  # of that solution, and again for the sums made here
 _CELLS = 12
 
 
-def _instant(cell: HandCell, model: str) -> Case:
+def even_load(cell: HandCell, ratio_is_stiffness: bool = False) -> Case:
     """The case under an instant even load, so small that Cam-clay is linear.
 
     A secant modulus would change with the load, so the one by hand is written in.
@@ -28,11 +28,13 @@ def _instant(cell: HandCell, model: str) -> Case:
     case = cell.case
     clays = [cam_clay_state(case, i)[0] for i, layer in enumerate(case.soil) if layer.cam_clay]
     table: dict[str, object] = {"pressure": f"{1e-3 * min(clays, default=1e3)!r} kPa"}
-    if model == "han-ye" and case.load.stress_ratio is not None:  # there it is a stiffness
-        table["stress_ratio"] = load.last_stress_ratio(case)
+    table["stress_ratio"] = 1
+    if ratio_is_stiffness:
+        given = case.load.stress_ratio is not None
+        table["stress_ratio"] = load.last_stress_ratio(case) if given else None
     secants = (part for part in cell.slices if clay.indices(case, part.layer))
     moduli = {f"soil[{part.layer + 1}].M": f"{part.soil.M!r} kPa" for part in secants}
-    dropped = dict.fromkeys(("output", "provenance", "drain.installed"))
+    dropped = dict.fromkeys(("output", "provenance", "drain.installed", "section"))
     return case.replace({"load": table, **dropped, **moduli})
 
 
@@ -43,7 +45,7 @@ def rate(
     *,
     degree: Degree,
     stand_in: str | None = None,
-    instant: Callable[[HandCell, str], Case] = _instant,
+    instant: Callable[[HandCell], Case] = even_load,
 ) -> list[Balance]:
     """Ū near the middle of consolidation, and late in it.
 
@@ -54,7 +56,7 @@ def rate(
     """
     T = _half_time(cell, degree)
     times = T * np.exp(_STEP * np.arange(-9, 8))
-    probe = instant(cell, result.model).with_output(times)
+    probe = instant(cell).with_output(times)
     if stand_in:
         model = find_model(stand_in)
         solved = run(model, applicable(probe, model)[0], probe, _TOLERANCE)

@@ -1,4 +1,4 @@
-"""The balances of `elastoplastic`.
+"""The balances of real ground.
 
 Its answer depends on the path of the stresses, which no hand calculation can follow. So the method
 also solves the same ground under conditions that one can: drained throughout, or barely loaded.
@@ -19,17 +19,30 @@ from cellmodel.results.result import Result
 from cellmodel.results.sampling import place
 from compare.methods.balances import clay, load
 from compare.methods.balances.balance import Balance, NotWorked, at_points
-from compare.methods.balances.cell import HandCell, Slice
+from compare.methods.balances.cell import HandCell, Slice, read_cell
 from compare.methods.balances.settlement import settlement_balance
 from compare.methods.balances.squeezed import squeezed_strain
 
 Strain = Callable[[Slice, Array, int], Array]  # at depths, in so many steps if it takes any
 _LOOSE = 0.05  # a tolerance for reading values that no mesh affects
 _BARE = dict.fromkeys(("output", "provenance", "site.instruments"))
-_DRAINED = _BARE | {"soil.drained": True, "load.submerge": None, "load.vacuum": None}
 _NO_CREEP = dict.fromkeys(("soil.Calpha", "soil.creep_ratio"))
-_NO_CORE = dict.fromkeys(("column", "drain", "smear", "soil.column", "cell"))
-_ELASTIC = {f"column.{key}": None for key in ("friction_angle", "dilation_angle", "cohesion")}
+_NO_CORE = dict.fromkeys(("column", "drain", "smear", "soil.column", "cell", "section"))
+_EQUAL_STRAIN = {"elastoplastic.equal_strain": True}
+
+
+def _still(case: Case) -> dict[str, Any]:
+    """The changes that hold the water at its first levels."""
+    first = {"water_table": load.water_depths(case), "base_head": load.base_heads(case)}
+    given = (key for key in first if getattr(case.in_situ, key) is not None)
+    return _BARE | {f"ground.{key}": f"{float(first[key][0][1])!r} m" for key in given}
+
+
+def _drained(case: Case, pairs: load.Pairs) -> dict[str, Any]:
+    """The changes that leave ground drained throughout, under these pressures alone."""
+    history = [[f"{float(t)!r} s", f"{float(q)!r} kPa"] for t, q in pairs]
+    dropped = dict.fromkeys(("load.submerge", "load.vacuum", "load.fill", "ground.base_head"))
+    return _still(case) | dropped | {"soil.drained": True, "load.history": history}
 
 
 def initial_state(cell: HandCell, result: Result, _: float) -> Iterator[Balance]:
@@ -39,7 +52,7 @@ def initial_state(cell: HandCell, result: Result, _: float) -> Iterator[Balance]
     z = np.array([part.top + x * part.h for part in cell.slices for x in (0.1, 0.9)])
     initial, past = clay.in_place(case, z), np.full_like(z, np.nan)
     for i, part in enumerate(parts):
-        if law := clay.indices(case, part.layer):
+        if law := clay.indices(case, part.layer, z):
             past[i] = law.past(initial)[i]
     if np.isnan(initial).all():
         return
@@ -56,18 +69,17 @@ def initial_state(cell: HandCell, result: Result, _: float) -> Iterator[Balance]
 def soil_settlement(cell: HandCell, result: Result, tolerance: float) -> Iterator[Balance]:
     """The one-dimensional settlement of the ground with no column, at the end and at the peak."""
     case, where = cell.case, "whole cell"
-    pairs = load.pressures(case) if load.peak_pressure(case) else load.suctions(case)
+    pairs = load.pressures(case) if load.peak_pressure(case) else [(0.0, load.scale(case))]
     end, peak = pairs[-1][0], max(pairs, key=lambda pair: abs(pair[1]))[0]
     if creeps := any((law := clay.indices(case, p.layer)) and law.creep for p in cell.slices):
         end = case.output.life or end + 10_000 * DAY
-    if creeps or case.column or case.load.vacuum or case.load.submerge or load.unloads(case):
-        history = [[f"{float(t)!r} s", f"{float(q)!r} kPa"] for t, q in pairs]
+    paths = case.load.vacuum or case.load.submerge or load.unloads(case) or load.peak_water(case)
+    if creeps or case.column or paths:
         life = {"output.life": case.output.life} if case.output.life else {}
-        probe = case.replace(
-            _DRAINED | _NO_CORE | {"load.history": history, "load.fill": None} | life
-        )
+        probe = case.replace(_drained(case, pairs) | _NO_CORE | life)
         result = result.resolve(probe.with_output(sorted({peak, end})), tolerance)
         where = "drained throughout" + (", untreated" if case.column else "")
+        cell = read_cell(result.case)
     hand = _summed(cell, partial(_untreated, cell, load.until(pairs, end)), 200)
     yield settlement_balance(where, result.final_soil, hand, result, tolerance)
     if load.unloads(case):  # an error in Cr can cancel between loading and unloading
@@ -78,7 +90,7 @@ def soil_settlement(cell: HandCell, result: Result, tolerance: float) -> Iterato
 
 
 def cell_settlement(cell: HandCell, result: Result, tolerance: float) -> Iterator[Balance]:
-    """Column and soil together, loaded to the peak while drained and with no creep."""
+    """Column and soil under equal strain, loaded to the peak while drained and with no creep."""
     case, q = cell.case, load.scale(cell.case)
     if not case.column:
         return
@@ -88,10 +100,11 @@ def cell_settlement(cell: HandCell, result: Result, tolerance: float) -> Iterato
             return squeezed_strain(cell, part, z, q * cell.spread(z), steps)
         return _untreated(cell, [(0.0, q)], part, z, steps, creep=False)
 
+    probe = case.replace(_drained(case, [(0, 0), (DAY, q)]) | _NO_CREEP | _EQUAL_STRAIN)
+    solved = result.resolve(probe.with_output([DAY]), tolerance)
+    cell = read_cell(solved.case)
     hand = _summed(cell, strain, 40)
-    ramp = {"load.fill": None, "load.history": [["0 d", "0 kPa"], ["1 d", f"{float(q)!r} kPa"]]}
-    solved = result.resolve(case.replace(_DRAINED | _NO_CREEP | ramp).with_output([DAY]), tolerance)
-    where = f"drained throughout up to {q:.4g} kPa, no creep"
+    where = f"drained throughout up to {q:.4g} kPa, no creep or shear"
     yield settlement_balance(where, solved.final_soil, hand, solved, tolerance)
 
 
@@ -100,7 +113,7 @@ def _untreated(
 ) -> Array:
     """The drained strain of the soil alone at the last of `loads`."""
     case, share = cell.case, cell.spread(z)
-    if not (law := clay.indices(case, part.layer)):
+    if not (law := clay.indices(case, part.layer, z)):
         return share * loads[-1][1] / part.soil.M
     law = law if creep else replace(law, creep=0.0)
     return law.drained(clay.in_place(case, z), share, loads, case.elastoplastic.reference_time)
@@ -119,28 +132,30 @@ def _summed(cell: HandCell, strain: Strain, n: int) -> tuple[float, float]:
     return sums[1] - change, sums[1] + change
 
 
-def barely_loaded(cell: HandCell, _: str) -> Case:
-    """The case made linear: Cr = Cc, no creep, bulging or yield, and a tiny instant load."""
+def barely_loaded(cell: HandCell) -> Case:
+    """The case made linear: Cr = Cc, no creep, bulging, shear or yield, and a tiny instant load."""
     case = cell.case
     changes: dict[str, Any] = {"load": {"pressure": "2e-4 kPa"}, "elastoplastic.bulging": False}
+    changes |= _EQUAL_STRAIN | {"elastoplastic.finite_strain": False, "section": None}
+    changes |= {"column.yields": False} if case.column else {"drain.installed": None}
     for i, layer in enumerate(case.soil):
         if law := clay.indices(case, i):
             changes[f"soil[{i + 1}].recompression_ratio"] = law.CR
             mixed = (layer.kh and layer.cv) or (layer.ch and layer.kv)
             if mixed and cell.open_radius < cell.a:
                 raise NotWorked("a clogged ring lies in clay that is given one k and one c")
-    return case.replace(_BARE | _NO_CREEP | _ELASTIC | {"drain.installed": None} | changes)
+    return case.replace(_still(case) | _NO_CREEP | changes)
 
 
 def tangent(cell: HandCell, part: Slice, z: Array) -> tuple[Any, Any, Any]:
     """M, kh and kv of `barely_loaded` soil. A given c holds on the virgin line at σp."""
-    layer, law = cell.case.soil[part.layer], clay.indices(cell.case, part.layer)
+    layer, law = cell.case.soil[part.layer], clay.indices(cell.case, part.layer, z)
     if not law:
         return part.soil.M, part.soil.kh, part.soil.kv
     initial, slope = clay.in_place(cell.case, z), law.CR / clay.LN10
     past = law.past(initial)
     # k is greater at σ0 than at σp, by the void ratio between them over Ck, which is Cc by default.
-    cycles = law.CR * (1 + layer.e0) / layer.Ck if layer.Ck and layer.e0 else 1
+    cycles = law.CR * (1 + (layer.e0 or 0)) / layer.Ck if layer.Ck else 1
     per_c = cell.case.unit_weight_water * slope / past * (past / initial) ** cycles
     kh, kv = (
         k or (c * per_c if c else None) for k, c in ((layer.kh, layer.ch), (layer.kv, layer.cv))

@@ -26,7 +26,7 @@ def settlement_balance(
     largest = max(largest, float(np.abs(result.settlement_soil).max()))
     values = (math.nan if found is None else found, min(bounds), max(bounds))
     layers = range(len(result.case.soil))
-    secant = result.model != "elastoplastic" and any(clay.indices(result.case, i) for i in layers)
+    secant = not result.real_ground and any(clay.indices(result.case, i) for i in layers)
     allowance = (tolerance + result.error + secant * _SECANT) * largest + 1e-12
     return Balance(
         f"final settlement, {where}", "mm", *(1e3 * float(v) for v in (*values, allowance))

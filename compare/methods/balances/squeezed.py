@@ -25,7 +25,7 @@ Line = tuple[Array, Array | float]  # a stress with no further bulge, and its fa
 
 def squeezed_strain(cell: HandCell, part: Slice, z: Array, load: Array, steps: int) -> Array:
     """εz at the depths z under the rises in mean vertical stress `load`, in about `steps` steps."""
-    A, law = cell.A, clay.indices(cell.case, part.layer)
+    A, law = cell.A, clay.indices(cell.case, part.layer, z)
     squeeze, K = A / (1 - A), part.soil.nu / (1 - part.soil.nu)  # C = squeeze × e
     initial = np.nan_to_num(clay.in_place(cell.case, z), nan=1.0)  # elastic ground needs none
     at_rest = initial * (cell.case.soil[part.layer].K0 or 1)

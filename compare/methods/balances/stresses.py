@@ -35,13 +35,13 @@ def equilibrium(
     """
     case, A = cell.case, cell.A if column else 0.0
     thickest = sorted(cell.slices, key=lambda part: -part.h)[:_DEPTHS]
-    z, water = np.array([part.top + part.h / 2 for part in thickest]), clay.water_table(case)
-    if sinks := submerges and case.load.submerge and water < cell.H:
+    z, table = np.array([part.top + part.h / 2 for part in thickest]), clay.water_table(case)
+    if sinks := submerges and case.load.submerge and table < cell.H:
         # The load jumps at the water table, so keep clear of it.
-        z += np.array([part.h / 4 for part in thickest]) * (np.abs(z - water) < 1e-3 * z)
+        z += np.array([part.h / 4 for part in thickest]) * (np.abs(z - table) < 1e-3 * z)
     regions = {"soil": 1 - A, "column": A} if A else {"soil": 1.0}
     points = [place(region, at, f"{region} {i}") for region in regions for i, at in enumerate(z)]
-    points += [place("soil", water, "water table")] if sinks else []
+    points += [place(region, table, f"water, {region}") for region in regions] if sinks else []
     times = result.times[np.unique(np.linspace(0, len(result.times) - 1, _TIMES).astype(int))]
     there = result.read(result.case.with_output(times, points))
     stresses = at_points(there, "total_stress_kPa")[:, : len(regions) * len(z)]
@@ -50,7 +50,9 @@ def equilibrium(
     with_depth = cell.spread(z) if spreads else np.ones(len(z))
     applied = np.outer([load.pressure_at(case, t) for t in times], with_depth)
     if sinks:
-        applied -= case.unit_weight_water * at_points(there, "settlement_m")[:, -1:] * (z > water)
+        sunk = at_points(there, "settlement_m")[:, -len(regions) :] @ list(regions.values())
+        sunk = np.minimum(sunk, [load.above_water(case, t) for t in times])
+        applied -= case.unit_weight_water * np.outer(sunk, z > table)
 
     allowance = (tolerance + there.error + slack) * load.scale(case)
     # Among equals, the largest load is the one worth showing.
@@ -75,3 +77,20 @@ def suction(cell: HandCell, result: Result, tolerance: float) -> Iterator[Balanc
     i = (np.abs(found - hand) - 1e-6 * hand).argmax()
     name, u = f"pore pressure at the surface, day {result.times[i] / DAY:.4g}", float(hand[i])
     yield Balance(name, "kPa", float(found[i]), u, u, (tolerance + there.error) * load.scale(case))
+
+
+def water(cell: HandCell, result: Result, tolerance: float) -> Iterator[Balance]:
+    """Where the water changes, u at a drained surface and base is that change."""
+    case = cell.case
+    if not load.peak_water(case):
+        return
+    faces = {"surface": 0.0} if case.cell.top == "drained" and not case.load.vacuum else {}
+    faces |= {"base": cell.H} if case.cell.base == "drained" or case.soil[-1].drained else {}
+    there = result.read(case.with_output(points=[place("soil", z, x) for x, z in faces.items()]))
+    changes = np.array([load.water_changes(case, t) for t in result.times])
+    for face, found in zip(faces, at_points(there, "u_kPa").T if faces else (), strict=True):
+        hand = changes[:, int(face == "base")]
+        i = (np.abs(found - hand) + 1e-6 * np.abs(hand)).argmax()
+        name, u = f"pore pressure at the {face}, day {result.times[i] / DAY:.4g}", float(hand[i])
+        allowance = (tolerance + there.error) * load.scale(case)
+        yield Balance(name, "kPa", float(found[i]), u, u, allowance)

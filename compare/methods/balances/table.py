@@ -14,8 +14,8 @@ from cellmodel.results.result import Result
 from compare.methods.balances import elastic, flow, real_ground, settlement
 from compare.methods.balances.balance import Balance, NotWorked
 from compare.methods.balances.cell import HandCell, read_cell
-from compare.methods.balances.rate import rate
-from compare.methods.balances.stresses import equilibrium, suction
+from compare.methods.balances.rate import even_load, rate
+from compare.methods.balances.stresses import equilibrium, suction, water
 
 Rule = Callable[[HandCell, Result, float], Iterable[Balance]]  # the last is the check's tolerance
 _ROUNDING = 1e-8  # lengths closer than a tenth of this fraction are read as one
@@ -25,9 +25,10 @@ _MATTER = "E nu M mv kh ch kv cv"
 _CLAY = "unit_weight Cc Cr e0 compression_ratio recompression_ratio OCR POP"
 _KNOWN = {
     "": "title model unit_weight_water output provenance report site biot stress_transfer smear",
-    "ground.": "water_table surface_pressure",
+    "ground.": "water_table surface_pressure base_head",
+    "section.": "treated_width berm traffic reinforcement offsets",
     "cell.": "radius spacing pattern area_ratio geometry base",
-    "column.": f"radius diameter length friction_angle clogging {_MATTER}",
+    "column.": f"radius diameter length friction_angle yields clogging {_MATTER}",
     "drain.": "radius diameter width thickness length discharge_capacity installed",
     "soil.": f"name thickness cam_clay K0 effective_unit_weight strength_ratio {_MATTER} {_CLAY}",
     "soil.column.": _MATTER,
@@ -39,9 +40,9 @@ _OUTLETS = ("cell.top", "soil.drained", "load.vacuum")
 _REAL = (
     "soil.Calpha", "soil.creep_ratio", "soil.Ck", "column.dilation_angle", "column.cohesion",
     "column.encasement", "load.submerge",
-    "elastoplastic.bulging", "elastoplastic.reference_time",
+    "elastoplastic", "soil.su", "soil.friction_angle", "soil.cohesion",
 )  # fmt: skip
-_OPTIONAL = (*_SPREAD, *_OUTLETS, *_REAL, "soil.su", "soil.friction_angle", "soil.cohesion")
+_OPTIONAL = (*_SPREAD, *_OUTLETS, *_REAL)
 
 
 @dataclass(frozen=True)
@@ -54,13 +55,14 @@ def _linear(stress: Rule, final: Rule, speed: Rule, follows: tuple[str, ...] = (
     return _Hand({"stress": stress, "settlement": final, "rate": speed}, follows)
 
 
-def _equal_strain(modulus: settlement.Modulus, core: flow.Core) -> _Hand:
+def _equal_strain(modulus: settlement.Modulus, core: flow.Core, **load: bool) -> _Hand:
     steady = partial(flow.under_suction, modulus=modulus, core=core)
+    degree = partial(flow.equal_strain, modulus=modulus, core=core)
     rules: dict[str, Rule] = {
         "stress": partial(equilibrium, column=core != "none"),
         "suction": suction,
         "settlement": partial(settlement.equal_strain, modulus=modulus, under_suction=steady),
-        "rate": partial(rate, degree=partial(flow.equal_strain, modulus=modulus, core=core)),
+        "rate": partial(rate, degree=degree, instant=partial(even_load, **load)),
     }
     return _Hand(rules, (*_SPREAD, *_OUTLETS))
 
@@ -71,6 +73,19 @@ def _real_degree(cell: HandCell, T: float, n: int) -> float:
     return flow.equal_strain(cell, T, n, modulus=modulus, core=core, ground=ground)
 
 
+def _real(stress: Rule, speed: Rule, cell: Rule | None = None) -> _Hand:
+    rules: dict[str, Rule] = {
+        "initial state": real_ground.initial_state,
+        "stress": stress,
+        "suction": suction,
+        "water": water,
+        "soil's settlement": real_ground.soil_settlement,
+    }
+    rules |= {"cell's settlement": cell} if cell else {}
+    return _Hand(rules | {"rate": speed}, (*_SPREAD, *_OUTLETS, *_REAL))
+
+
+_REAL_RATE = partial(rate, degree=_real_degree, instant=real_ground.barely_loaded)
 _LEVEL = partial(equilibrium, spreads=False)
 _FREE = partial(rate, degree=flow.free_strain)
 _ZONES = partial(_FREE, stand_in="free-strain")
@@ -81,20 +96,16 @@ _HANDS = {
     "arching": _linear(_LEVEL, settlement.arching, _RADIAL),
     "biot": _linear(partial(_LEVEL, slack=0.01), elastic.biot, _ZONES),
     "equal-strain": _equal_strain(settlement.composite, "porous"),
-    "han-ye": _equal_strain(settlement.han_ye, "drain"),
+    "han-ye": _equal_strain(settlement.han_ye, "drain", ratio_is_stiffness=True),
     "barron": _equal_strain(settlement.barron, "drain"),
     "impervious-column": _equal_strain(settlement.composite, "sealed"),
     "terzaghi": _equal_strain(settlement.untreated, "none"),
-    "elastoplastic": _Hand(
-        {
-            "initial state": real_ground.initial_state,
-            "stress": partial(equilibrium, submerges=True),
-            "suction": suction,
-            "soil's settlement": real_ground.soil_settlement,
-            "cell's settlement": real_ground.cell_settlement,
-            "rate": partial(rate, degree=_real_degree, instant=real_ground.barely_loaded),
-        },
-        (*_SPREAD, *_OUTLETS, *_REAL),
+    "elastoplastic": _real(
+        partial(equilibrium, submerges=True), _REAL_RATE, cell=real_ground.cell_settlement
+    ),
+    "biot-plastic": _real(
+        partial(equilibrium, submerges=True, slack=0.01),
+        partial(_REAL_RATE, stand_in="elastoplastic"),
     ),
 }
 

@@ -29,7 +29,7 @@ def costs_table(costs: Costs, most: int | None = _LEADING) -> list[Table]:
         return " to ".join(shown.number(x[label], 3) if x else "no answer" for x in answers)
 
     rows = [
-        [*_described(cost.assumptions), *(ends(cost, label) for label in costs.answer)]
+        [*described(cost.assumptions), *(ends(cost, label) for label in costs.answer)]
         for cost in each
     ]
     rows.insert(0, ["All as assumed", "", "", *(shown.number(x, 3) for x in costs.answer.values())])
@@ -42,13 +42,13 @@ def costs_table(costs: Costs, most: int | None = _LEADING) -> list[Table]:
 def assumed_chapter(case: Case, costs: Costs | None = None) -> Chapter:
     """Every default that the case used."""
     by_key = sorted(case.assumptions, key=lambda x: keys.unindexed(x.key))
-    rows = [_described([*group]) for _, group in groupby(by_key, lambda x: keys.unindexed(x.key))]
+    rows = [described([*group]) for _, group in groupby(by_key, lambda x: keys.unindexed(x.key))]
     caption = "The case leaves these keys out. Give them to replace what is assumed."
     listed = [Table(["assumed", "value", "usual range"], rows, caption, labels=3)] if rows else []
     return Chapter("What was assumed", [*listed, *(costs_table(costs, None) if costs else [])])
 
 
-def _described(group: Sequence[Assumption]) -> list[str]:
+def described(group: Sequence[Assumption]) -> list[str]:
     """The key, the value and the range, of one key in any number of layers."""
     first = group[0]
     key = first.key if len(group) == 1 else keys.unindexed(first.key)

@@ -19,13 +19,14 @@ NATURAL = {
 
 def series(case, times, points=(), tolerance=1e-7):
     case = case.with_output(times, [place(*point) for point in points])
-    result = stonecol.solve(case, method="series", tolerance=tolerance)
+    result = stonecol.solve(case, model="free-strain", method="series", tolerance=tolerance)
     assert result.converged
     return result
 
 
 def with_column(**column):
-    return stonecol.Case(**NATURAL, cell={"radius": "1.5 m"}, column={"radius": "0.5 m", **column})
+    case = stonecol.Case(**NATURAL, cell={"radius": "1.5 m"}, column={"radius": "0.5 m", **column})
+    return case.replace({"load.stress_ratio": 1})
 
 
 def assert_pressures(result, expected):
@@ -35,7 +36,9 @@ def assert_pressures(result, expected):
 @pytest.mark.parametrize("tolerance", [1e-4, 1e-6])
 @pytest.mark.parametrize("name", support.ONE_LAYER)
 def test_free_strain_references(name, tolerance):
-    result = stonecol.solve(support.reference_case(name), method="series", tolerance=tolerance)
+    result = stonecol.solve(
+        support.reference_case(name), model="free-strain", method="series", tolerance=tolerance
+    )
     assert result.converged
     assert support.reference_error(result, name) <= result.error + 2e-7
 

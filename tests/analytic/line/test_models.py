@@ -77,7 +77,7 @@ def test_cautions(model, changes, words):
 @pytest.mark.parametrize("name", ["design-example", "three-layers"])
 def test_no_caution_where_the_premise_holds(name):
     notes = stonecol.solve(name).notes
-    assert [note for note in notes if "the column is elastic here" not in note] == []
+    assert [note for note in notes if note.kind != "overstressed column"] == []
 
 
 @pytest.mark.parametrize("method", ["laplace", "series", "fd"])

@@ -105,8 +105,10 @@ NATURAL = {"drain": None, "cell": None, "output.times": ["30 d", "300 d", "3000 
 )
 def test_elastoplastic_with_linear_layers_agrees(changes):
     case = DRAINS.replace(LAYERS | changes)
-    ours, theirs = stonecol.solve(case), stonecol.solve(case, "elastoplastic")
-    assert ours.model == ("equal-strain" if case.core else "terzaghi")
+    limit = {"elastoplastic.equal_strain": True, "elastoplastic.finite_strain": False}
+    limit |= {"smear": case.smear or False} | ({"column.yields": False} if case.column else {})
+    ours = stonecol.solve(case, "equal-strain" if case.core else "terzaghi")
+    theirs = stonecol.solve(case.replace(limit), "elastoplastic")
     assert distance(theirs, ours) <= theirs.error + ours.error
     assert ours.final_soil == approx(theirs.final_soil, rel=theirs.error)
 
@@ -123,8 +125,8 @@ def test_hansbo_with_well_resistance_and_vacuum(method):
     assert result.final_soil == approx(110 * 10 / 2000 / (1 - A), rel=1e-3)
 
 
-def test_a_drain_needs_no_model_and_suits_four():
-    case = DRAINS.replace({"soil.kv": "5e-10 m/s"})
+def test_a_drain_suits_four_linear_models():
+    case = DRAINS.replace({"soil.kv": "5e-10 m/s", "model": "free-strain"})
     default, barron = stonecol.solve(case), stonecol.solve(case, "barron")
     assert default.model == "free-strain" and default.stress_ratio is None
     for model in ("free-strain", "han-ye", "equal-strain"):
@@ -156,7 +158,7 @@ def test_a_sealed_top_is_an_impervious_base_upside_down():
         ("free-strain", {"cell.top": "impervious"}, "cell.top", "can: equal-strain, han-ye"),
         ("terzaghi", {"cell.top": "impervious"}, "cell.top", "equal-strain"),
         ("terzaghi", {"load.vacuum": SUCTION}, "load.vacuum", "barron"),
-        (None, LEAKING, "drain.discharge_capacity", "barron"),
+        ("equal-strain", LEAKING, "drain.discharge_capacity", "barron"),
     ],
 )
 def test_a_refusal_names_the_models_that_can(model, changes, key, able):

@@ -91,7 +91,7 @@ def test_a_failed_balance_is_printed_and_reported(undrawn, tmp_path, monkeypatch
     run = cli("check", tmp_path / "a.toml", "--model", "terzaghi", "--out", tmp_path / "out")
     assert run.exit_code == 1
     assert "gives 108 mm for the final settlement, whole cell" in run.stdout
-    assert "gives 135 mm.\nVerdict: disagree" in run.stdout
+    assert "gives 135 mm." in run.stdout and run.stdout.endswith("solvers disagree.\n")
     summary = json.loads((tmp_path / "out" / "summary.json").read_text())
     assert next(b["low"] for b in summary["balances"] if not b["holds"]) == pytest.approx(135)
     assert "FAILS" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
@@ -114,10 +114,8 @@ def test_the_elastic_cell_has_balaam_and_bookers_improvement_factor():
 
 def test_what_cannot_be_worked_out_is_said():
     shaped = site(**{"load.shape": stonecol.StressShape(depth=lambda z: 1 / (1 + z))})
-    assert balanced(shaped, "free-strain") == (
-        [],
-        ["No balance was worked out: the hand calculations do not take load.shape."],
-    )
+    found, (note,) = balanced(shaped, "free-strain")
+    assert (found, note.kind) == ([], "open balance") and "load.shape" in note
     history = [["0 d", "90 kPa"], ["9 d", "90 kPa"], ["9 d", "50 kPa"]]
     unloaded = reference_case("arching-cam-clay").replace(
         {"load.history": history, "soil.cam_clay.kappa": 0.05}
@@ -135,6 +133,7 @@ SHARED = ("cellmodel.physics", "cellmodel.inputs.ground", "cellmodel.inputs.insi
 def test_the_hand_calculations_use_nothing_that_the_methods_start_from():
     shared = {"ground", "outer_radius", "wall_radius", "pairs", "ratios", "influence"}
     derived = ("history", "initial_stress", "suction", "knots", "life", "creeps")
+    derived += ("water", "sinkable", "thickness", "clays", "drive")
     for path in Path(rules.__file__).parent.glob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Attribute):
@@ -176,4 +175,5 @@ def test_right_solutions_of_bundled_and_reference_cases_balance(name):
     for model in {case.model, *LINEAR}:
         if not objection(find_model(model), case):
             found, notes = balanced(case, model)
-            assert found or notes
+            assert found, notes
+            assert len(notes) <= 2, notes

@@ -13,6 +13,7 @@ from cellmodel.inputs.case import Case
 from cellmodel.inputs.loading import Embankment, Footing, Load
 from cellmodel.inputs.profile import Drain
 from cellmodel.inputs.signals import History
+from cellmodel.inputs.water import Water
 from cellmodel.physics import composite
 from cellmodel.physics.elastoplastic import Flow, Permeability, Stone, Stratum
 from compare.methods.balances import load
@@ -31,6 +32,11 @@ DRAIN = {
 VACUUM = DRAIN | {"load.vacuum.history": [["0 d", "0 kPa"], ["2 d", "50 kPa"]]}
 BANK = {"load.embankment": {"crest_width": "3 m", "base_width": "12 m"}}
 CREEP = {"soil.Calpha": 0.02}
+SAND = {"thickness": "1 m", "unit_weight": "19 kN/m3", "M": "30 MPa", "drained": True}
+LAYERS = [CLAY | {"cv": "2 m2/yr"}, SAND, CLAY | {"cv": "1 m2/yr"}, CLAY | {"kv": "1e-9 m/s"}, SAND]
+ARTESIAN = {"soil": LAYERS, "ground.base_head": "2 m"}
+GRADED = {"soil.OCR": [3, 1.2]}
+PONDED = {"ground.water_table": "-1.5 m", "load.history": [["20 d", "15 kPa"]]}
 SURCHARGE = {"load.fill.history": [["0 d", "0 m"], ["9 d", "4 m"], ["99 d", "2 m"]]}
 
 
@@ -57,7 +63,7 @@ STRESS, RATE, SETTLEMENT = "mean total stress", "mean U", "final settlement"
 SOIL, CELL = f"{SETTLEMENT}, drained throughout", f"{SETTLEMENT}, drained throughout up to"
 PLANTED = [
     ({}, stores(insitu.InitialStress, "stresses", 1.01), "initial stress"),
-    ({}, stores(insitu.Clay, "OCR", 1.01), "preconsolidation"),
+    ({}, scaled(insitu.Clay, "preconsolidation", 1.01), "preconsolidation"),
     ({}, stores(insitu.Clay, "lam", 1.02), f"{SETTLEMENT}, whole cell"),
     ({}, HEAVIER, STRESS),
     ({}, stores(Permeability, "virgin", 1.05), RATE),
@@ -68,6 +74,9 @@ PLANTED = [
     (BANK, scaled(Embankment, "influence", 0.98), STRESS),
     ({"load.footing.diameter": "5 m"}, scaled(Footing, "influence", 0.98), STRESS),
     ({"load.submerge": True}, stores(Stratum, "submerges", False), STRESS),
+    (ARTESIAN, stores(Water, "head", 1.02), "initial stress"),
+    (GRADED, scaled(insitu.Clay, "preconsolidation", 1.01), "preconsolidation"),
+    (PONDED, stores(Water, "pond", 0.9), STRESS),
     (DRAIN, scaled(Drain, "wall_radius", 1.2), RATE),
     (DRAIN, stores(Flow, "conduit", 2.0), RATE),
     (VACUUM, suction_too_high, "pore pressure at the surface"),
@@ -149,7 +158,7 @@ def test_a_column_that_yields_in_extension_is_left_open():
 
 def test_ground_that_is_all_drained_has_no_rate():
     found, notes = balanced(site({"soil.drained": True}), "elastoplastic")
-    assert notes == ["The rate balance is left open: every layer is drained."]
+    assert [note.topic for note in notes] == [("open balance", ("The rate",))]
     assert len(found) == 4
 
 
@@ -234,4 +243,5 @@ def test_right_solutions_of_random_real_ground_balance(seed):
     for model in ("elastoplastic", "terzaghi", "equal-strain", "han-ye", "barron", "free-strain"):
         if not objection(find_model(model), case):
             found, notes = balanced(case, model)
-            assert found or notes
+            assert found, notes
+            assert len(notes) <= 2, notes

@@ -43,7 +43,7 @@ def browser(tmp_path):
 def test_the_demo_agrees_and_writes_a_report_that_can_be_run_again(tmp_path):
     run = cli("check", "port-hedland", "--out", tmp_path)
     assert run.exit_code == 0
-    assert run.stdout.endswith("Verdict: agree\n")
+    assert run.stdout.endswith("solvers agree.\n")
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert summary["verdict"] == "agree"
     assert list(summary["methods"]) == ["laplace", "series", "fd", "fipy"]
@@ -67,7 +67,7 @@ def test_the_page_stands_alone_and_shows_users_text_as_text(browser, tmp_path):
     shutil.rmtree(tmp_path / "out")
     browser.get(page.as_uri())
     assert browser.find_element("tag name", "h1").text == TITLE
-    assert browser.find_element("css selector", "#finding strong").text == "Verdict: agree"
+    assert browser.find_element("css selector", "#finding strong").text == "The solvers agree"
     text = browser.find_element("tag name", "body").text
     assert POINT in text
     assert "It is not defined from pore pressure" in text

@@ -32,7 +32,7 @@ def test_a_method_one_percent_wrong_gets_disagree_and_exit_1(add, undrawn, tmp_p
     add("wrong", lambda result, _: scaled(result, 1.01, 1e-4))
     run = cli("check", "port-hedland", "--out", tmp_path)
     assert run.exit_code == 1
-    assert "Verdict: disagree" in run.stdout
+    assert "solvers disagree" in run.stdout
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert summary["verdict"] == "disagree"
     assert summary["largest_difference"] == pytest.approx(0.01, rel=0.01)
@@ -66,7 +66,7 @@ def test_one_method_alone_is_unresolved(add):
     run = cli("check", REFERENCE / "step-load.toml")
     assert run.exit_code == 1
     assert "Only laplace applies" in run.stdout
-    assert "Verdict: unresolved" in run.stdout
+    assert "is unresolved" in run.stdout
 
 
 def test_a_method_that_breaks_is_unresolved(add):

@@ -7,6 +7,7 @@ import pytest
 from support import REFERENCE, cli, reference_case
 
 import stonecol
+from compare.models import wording
 
 
 def test_every_model_stands_beside_untreated_ground(undrawn, tmp_path):
@@ -33,7 +34,7 @@ def test_every_model_stands_beside_untreated_ground(undrawn, tmp_path):
 def test_a_skipped_model_says_why():
     found = stonecol.compare(reference_case("floating-column"), ["han-ye", "equal-strain"])
     assert list(found.outcomes) == ["equal-strain", "terzaghi"]
-    assert any(note.startswith("han-ye was skipped: it ") for note in found.notes)
+    assert ("model skipped", ("han-ye",)) in [note.topic for note in found.warnings]
     assert math.isnan(found.priebe)
 
 
@@ -71,12 +72,12 @@ def test_natural_ground_is_compared_too(undrawn, tmp_path):
 def test_the_finding_says_when_only_untreated_ground_was_solved():
     found = stonecol.compare("floating-column", "han-ye")
     assert list(found.skipped) == ["han-ye"]
-    assert found.finding.startswith("Untreated ground only: final settlement 554 mm")
+    assert found.headline.startswith("Untreated ground only: final settlement 554 mm")
 
 
 def test_a_note_of_one_model_carries_its_name():
     notes = stonecol.compare("design-example", "arching").notes
-    assert any(note.startswith("arching: With no [load.arching]") for note in notes)
+    assert any((note.subject, note.kind) == ("arching", "no arching") for note in notes)
 
 
 QUICK = ["free-strain", "stress-transfer", "equal-strain", "barron", "impervious-column"]
@@ -91,12 +92,11 @@ def test_the_headline_takes_only_models_that_suit_the_case():
     )
     found = stonecol.compare(case, QUICK)
     assert found.suited == ["equal-strain"]
-    assert found.finding.startswith("Final settlement 56.7 mm, against 100 mm untreated;")
-    rows = {row[0]: row for row in found.table().rows}
+    assert found.headline.startswith("Final settlement 56.7 mm, against 100 mm untreated;")
+    rows = {row[0]: row for row in wording.table(found, found.shown).rows}
     assert (rows["[barron]"][1], rows["Priebe, n2 (φ 40°)"][4]) == ("134.1", "1.76")
-    (warning,) = (note for note in found.notes if note.startswith("Warning"))
-    assert warning.startswith("Warning: free-strain: load.stress_ratio is not given")
-    assert "but it puts no load on the column" in stonecol.compare(case, "barron").explanation[0]
+    assert wording.shortcomings(found, found.outcomes["free-strain"]) == ["needs load.stress_ratio"]
+    assert "but it puts no load on the column" in stonecol.compare(case, "barron").overview().lead
 
 
 def test_each_factor_stands_beside_its_own_untreated_figure():
@@ -111,7 +111,7 @@ def test_each_factor_stands_beside_its_own_untreated_figure():
         },
     )
     found = stonecol.compare(case, "arching")
-    arching, untreated = found.table().rows[:2]
+    arching, untreated = wording.table(found, found.shown).rows[:2]
     assert (arching[1], arching[3], arching[4], untreated[3]) == (
         "593.0",
         "1187.3",
@@ -131,7 +131,7 @@ def test_real_ground_is_set_beside_itself_untreated_and_linear():
     assert real.untreated_settlement == pytest.approx(7 * strain.mean() / 4, rel=2e-3)
     assert (found.suited, bare.label) == (["elastoplastic"], "untreated (elastoplastic)")
     less = 1 - found.results["equal-strain"].final_settlement / real.result.final_settlement
-    assert f"{100 * less:.0f} % less" in found.explanation[-1]
+    assert f"{100 * less:.0f} % less" in found.overview().lead
 
 
 def test_untreated_ground_loses_what_only_the_drain_gave():
@@ -142,9 +142,9 @@ def test_untreated_ground_loses_what_only_the_drain_gave():
         load={"pressure": "60 kPa", "vacuum": {"history": [["0 d", "40 kPa"]]}},
     )
     found = stonecol.compare(case, "equal-strain")
-    assert found.finding.startswith("Final settlement 500 mm, against 300 mm untreated")
+    assert found.headline.startswith("Final settlement 500 mm, against 300 mm untreated")
     assert found.results["terzaghi"].final_settlement == pytest.approx(0.3)
-    assert sum(note.startswith("Untreated ground ") for note in found.notes) == 2
+    assert sum(note.kind in ("untreated vacuum", "untreated outlet") for note in found.notes) == 2
 
 
 def test_a_slow_model_runs_only_if_it_is_named(monkeypatch):
@@ -158,6 +158,16 @@ def test_us_units_reach_the_hand_methods():
     run = cli("compare", "design-example", "--model", "han-ye", "--us-units")
     inches = stonecol.solve("design-example").final_settlement / 0.0254
     assert f"Final settlement {inches:.3g} in" in run.stdout
-    assert "2089 psf" in run.stdout and "0 to 32.81" in run.stdout  # 100 kPa on 10 m
+    assert "2089 psf" in run.stdout  # 100 kPa
     below_title = run.stdout.partition("\n")[2]
     assert " mm" not in below_title and "kPa" not in below_title
+
+
+def test_models_that_suit_less_are_one_line_unless_named():
+    found = stonecol.compare("design-example")
+    table, line = found.overview().front
+    labels = [row[0] for row in table.rows]
+    assert set(found.suited) <= set(labels) and any(x.startswith("Priebe") for x in labels)
+    assert "barron" in line and "[barron]" not in labels
+    (table,) = stonecol.compare("design-example", ["han-ye", "barron"]).overview().front
+    assert "[barron]" in [row[0] for row in table.rows]

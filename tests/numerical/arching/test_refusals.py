@@ -38,19 +38,19 @@ def test_refusal_names_key_and_cause(clay, changes, key, cause):
 @pytest.mark.parametrize(
     ("changes", "said"),
     [
-        ({}, "is ours, not the paper's"),
-        ({"load.arching": None}, "uniform"),
-        ({"cell.base": "drained"}, "leaves out: cell.base"),
-        ({"soil.kv": "1e-9 m/s", "load.base_ratio": 0.5}, "soil.kv, load.base_ratio"),
-        ({"load.history": FALLING}, "rebounds as much"),
-        ({"load.history": [["0 d", "0 kPa"], ["9 d", "80 kPa"]]}, "pattern is that of the peak"),
-        ({"load.pressure": "70 kPa"}, "less than the fill's weight"),
+        ({}, "closure"),
+        ({"load.arching": None}, "no arching"),
+        ({"cell.base": "drained"}, "cell.base"),
+        ({"soil.kv": "1e-9 m/s", "load.base_ratio": 0.5}, "load.base_ratio"),
+        ({"load.history": FALLING}, "rebound"),
+        ({"load.history": [["0 d", "0 kPa"], ["9 d", "80 kPa"]]}, "scaled arching"),
+        ({"load.pressure": "70 kPa"}, "load below the fill"),
         ({"column.kh": "1e-7 m/s"}, "well resistance"),
-        ({"soil.K0": 0.7}, "K0 is left out"),
+        ({"soil.K0": 0.7}, "soil[1]"),
     ],
 )
 def test_notes(linear, changes, said):
-    assert said in " ".join(stonecol.solve(linear.replace(changes)).notes)
+    assert any(said in (x.kind, *x.keys) for x in stonecol.solve(linear.replace(changes)).notes)
 
 
 def test_clay_with_little_overburden_draws_a_warning(clay):

@@ -77,8 +77,9 @@ def test_inputs_that_are_assumed_or_left_out_are_noted():
     changes = {"soil.M": "2 MPa", "load.base_ratio": 0.5, "load.stress_ratio": 2}
     given = COUPLED.replace(changes | {"biot.top": "rigid"})
     result = stonecol.solve(given.replace({"soil.nu": None}), model="biot")
-    notes = " ".join(result.notes)
-    assert "Poisson's ratio is not given for the soil; 0.3" in notes
-    assert "leaves out: load.base_ratio" in notes
-    assert "load.stress_ratio is left out" in notes
+    assert {
+        ("Poisson's ratio", ("soil[1]",)),
+        ("left out", ("load.base_ratio",)),
+        ("left out", ("load.stress_ratio",)),
+    } <= {note.topic for note in result.notes}
     assert result.final_settlement == stonecol.solve(given, model="biot").final_settlement

@@ -87,7 +87,7 @@ def test_tiny_permeabilities_only_stretch_time():
     """FiPy's harmonic mean has an absolute threshold of 1e-20."""
     usual = radial_cell("1e-9 m/s", "1e-5 m/s", "1e-9 m/s").with_output([1e5, 1e6])
     tiny = radial_cell("1e-22 m/s", "1e-18 m/s", "1e-22 m/s").with_output([1e18, 1e19])
-    results = [stonecol.solve(case, method="fipy") for case in (usual, tiny)]
+    results = [stonecol.solve(case, "free-strain", "fipy") for case in (usual, tiny)]
     assert distance(*results) < 1e-8
 
 

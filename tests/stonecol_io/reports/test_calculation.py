@@ -10,6 +10,7 @@ import pytest
 from support import cli
 
 import stonecol
+from cellmodel.notes import warning
 from cellmodel.results.survey import Survey
 from stonecol_io.reports.result.answer import answer_table
 from stonecol_io.reports.result.history import loading_figure
@@ -18,7 +19,7 @@ CLAY = {"thickness": "4 m", "effective_unit_weight": "6 kN/m3", "e0": 1.0, "cv":
 
 
 def answers(result):
-    return {row[0]: float(row[1]) for row in answer_table(Survey(result)).rows}
+    return {row[0].partition(" (")[0]: float(row[1]) for row in answer_table(Survey(result)).rows}
 
 
 def test_profiles_end_on_the_oedometer_line_of_each_layer():
@@ -52,8 +53,8 @@ def test_profiles_refuse_places_and_times_that_cannot_be(given, message):
 def test_solve_writes_a_report_that_can_be_run_again(tmp_path, undrawn):
     run = cli("solve", "embankment", "--out", tmp_path)
     assert run.exit_code == 0
-    header = run.stdout.splitlines()[3].split()
-    assert header == "time fill load u soil S creep no load U n bulge yielded".split()  # noqa: SIM905
+    header = next(line.split() for line in run.stdout.splitlines() if "u soil" in line)
+    assert {"fill", "load", "S", "creep", "U", "n", "bulge", "yielded"} <= set(header)
     results = pd.read_csv(tmp_path / "results.csv")
     end, page = results.iloc[-1], unescape((tmp_path / "report.html").read_text(encoding="utf-8"))
     assert f"<strong>Settlement {1000 * end.settlement_mean_m:.0f} mm after 50 years" in page
@@ -112,7 +113,7 @@ def test_us_units_change_the_page_and_not_the_data(tmp_path, undrawn):
     run = cli("solve", "design-example", "--us-units", "--out", tmp_path)
     result = stonecol.solve("design-example")
     inches = result.final_settlement / 0.0254
-    assert f"Final mean settlement {inches:.2f} in" in run.stdout
+    assert f"Final settlement {inches:.3g} in" in run.stdout
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert f"Final settlement {inches:.3g} in" in page
     written = pd.read_csv(tmp_path / "results.csv").settlement_mean_m
@@ -121,9 +122,9 @@ def test_us_units_change_the_page_and_not_the_data(tmp_path, undrawn):
 
 def test_a_missed_tolerance_is_on_the_first_page():
     result = stonecol.solve("design-example")
-    notes = ("laplace did not reach the tolerance 1.0e-06: its error estimate is 1.0e-02.",)
-    report = replace(result, error=0.01, notes=notes).report()
-    assert (report.tone, report.cautions) == ("unsure", list(notes))
+    missed = warning("tolerance", "It was missed.")
+    report = replace(result, error=0.01, notes=(missed,)).report()
+    assert (report.tone, report.cautions) == ("unsure", ["It was missed."])
     assert "ABOVE the tolerance" in report.lead
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from cellmodel.errors import InputError
+from cellmodel.inputs.textfile import read_bytes
 from stonecol_io.reports.folder import MANIFEST, require_replaceable, write_file, write_folder
 from stonecol_io.reports.page import file_name
 from stonecol_io.reports.scratch import scratch_folder
@@ -52,7 +54,8 @@ def test_a_manifest_cannot_reach_outside_its_folder(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("operation", "failing"), [("write_bytes", 2), *(("replace", n) for n in range(1, 7))]
+    ("operation", "failing"),
+    [("write_bytes", 2), *(("replace", n) for n in range(1, len(SECOND) + 3))],
 )
 def test_a_full_disk_leaves_the_earlier_output_whole(operation, failing, tmp_path, monkeypatch):
     write_folder(tmp_path, "solve", FIRST)
@@ -142,3 +145,52 @@ def test_file_names_stay_in_their_folder():
         "con-",
         "unnamed",
     ]
+
+
+def test_another_commands_output_is_never_removed(tmp_path):
+    write_folder(tmp_path, "design", FIRST)
+    with pytest.raises(InputError, match="output of stonecol design"):
+        write_folder(tmp_path, "solve", SECOND)
+    assert contents(tmp_path) == FIRST
+
+
+def test_an_older_folder_is_known_by_its_summary(tmp_path):
+    earlier = FIRST | {"summary.json": b'{"command": "oedometer"}'}
+    write_folder(tmp_path, "oedometer", earlier)
+    listed = json.loads((tmp_path / MANIFEST).read_bytes())
+    (tmp_path / MANIFEST).write_text(json.dumps({"files": listed["files"]}))
+    with pytest.raises(InputError, match="oedometer"):
+        write_folder(tmp_path, "solve", SECOND)
+    write_folder(tmp_path, "oedometer", SECOND)
+    assert contents(tmp_path) == SECOND
+
+
+@pytest.mark.parametrize("later", [SECOND, FIRST | {"figures/a.png": b"changed"}])
+def test_a_file_that_the_run_reads_is_never_removed_or_changed(later, tmp_path):
+    write_folder(tmp_path, "solve", FIRST)
+    read_bytes(tmp_path / "figures" / ".." / "figures" / "a.png", 100)
+    with pytest.raises(InputError, match="is read by this run"):
+        write_folder(tmp_path, "solve", later)
+    assert contents(tmp_path) == FIRST
+    write_folder(tmp_path, "solve", FIRST | {"report.html": b"new"})
+
+
+@pytest.mark.parametrize("moment", range(1, len(SECOND) + 3))
+@pytest.mark.parametrize("by_signal", [True, False])
+def test_ctrl_c_during_the_swap_leaves_old_or_new_whole(moment, by_signal, tmp_path, monkeypatch):
+    write_folder(tmp_path, "solve", FIRST)
+    real, calls = Path.replace, []
+
+    def interrupted(*arguments):
+        calls.append(real(*arguments))
+        if len(calls) == moment and by_signal:
+            signal.raise_signal(signal.SIGINT)
+        elif len(calls) == moment:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(Path, "replace", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        write_folder(tmp_path, "solve", SECOND)
+    assert contents(tmp_path) in (FIRST, SECOND)
+    write_folder(tmp_path, "solve", {"report.html": b"three"})
+    assert contents(tmp_path) == {"report.html": b"three"}

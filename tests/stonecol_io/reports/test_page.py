@@ -12,6 +12,7 @@ import pytest
 from matplotlib.figure import Figure as Canvas
 
 import stonecol
+from cellmodel.notes import notice, routine, warning
 from cellmodel.wording import amount, shown_in
 from stonecol import terminal
 from stonecol_io.reports import workbook
@@ -21,7 +22,6 @@ from stonecol_io.reports.figures import Band, Contours, Curves, Figure, Series
 from stonecol_io.reports.page import Report
 from stonecol_io.reports.tables import Table
 
-NOTES = ["Routine.", "Warning: the strain is large.", "fd did not reach the tolerance 1e-3."]
 HOSTILE = [
     "=1+1",
     "+SUM(A1)",
@@ -33,10 +33,19 @@ HOSTILE = [
     "<r>&</r>",
     "_x0041_",
 ]
+NOTES = [
+    routine("plain", "Routine."),
+    notice("seam", "A seam is closed."),
+    warning("large strain", "The strain is large."),
+    warning("tolerance", "fd did not reach the tolerance 1e-3."),
+]
 
 
 def report(**given):
-    return Report(**{"kind": "Kind", "title": "Title", "headline": "Answer"} | given)
+    return Report(
+        **{"kind": "Kind", "title": "Title", "headline": "Answer", "summary": {"command": "solve"}}
+        | given
+    )
 
 
 def book(files):
@@ -65,8 +74,8 @@ def test_a_case_with_no_title_block_has_none(undrawn):
 def test_the_terminal_sets_warnings_apart_after_the_notes(capsys):
     terminal.notes(NOTES[::-1], "out/report.html")
     assert capsys.readouterr().err.split("\n\n") == [
-        "Note: Routine.",
-        "Warning: fd did not reach the tolerance 1e-3.\nWarning: the strain is large.",
+        "Note: A seam is closed.",
+        "Warning: fd did not reach the tolerance 1e-3.\nWarning: The strain is large.",
         "Report: out/report.html\n",
     ]
 
