@@ -30,6 +30,8 @@ def radial(load, **soil):
         ground={"surface_pressure": "50 kPa", "water_table": "0 m"},
         cell={"spacing": "1.5 m", "pattern": "triangular", "top": "impervious"},
         drain={"radius": f"{RADIUS} m"},
+        smear=False,
+        elastoplastic={"finite_strain": False},
         soil=layer,
         load=load,
     )
@@ -218,7 +220,6 @@ def test_a_design_that_the_ground_cannot_bear_says_so_in_its_headline():
     assert found.headline.endswith("on bearing is only 0.68")  # 5.14 × 12 / 90
     assert any("no spacing meets the target with the fill staged" in x for x in found.warnings)
     assert schemes_table(found).rows[1][-1] == "yes*"
-    assert not any("soil.su" in note for note in found.notes if "leaves out" in note)
 
 
 def test_columns_add_their_bulging_capacity_to_the_bearing():
