@@ -202,8 +202,8 @@ def objection(solver: Model | Method, case: Case) -> Unsupported | None:
 
 def able_models(case: Case) -> list[str]:
     """The models that take the case, its column or drain included."""
-    names = [name for name in model_names() if not (case.core and name == "terzaghi")]
-    return [name for name in names if not objection(find_model(name), case)]
+    models = (m for m in map(find_model, model_names()) if not (case.core and m.column == "none"))
+    return [model.name for model in models if not objection(model, case)]
 
 
 def applicable(case: Case, model: Model) -> list[Method]:

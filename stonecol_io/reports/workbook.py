@@ -80,7 +80,7 @@ class _Book:
                     side = "left" if column < table.labels else "right"
                     found = i and side == "right" and _NUMBER.fullmatch(cell)
                     if found and math.isfinite(float(cell)):
-                        shape = "0" + ("." + "0" * len(found[1]) if found[1] else "")
+                        shape = f"{0:.{len(found[1] or '')}f}"
                         style = self.style(num_format=shape + ("E+00" if found[2] else ""))
                         sheet.write_number(row, column, float(cell), style)
                     else:

@@ -42,7 +42,7 @@ def test_letter_case_and_decimal_commas(tmp_path):
         ("stress_ratio = 3", "stress_ratio = [1, 2]", "load.stress_ratio[1]", "pair"),
         ("stress_ratio = 3", "stress_ratio = 2,5", "stress_ratio", "decimal point"),
         ('"2e-09 m/s"', '"-2e-09 m/s"', "soil[1].kh", "greater than zero"),
-        ('radius = "0.5 m"', 'radius = "1.3 m"', "column.radius", "narrower than its cell"),
+        ('radius = "0.5 m"', 'radius = "1.3 m"', "cell.radius", "column of radius 1.3 m"),
         ('radius = "0.75 m"', 'radius = "0.2 m"', "smear.radius", "from the axis"),
         ('"200000 s"', '"10 s"', "output.times[3]", "out of order"),
         ('pressure = "100 kPa"', 'history = [["2 d", "1 kPa"], ["1 d", "2 kPa"]]',

@@ -92,6 +92,7 @@ def test_a_campaign_folder_resumes_with_its_rows(release, folder, tmp_path, undr
     kept = [
         name
         for name in then
-        if folder == "finished" or name not in ("seconds", "notes", "outside_model")
+        if folder == "finished"
+        or name not in ("seconds", "notes", "outside_model", "stonecol_build")
     ]
     pd.testing.assert_frame_equal(now[kept], then[kept], rtol=1e-5, atol=1e-6)
