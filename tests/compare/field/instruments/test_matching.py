@@ -7,6 +7,7 @@ import pytest
 from synthetic_records import DAY, embankment, exact, table
 
 import stonecol
+from cellmodel.notes import as_note
 from compare.field.instruments import match_readings, predict, timeline_figure
 from stonecol import InputError
 from stonecol_io.monitoring import read_readings
@@ -144,7 +145,7 @@ def test_an_unplaced_piezometer_is_refused_with_the_remedy(truth):
     [({"region": "column"}, "column", 0), ({"r": "1 m"}, 1.0, 0), ({"z": "3 m", "r": "1 m"}, 1, 3)],
 )
 def test_places_agree_with_the_result_sampled_there(place, r, z):
-    there = stonecol.solve(embankment().with_output(DAYS * DAY)).settlement(r, z)
+    there = stonecol.solve(embankment().with_output(DAYS * DAY), "free-strain").settlement(r, z)
     frame = table(DAYS, 1000 * there)
     assert misfits(placed({"name": "SP1", **place}), frame, "free-strain")[0][0].rms < 1e-6
     assert misfits(embankment(), frame, "free-strain")[0][0].rms > 5e-3
@@ -157,8 +158,8 @@ def test_immediate_settlement_grows_with_the_load_and_solve_says_it_is_left_out(
     plain = stonecol.solve(case, MODEL)
     assert prediction.misfits[0].rms < 1e-7
     assert prediction.simulation.final_settlement == pytest.approx(plain.final_settlement + 0.06)
-    assert "The equal-strain model leaves out: site.immediate_settlement." in plain.notes
-    assert not any("leaves out" in note for note in prediction.notes)
+    for notes, said in ((plain.notes, True), (prediction.notes, False)):
+        assert any("site.immediate_settlement" in as_note(x).keys for x in notes) is said
 
 
 def test_a_reading_on_a_jump_in_load_is_not_counted():

@@ -26,6 +26,8 @@ def clay(**changes):
     case = stonecol.Case(
         cell={"spacing": "1.3 m", "pattern": "triangular"},
         drain={"radius": "0.033 m"},
+        smear=False,
+        elastoplastic={"finite_strain": False},
         ground={"water_table": "1 m"},
         soil=soil | {"Calpha": 0.03, "POP": "20 kPa", "ch": "2.5 m2/yr"},
         load={"fill": {"unit_weight": "19 kN/m3", "history": history}},
