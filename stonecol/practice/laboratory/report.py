@@ -54,6 +54,7 @@ def oedometer_report(findings: Findings) -> Report:
         results={key: [record[key] for record in records] for key in records[0]},
         tables={"simulation": _simulations(findings)},
         summary={
+            "command": "oedometer",
             "source": Path(findings.source).name,
             "specimens": [_summary(found) for found in specimens],
             "notes": findings.notes,
