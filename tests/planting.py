@@ -37,7 +37,7 @@ def stores(kind, name, factor, only=None):
         def wrong(self, *arguments, **named):
             real(self, *arguments, **named)
             if getattr(self, name) is not None and (only is None or self.name == only):
-                object.__setattr__(self, name, factor * getattr(self, name))
+                object.__setattr__(self, name, getattr(self, name) * factor)
 
         monkeypatch.setattr(kind, "__init__", wrong)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import groupby
+from pathlib import Path
 from typing import Any
 
 from cellmodel.inputs.case import Case
@@ -25,7 +26,7 @@ DEFINITION_OF_U = (
 
 
 def case_title(case: Case) -> str:
-    return case.title or case.source or "Untitled case"
+    return case.title or Path(case.source or "Untitled case").name
 
 
 def chapters(case: Case, command: str, model: Model | None = None) -> list[Chapter]:
