@@ -6,7 +6,8 @@ import json
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,52 +16,76 @@ from cellmodel.wording import shown_in
 from compare.campaigns.definition import limits
 from compare.campaigns.definition.loading import CampaignLike, load_campaign
 from compare.campaigns.execution import cluster
-from compare.campaigns.execution.export import PARQUET, require_own_tables, write_tables
+from compare.campaigns.execution.export import CSV, PARQUET, require_own_tables, write_tables
 from compare.campaigns.execution.journal import opened
-from compare.campaigns.execution.pool import local_cores
-from compare.campaigns.execution.running import execute, settled_plan
-from compare.campaigns.report.page import campaign_report
+from compare.campaigns.execution.running import Execution
+from compare.campaigns.report.page import campaign_report, overview
 from compare.campaigns.report.results import Results
+from compare.solving.pool import local_cores
 from stonecol_io.reports.folder import WORKBOOK, require_writable
-from stonecol_io.reports.tables import Table
+from stonecol_io.reports.outcome import Outcome
+from stonecol_io.reports.page import Report
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True)
-class Campaign:
+@dataclass(frozen=True, eq=False, repr=False)
+class Campaign(Outcome):
     """A finished campaign.
 
     Attributes:
         folder: where its tables and report are.
         ran: the number of cases that this call solved; the rest were kept.
-        finding: the report's opening sentences.
         summary: as in summary.json, in kN, m and s.
-        tables: as the command prints them.
     """
 
     folder: Path
     ran: int
-    finding: str
-    summary: Mapping[str, Any] = field(repr=False)
-    tables: Sequence[Table] = field(repr=False)
+    summary: Mapping[str, Any]
+    _results: Results
+
+    @property
+    def headline(self) -> str:
+        return str(self.summary["headline"])
+
+    @property
+    def finding(self) -> str:
+        """The report's opening sentences."""
+        return str(self.summary["finding"])
+
+    @cached_property
+    def notes(self) -> Sequence[str]:
+        return self.overview().notes
+
+    @property
+    def converged(self) -> bool:
+        return not self.summary["tolerances_not_reached"]
 
     @property
     def passed(self) -> bool:
         """Whether nothing failed, disagreed, exceeded its estimate or missed its tolerance."""
         return bool(self.summary["passed"])
 
-    @property
-    def report(self) -> Path:
-        """The path of the report's page."""
-        return self.folder / "report.html"
+    def overview(self) -> Report:
+        return overview(self._results)
+
+    def report(self) -> Report:
+        return campaign_report(self._results)
 
     def to_frame(self) -> pd.DataFrame:
         """The results: one row for each case, model and method. Names end in their units."""
         import pandas as pd
 
         return pd.read_parquet(self.folder / PARQUET)
+
+    def write(self, folder: str | os.PathLike[str], *, us_units: bool = False) -> Path:
+        """Draw the report again. Another folder also gets the results, but cannot be resumed."""
+        names = () if Path(folder).resolve() == self.folder.resolve() else (CSV, PARQUET)
+        tables = {name: (self.folder / name).read_bytes() for name in names}
+        with shown_in(us_units):
+            report = self.report()
+            return replace(report, attachments={**report.attachments, **tables}).write(folder)
 
 
 def campaign(
@@ -89,17 +114,15 @@ def campaign(
     definition, folder = load_campaign(file), Path(out)
     with (
         nullcontext() if scheduler is None else cluster.connected(scheduler) as client,
-        opened(folder, definition.digests, definition.design.count) as journal,
+        opened(folder, definition) as journal,
     ):
         require_own_tables(journal)
         require_writable(
             folder, "campaign", ("report.html", "summary.json", "inputs.toml", WORKBOOK)
         )
-        plan = settled_plan(definition, journal)
-        ran = execute(definition, plan, journal, workers or local_cores(), client)
+        plan, ran = Execution(definition, journal, workers or local_cores(), client).complete()
         write_tables(definition, journal)
+        results = Results(definition, plan, journal)
         with shown_in(us_units):
-            report, tables = campaign_report(Results(definition, journal), plan)
-            report.write(folder)
-        summary = json.loads((folder / "summary.json").read_bytes())
-    return Campaign(folder, ran, summary["finding"], summary, tables)
+            campaign_report(results).write(folder)
+        return Campaign(folder, ran, json.loads((folder / "summary.json").read_bytes()), results)

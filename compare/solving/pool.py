@@ -183,7 +183,7 @@ class Pool:
         self._new, self._spare = lambda: Worker(prepare, idle), spare
         self._free: list[Worker] = []
         self._busy: set[Worker] = set()
-        self._guard = threading.Lock()
+        self._guard, self._closed = threading.Lock(), False
 
     def warm(self) -> None:
         """Start a worker now, unless one is free."""
@@ -194,6 +194,8 @@ class Pool:
     def call(self, job: Callable[..., T], *arguments: Any, **options: Any) -> T:
         """As `Worker.run`, from any thread."""
         with self._guard:
+            if self._closed:
+                raise StonecolError("the workers were closed")
             self._busy.add(worker := self._free.pop() if self._free else self._new())
         try:
             return worker.run(job, *arguments, **options)
@@ -242,7 +244,7 @@ class Pool:
         with self._guard:
             for worker in (*self._free, *self._busy):
                 worker.close()
-            self._free, self._busy = [], set()
+            self._free, self._busy, self._closed = [], set(), True
 
 
 def serve(idle: float | None) -> None:

@@ -54,13 +54,9 @@ def command(
     except KeyboardInterrupt:
         terminal.note("Stopped. Finished cases are kept, and the same command resumes.")
         raise typer.Exit(130) from None
-    terminal.say(f"{found.summary['title']}\n\n{found.finding}")
-    for table in found.tables:
-        terminal.say()
-        terminal.show(table)
-    terminal.notes(found.summary["notes"])
-    if kept := found.summary["cases"] - found.ran:
-        terminal.note(f"Resumed: {kept:,} finished cases were kept and {found.ran:,} were run.")
-    terminal.note(f"Report: {found.report}")
-    if not found.passed:
-        raise typer.Exit(1)
+    try:
+        terminal.present(found, None, us_units)
+    finally:
+        if kept := found.summary["cases"] - found.ran:
+            terminal.note(f"Resumed: {kept:,} finished cases were kept and {found.ran:,} were run.")
+        terminal.note(f"Report: {out / 'report.html'}")

@@ -6,16 +6,19 @@ from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
+import numpy as np
+
 from cellmodel.errors import InputError, excerpt
 from cellmodel.inputs import keys
 from cellmodel.inputs.case import Case
 from cellmodel.physics.timescales import decay_bounds
 from compare.campaigns.definition.parameters import Parameter
+from compare.campaigns.definition.settings import is_switch
 from compare.campaigns.definition.values import kind_of, measure, written
 
 Tables = dict[str, Any]
 _WIDTHS = {"radius": ("diameter", 0.5), "diameter": ("radius", 2.0)}
-_NOT_GROUND = ("title", "model", "load", "output", "site", "provenance")
+_NOT_GROUND = ("title", "model", "load", "output", "site", "provenance", "section")
 # References that are no key of a case, with the tables that each is found from.
 _DERIVED = {
     "depth": ("soil.thickness",),
@@ -47,24 +50,43 @@ class Recipe:
                 continue
             if setter.alternatives:
                 for key, change in setter.alternatives[value].items():
-                    keys.assign(tables, key, None if change is False else copy.deepcopy(change))
+                    removed = change is False and not is_switch(key)
+                    _assign(tables, key, None if removed else copy.deepcopy(change))
             elif setter.references:
                 for key, found in _relative(tables, setter, value).items():
                     keys.assign(tables, key, found)
             else:
                 found = value if setter.kind == "word" else written(value, setter.kind)
                 for key in setter.keys:
-                    keys.assign(tables, key, found)
-        if self.varies_times:
+                    _assign(tables, key, found)
+        if self.sets("output.times"):
             _sort_times(tables)
         return tables
+
+    def sets(self, *wanted: str) -> bool:
+        """Whether a parameter can touch one of these keys."""
+        return any(_overlap(key, x) for s in self.setters for key in s.keys for x in wanted)
 
     def case(self, values: Mapping[str, Any]) -> Case:
         return Case.from_dict(self.tables(values))
 
-    @property
-    def varies_times(self) -> bool:
-        return any(_overlap(key, "output.times") for setter in self.setters for key in setter.keys)
+
+def _assign(tables: Tables, key: str, value: Any) -> None:
+    if isinstance(value, str) and value.lower() in ("true", "false") and is_switch(key):
+        value = value.lower() == "true"
+    if value is True and key.lower() == "smear":  # the base's zone, or else the default
+        value = tables.get("smear") or None
+    keys.assign(tables, key, value)
+
+
+def with_assumed(tables: Tables, assumed: Mapping[str, Any]) -> Tables:
+    """The tables, with these keys wherever they are not given."""
+    tables = copy.deepcopy(tables)
+    for key, value in assumed.items():
+        for container, at in keys.places(tables, key, create=True):
+            if isinstance(container, dict):
+                container.setdefault(at, value)
+    return tables
 
 
 def make_recipe(base: Case, kinds: Mapping[str, str], vary: Mapping[str, Parameter]) -> Recipe:
@@ -169,7 +191,8 @@ def _relative(tables: Tables, setter: Setter, share: float) -> dict[str, Any]:
     return found
 
 
-def _value_at(tables: Tables, key: str) -> tuple[float, str]:
+def _value_at(tables: Tables, key: str) -> tuple[Any, str]:
+    """A number, or an array for a layer's top and base; and its kind."""
     if key.lower() == "depth":
         layers = range(1, len(tables["soil"]) + 1)
         return sum(_value_at(tables, f"soil[{i}].thickness")[0] for i in layers), "length"
@@ -182,11 +205,12 @@ def _value_at(tables: Tables, key: str) -> tuple[float, str]:
         key = f"column.{name}"
     for container, at in keys.places(tables, key)[:1]:
         if not isinstance(container, dict) or at in container:
+            pair = isinstance(given := container[at], list) and key.lower().startswith("soil")
             try:
-                value = measure(container[at])
+                ends = [measure(end) for end in (given if pair else [given])]
             except ValueError as error:
                 raise InputError(f"cannot be referred to: {error}", key) from None
-            return value * scale, kind_of(value)
+            return scale * (np.array(ends) if pair else ends[0]), kind_of(ends[0])
     raise InputError("is referred to, but the case does not give it", key)
 
 

@@ -1,6 +1,7 @@
 """Reads a campaign, from a file or bundled, and refuses one that cannot give results."""
 
 import os
+import random
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib.resources import files
@@ -13,16 +14,25 @@ from cellmodel.errors import InputError, excerpt, suggestion
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.casefile import example_names, example_text, load_case, parse_toml, read_toml
 from cellmodel.inputs.table import first_problem
-from compare.campaigns.definition.building import Recipe, make_recipe
+from compare.campaigns.definition.building import Recipe, make_recipe, with_assumed
+from compare.campaigns.definition.case_table import LABEL
 from compare.campaigns.definition.columns import RESULTS
-from compare.campaigns.definition.digests import case_digest, digest
+from compare.campaigns.definition.digests import (
+    RELEASED_CAMPAIGNS,
+    RELEASED_CASES,
+    case_digest,
+    digest,
+)
 from compare.campaigns.definition.numbering import Design
 from compare.campaigns.definition.plan import Plan, make_plan
-from compare.campaigns.definition.probing import require_valid_cases
 from compare.campaigns.definition.settings import Settings, varied
 from compare.campaigns.definition.values import column_name
+from compare.solving.methods import objection
 
 CampaignLike = str | os.PathLike[str] | Mapping[str, Any]
+_PROBES = 200
+_CONVINCING = 8  # cases that set a parameter, all of them invalid
+_MISSPELT = ("unknown key", " is unknown;")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +45,23 @@ class Definition:
     plan: Plan
     given: Mapping[str, Any]  # the file's tables, with the base case written in
     digests: Mapping[str, str]  # of each thing that the results depend on
+    earlier: Mapping[str, str]  # how those of bundled inputs began in earlier releases
 
     @property
     def title(self) -> str:
         return self.settings.title or Path(self.source or "Untitled campaign").name
+
+    @property
+    def named(self) -> bool:
+        """Whether a table gives its rows names."""
+        return bool(self.design.table and LABEL in self.design.table.kinds)
+
+    @property
+    def life(self) -> float | None:
+        """The base's design life in s, if it gives one or a case can creep."""
+        varied = (key.lower() for setter in self.recipe.setters for key in setter.keys)
+        creeps = any(key.endswith(("calpha", "creep_ratio")) for key in varied)
+        return self.base.life if creeps or self.base.creeps or self.base.output.life else None
 
     @property
     def columns(self) -> dict[str, str]:
@@ -65,21 +88,23 @@ def load_campaign(campaign: CampaignLike) -> Definition:
     """A file wins over a bundled name. Paths in a file are relative to its folder."""
     if isinstance(campaign, Mapping):
         return _define(campaign, None, Path())
-    name = os.fspath(campaign)
+    name, bundled = os.fspath(campaign), ""
     if name.lower() in campaign_names() and not os.path.isfile(name):  # noqa: PTH113
-        tables = parse_toml(campaign_text(name), name)
+        tables, bundled = parse_toml(campaign_text(name), name), name.lower()
     elif name.replace("-", "").isalnum() and not os.path.lexists(name):
         advice = suggestion(name, campaign_names())
         raise InputError(f"no such file or bundled campaign; {advice}", source=name)
     else:
         tables = read_toml(name)
     try:
-        return _define(tables, name, Path(name).parent)
+        return _define(tables, name, Path(name).parent, bundled)
     except InputError as error:
         raise error.found_in(name) from None
 
 
-def _define(tables: Mapping[str, Any], source: str | None, home: Path) -> Definition:
+def _define(
+    tables: Mapping[str, Any], source: str | None, home: Path, bundled: str = ""
+) -> Definition:
     given = {str(key).lower(): value for key, value in tables.items()}
     if isinstance(given.get("base"), Case):
         tables = given = given | {"base": given["base"].to_dict()}
@@ -90,7 +115,7 @@ def _define(tables: Mapping[str, Any], source: str | None, home: Path) -> Defini
     except ValidationError as error:
         raise first_problem(error) from None
     base = _base(settings.base, home)
-    plan = make_plan(settings, base)
+    plan = make_plan(settings, base.model)
     path = None if settings.table is None else home / settings.table
     design = Design(settings.vary, settings.sample, path)
     if (table := design.table) and (both := sorted(table.kinds.keys() & settings.vary.keys())):
@@ -104,9 +129,12 @@ def _define(tables: Mapping[str, Any], source: str | None, home: Path) -> Defini
     }
     recipe = make_recipe(base, design.kinds, settings.vary)
     given |= {"base": base.to_dict(), "vary": varied(given.get("vary", {}))}
-    found = Definition(source, settings, base, design, recipe, plan, given, digests)
+    earlier = RELEASED_CAMPAIGNS.get(bundled, {})
+    if isinstance(name := settings.base, str) and not os.path.isfile(home / name):  # noqa: PTH113
+        earlier = {"base case": RELEASED_CASES.get(name.lower(), digests["base case"])}
+    found = Definition(source, settings, base, design, recipe, plan, given, digests, earlier)
     _require_names(found)
-    require_valid_cases(design, recipe, plan)
+    _require_valid_cases(design, recipe, plan)
     return found
 
 
@@ -137,3 +165,42 @@ def _require_names(campaign: Definition) -> None:
                 raise InputError(cause, f"report.maps[{i}].{axis}")
         if len({chart.x, chart.y, chart.by}) < 3:
             raise InputError("names one parameter twice", f"report.maps[{i}]")
+
+
+def _require_valid_cases(design: Design, recipe: Recipe, plan: Plan) -> None:
+    """Builds some cases before any is solved, to refuse a mistake that would fail them wholesale.
+
+    A value that a case cannot take, such as a column wider than its cell, fails only that case.
+    """
+    numbers = random.Random(0).sample(range(1, design.count + 1), min(design.count, _PROBES))
+    words = {name for name, kind in design.kinds.items() if kind == "word" and name != LABEL}
+    proven: set[tuple[str, str]] = set()  # parameters, each with its word, seen in a valid case
+    faults: dict[tuple[str, str], list[InputError]] = {}
+    valid, solvable, refusal = False, False, None
+    for number in sorted(numbers):
+        values = design.values(number)
+        used = [(n, v if n in words else "") for n, v in values.items() if v is not None]
+        if solvable and proven.issuperset(used):
+            continue
+        try:
+            case = recipe.case(values)
+            own = [
+                Case.from_dict(with_assumed(case.to_dict(), job.assumed)) if job.assumed else case
+                for job in plan.jobs
+            ]
+        except InputError as error:
+            if any(sign in error.cause for sign in _MISSPELT):
+                raise
+            for setting in used:
+                faults.setdefault(setting, []).append(error)
+            continue
+        valid = True
+        proven.update(used)
+        for job, case in zip(plan.jobs, own, strict=True):
+            reasons = [objection(job.model, case) or objection(m, case) for m in job.methods]
+            solvable, refusal = solvable or not all(reasons), refusal or reasons[0]
+    for (name, word), errors in faults.items():
+        if not valid or (not word and (name, word) not in proven and len(errors) >= _CONVINCING):
+            raise errors[0]
+    if refusal and not solvable:
+        raise InputError(f"no listed model and method can take these cases: {refusal.cause}", "run")

@@ -75,7 +75,7 @@ class Design:
 def _unit_cube(sample: Sample, dimensions: int) -> Any:
     if sample.sensitivity:
         if not find_spec("SALib"):
-            cause = 'needs SALib; install it with: pip install "stonecol[sensitivity]"'
+            cause = 'needs SALib; in the checkout, run: pip install ".[sensitivity]"'
             raise InputError(cause, "sample.sensitivity")
         from SALib.sample import sobol
 

@@ -13,8 +13,17 @@ from pydantic import model_validator as validates
 from cellmodel.errors import excerpt
 from cellmodel.inputs.table import CaseTable, KeyProblem, NotNegative, Text, listed
 from compare.campaigns.definition import limits
-from compare.campaigns.definition.fields import Measure, NamePair, Names, Span, whole
-from compare.campaigns.definition.values import common_kind, dotted, measure, rounded
+from compare.campaigns.definition.values import (
+    Measure,
+    NamePair,
+    Names,
+    Span,
+    common_kind,
+    dotted,
+    measure,
+    rounded,
+    whole,
+)
 
 _GRIDS = ("values", "linear", "logarithmic")
 _DRAWS = ("uniform", "log_uniform", "normal", "lognormal", "choice")
@@ -40,7 +49,16 @@ def _levels(given: Any) -> Levels:
         return Levels(tuple(given), {name: dict(dotted(keys)) for name, keys in given.items()})
     if any(isinstance(value, Mapping | list | tuple) for value in given):
         raise ValueError("takes single values; give lists and tables as named alternatives")
-    return Levels(tuple(v if isinstance(v, str) and v[:1].isalpha() else measure(v) for v in given))
+    return Levels(tuple(map(_level, given)))
+
+
+def _level(value: Any) -> Any:
+    """A switch is the word `true` or `false`."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if value in ("inf", math.inf):
+        return math.inf
+    return value if isinstance(value, str) and value[:1].isalpha() else measure(value)
 
 
 class Moments(CaseTable):

@@ -1,9 +1,10 @@
 """What is done to every case: the models and methods, resolved, as a worker receives them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from cellmodel.errors import InputError, excerpt
-from cellmodel.inputs.case import Case
 from cellmodel.inputs.table import spelling
 from cellmodel.models.model import Method, Model
 from compare.campaigns.definition.settings import Run, Settings
@@ -21,6 +22,7 @@ class Job:
     check: bool
     tolerance: float | None
     milestones: bool
+    assumed: Mapping[str, Any]  # keys for this model alone, where a case leaves them out
 
     def due(self, number: int) -> list[Method]:
         pairs = zip(self.methods, self.every, strict=True)
@@ -35,11 +37,12 @@ class Plan:
     common_times: tuple[float, ...] = ()  # at which every case is solved, for the bands
 
 
-def make_plan(settings: Settings, base: Case) -> Plan:
+def make_plan(settings: Settings, model: str) -> Plan:
+    """`model` is run if the campaign lists none."""
     entries = [(f"run[{i}]", run, False) for i, run in enumerate(settings.run, 1)]
     entries += [(f"check[{i}]", run, True) for i, run in enumerate(settings.check, 1)]
     jobs: dict[str, Job] = {}
-    for key, run, check in entries or [("base", Run(model=base.model), False)]:
+    for key, run, check in entries or [("base", Run(model=model), False)]:
         try:
             job = _job(run, check)
         except InputError as error:
@@ -85,4 +88,5 @@ def _job(run: Run, check: bool) -> Job:
         check,
         tolerance,
         run.milestones,
+        run.assume,
     )

@@ -9,6 +9,7 @@ from pydantic import model_validator as validates
 from cellmodel.errors import excerpt
 from cellmodel.inputs import limits as case_limits
 from cellmodel.inputs.case import Case
+from cellmodel.inputs.keys import unindexed
 from cellmodel.inputs.options import TitleBlock
 from cellmodel.inputs.table import (
     CaseTable,
@@ -17,14 +18,15 @@ from cellmodel.inputs.table import (
     KeyProblem,
     Length,
     Ratio,
+    Switch,
     Text,
     bounded,
     listed,
     one_of,
 )
 from compare.campaigns.definition import limits
-from compare.campaigns.definition.fields import Count, Names, Switch, whole
 from compare.campaigns.definition.parameters import Parameter
+from compare.campaigns.definition.values import Count, Names, dotted, whole
 
 _FINEST, _COARSEST = case_limits.TOLERANCE
 Tolerance = Annotated[
@@ -47,6 +49,12 @@ class Sample(CaseTable):
         return self
 
 
+def _keys(table: object) -> dict[str, Any]:
+    if not isinstance(table, Mapping):
+        raise ValueError(f"should be a table of a case's keys, not {excerpt(table)}")
+    return dict(dotted(table))
+
+
 class Run(CaseTable):
     """A model, its methods, and how often each is run. `all` is the key for every method."""
 
@@ -57,16 +65,19 @@ class Run(CaseTable):
         dict[str, Count], BeforeValidator(lambda v: v if isinstance(v, Mapping) else {"all": v})
     ] = Field(default_factory=dict)
     milestones: Switch = True
+    assume: Annotated[dict[str, Any], PlainValidator(_keys)] = Field(default_factory=dict)
 
 
 class Target(CaseTable):
-    """`time` is when the remaining settlement is read. The others are upper limits."""
+    """`time` is when the remaining settlement is read. The others are limits."""
 
     time: Instant | None = None
     remaining_settlement: Length | None = None
     final_settlement: Length | None = None
     t50: Duration | None = None
     t90: Duration | None = None
+    safety: Ratio | None = None
+    differential_settlement: Length | None = None
 
     @validates(mode="after")
     def _dated(self) -> Self:
@@ -104,6 +115,16 @@ def _sections(annotation: Any) -> list[Any]:
     return (
         [annotation] if isinstance(annotation, type) and issubclass(annotation, CaseTable) else []
     )
+
+
+def is_switch(key: str) -> bool:
+    """Whether `false` is a value of this key of a case."""
+    *path, name = unindexed(key).lower().split(".")
+    kind: Any = Case
+    for table in path:
+        kind = _tables_in(kind).get(table, CaseTable)
+    field = kind.model_fields.get(name)
+    return bool(field) and (isinstance(field.default, bool) or (kind, name) == (Case, "smear"))
 
 
 def _entries(

@@ -4,13 +4,18 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import lru_cache
-from typing import Any
+from typing import Annotated, Any, TypeAlias
+
+import numpy as np
+from pydantic import PlainValidator
 
 from cellmodel.errors import excerpt
 from cellmodel.inputs import units
 from cellmodel.inputs.numerals import split_number
+from cellmodel.inputs.table import PAIR, Text, listed
 from cellmodel.inputs.units import UNITS, Quantity
 from cellmodel.wording import us_label
+from compare.campaigns.definition import limits
 
 _FOR_PEOPLE = {"time": "days", "coefficient of consolidation": "m2/yr"}
 
@@ -57,8 +62,10 @@ def rounded(value: float) -> float:
     return float(f"{value:.10g}")
 
 
-def written(value: float, kind: str) -> float | str:
-    """A value in kN, m and s as a case file would give it."""
+def written(value: Any, kind: str) -> Any:
+    """A value in kN, m and s, or a layer's pair of them, as a case file would give it."""
+    if isinstance(value, np.ndarray):
+        return [written(end, kind) for end in value]
     return float(value) if kind == "number" else f"{value:.15g} {UNITS[kind]}"
 
 
@@ -93,3 +100,23 @@ def dotted(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, An
 
 def finite(value: Any) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
+
+
+def whole(low: int, high: int) -> PlainValidator:
+    def read(value: Any) -> int:
+        if isinstance(value, str) and value.strip().isdecimal() and len(value) < 20:
+            value = int(value)
+        number = isinstance(value, int | float) and not isinstance(value, bool)
+        if not number or not low <= value <= high or value != int(value):
+            rule = f"a whole number from {low:,} to {high:,}"
+            raise ValueError(f"must be {rule}, but is {excerpt(value)}")
+        return int(value)
+
+    return PlainValidator(read)
+
+
+Count: TypeAlias = Annotated[int, whole(1, limits.CASES)]
+Measure: TypeAlias = Annotated[float, PlainValidator(measure)]
+Span: TypeAlias = Annotated[tuple[Measure, Measure], PAIR]
+Names: TypeAlias = Annotated[tuple[Text, ...], listed(limits.PARAMETERS, "names")]
+NamePair: TypeAlias = Annotated[tuple[Text, Text], PAIR]

@@ -1,10 +1,9 @@
 """The same work on a Dask cluster.
 
-Each Dask thread drives a process of `pool`, so results, BLAS threads and crashes are as they are
+Each Dask thread drives a worker process, so results, BLAS threads and crashes are as they are
 on one machine. Dask runs again whatever a lost worker held.
 """
 
-import threading
 import time
 import uuid
 from collections.abc import Iterator
@@ -14,29 +13,38 @@ from importlib.util import find_spec
 from typing import Any
 
 from cellmodel.errors import InputError, StonecolError, option
-from compare.campaigns.execution.pool import Outcome, Stream, Task, Work, Worker, as_they_finish
+from compare.campaigns.execution.workers import (
+    Solved,
+    Stream,
+    Task,
+    Work,
+    as_they_finish,
+    pool_for,
+    solve_case,
+)
+from compare.solving.pool import Pool
 
 _CONNECT_SECONDS = 15
-_workers: dict[tuple[str, int], Worker] = {}  # on a Dask worker, by campaign and thread
+_pools: dict[str, Pool] = {}  # on a Dask worker, by campaign
 
 
-def solve_here(campaign: str, work: Work, task: Task) -> Outcome:
+def solve_here(campaign: str, work: Work, task: Task) -> Solved:
     """Runs on a Dask worker, and first tells the scheduler that it has begun the case."""
     from distributed import get_worker
 
     get_worker().log_event(f"stonecol-{campaign}-{get_worker().address}", task[0])
-    return _workers.setdefault((campaign, threading.get_ident()), Worker(work)).solve(task)
+    return solve_case(_pools.setdefault(campaign, pool_for(work)), task)
 
 
 def _release(campaign: str) -> None:
-    for key in [key for key in list(_workers) if key[0] == campaign]:
-        _workers.pop(key).close()
+    if pool := _pools.pop(campaign, None):
+        pool.close()
 
 
 @contextmanager
 def connected(address: str) -> Iterator[Any]:
     if not find_spec("distributed"):
-        cause = 'needs Dask; install it with: pip install "stonecol[cluster]"'
+        cause = 'needs Dask; in the checkout, run: pip install ".[cluster]"'
         raise InputError(cause, option("scheduler"))
     from distributed import Client
 
@@ -56,14 +64,14 @@ def solve_on_cluster(work: Work, tasks: Iterator[Task], client: Any) -> Stream:
     campaign, running = uuid.uuid4().hex, dict[Any, Task]()
 
     # Being local, it is sent whole. A name that a node cannot import would end its Dask worker.
-    def stonecol(task: Task) -> Outcome:
+    def stonecol(task: Task) -> Solved:
         try:
             from compare.campaigns.execution.cluster import solve_here
         except ImportError:
             raise ImportError(f"a worker lacks build {work[0]} of stonecol") from None
         return solve_here(campaign, work, task)
 
-    def outcome(task: Task, future: Any) -> Outcome | None:
+    def outcome(task: Task, future: Any) -> Solved | None:
         try:
             return future.result()
         except KilledWorker as error:
@@ -72,7 +80,7 @@ def solve_on_cluster(work: Work, tasks: Iterator[Task], client: Any) -> Stream:
             if task[0] not in (number for _, number in begun):
                 return None
             lost = error.allowed_failures + 1
-            return task[0], f"the cluster lost {lost} worker{'s' * (lost > 1)} on this case"
+            return task[0], f"the cluster lost {lost} worker{'s' if lost > 1 else ''} on this case"
 
     @lru_cache(maxsize=1)  # workers come and go, so they are counted every second
     def room(second: int) -> int:

@@ -13,14 +13,16 @@ from cellmodel.results.result import Result
 from compare.campaigns.definition.columns import Row
 from compare.campaigns.definition.plan import Job
 from compare.campaigns.definition.values import finite
-from compare.methods.verdict import Check, Pair
+from compare.methods.findings import Findings, Pair
 
 _ROUND_OFF = 1e-12  # as `Pair.explained` allows
 _HUGE = 1e300  # stands for an infinite difference, which an empty cell would hide
 
 
-def _check(case: Case, job: Job, results: Mapping[str, Result], failed: Mapping[str, str]) -> Check:
-    return Check(case, job.model, job.tolerance or 0.0, results, {}, failed)
+def _check(
+    case: Case, job: Job, results: Mapping[str, Result], failed: Mapping[str, str]
+) -> Findings:
+    return Findings(case, job.model, job.tolerance or 0.0, results, {}, failed)
 
 
 def close_methods(case: Case, job: Job, results: Mapping[str, Result]) -> set[str]:

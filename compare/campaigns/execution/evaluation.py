@@ -8,12 +8,13 @@ import numpy as np
 
 from cellmodel.errors import InputError, StonecolError, Unsupported
 from cellmodel.inputs.case import Case
+from cellmodel.inputs.signals import Array
 from cellmodel.models.model import Method
 from cellmodel.notes import warnings_as_notes
 from cellmodel.physics.timescales import load_knots
 from cellmodel.results.result import Result
-from compare.campaigns.definition.building import Recipe
-from compare.campaigns.definition.columns import Row
+from compare.campaigns.definition.building import Recipe, with_assumed
+from compare.campaigns.definition.columns import Row, note_data
 from compare.campaigns.definition.plan import Job, Plan
 from compare.campaigns.definition.values import finite
 from compare.campaigns.execution.differences import between_methods, between_models, close_methods
@@ -32,12 +33,12 @@ def evaluate(recipe: Recipe, plan: Plan, number: int, values: Mapping[str, Any])
         except Exception as error:
             return failed_rows(plan, number, describe(error))
         solved: dict[str, _Solved] = {}
-        shared: Case | None = None
+        shared: Array | None = None
         for job in sorted(plan.jobs, key=lambda job: job is not plan.reference):
-            solved[job.model.name] = this = _Solved(job, plan, number, shared or case, bool(shared))
+            solved[job.model.name] = this = _Solved(job, plan, number, case, shared)
             if job is plan.reference and this.results:
-                shared = this.case
-        if plan.reference and shared:
+                shared = this.case.times
+        if plan.reference and shared is not None:
             reference = solved[plan.reference.model.name]
             for other in solved.values():
                 if other is not reference:
@@ -70,18 +71,20 @@ def timed(case: Case, job: Job, plan: Plan) -> Case:
 class _Solved:
     """One model on one case. `rows` and `results` are by method."""
 
-    def __init__(self, job: Job, plan: Plan, number: int, case: Case, has_times: bool) -> None:
+    def __init__(self, job: Job, plan: Plan, number: int, case: Case, times: Array | None) -> None:
         self.job, self.plan, self.case = job, plan, case
         self.rows: dict[str, Row] = {}
         self.results: dict[str, Result] = {}
         if not (due := job.due(number)):
             return
         try:
+            if job.assumed:
+                self.case = case = Case.from_dict(with_assumed(case.to_dict(), job.assumed))
             if reason := objection(job.model, case):
                 raise reason
             able = [method for method in due if not objection(method, case)]
-            if able and not has_times:
-                self.case = timed(case, job, plan)
+            if able:
+                self.case = timed(case, job, plan) if times is None else case.with_output(times)
             for method in (able or due)[:1] if job.first_only else due:
                 self._solve(method, job.tolerance or method.tolerance)
             if self.results:
@@ -124,6 +127,8 @@ class _Solved:
             row["notes"] = [*(notes if i == 0 else ()), *result.notes]
             if outside and i == 0:
                 row["outside_model"] = outside
+            said = [*row.get("outside_model", ()), *row["notes"]]
+            row["note_data"] = [note_data(note) for note in said]
             if job.milestones and not (job.check and i):
                 row |= self._timing(row, _milestones, result, row)
         failed = {n: row["reason"] for n, row in self.rows.items() if row["status"] == "failed"}

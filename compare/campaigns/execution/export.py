@@ -15,10 +15,10 @@ from cellmodel import progress
 from cellmodel.errors import InputError
 from compare.campaigns.definition.columns import RESULTS
 from compare.campaigns.definition.loading import Definition
-from compare.campaigns.execution.journal import FORMAT_VERSION, Journal
+from compare.campaigns.execution.journal import FORMAT_VERSION, Cases, Journal
 from stonecol_io.reports.tables import csv_cell, inert
 
-PARQUET, CSV = "results.parquet", "results.csv"
+PARQUET, CSV, SUPERSEDED = "results.parquet", "results.csv", "superseded.csv"
 _BATCH = 2000  # rows
 
 
@@ -29,16 +29,16 @@ def _digest(path: Path) -> str:
 
 def require_own_tables(journal: Journal) -> None:
     """A table that the user has edited and saved is theirs."""
-    for path in (journal.folder / PARQUET, journal.folder / CSV):
+    for path in (journal.folder / name for name in (PARQUET, CSV, SUPERSEDED)):
         ours = journal.recall(path.name) or ()
         if os.path.lexists(path) and not (path.is_file() and _digest(path) in ours):
             cause = "was not written by this campaign, or was edited since; move it"
             raise InputError(cause, source=str(path))
 
 
-def _rows(campaign: Definition, journal: Journal) -> Iterator[list[Any]]:
+def _rows(campaign: Definition, cases: Cases) -> Iterator[list[Any]]:
     names = list(campaign.columns)
-    for number, rows in journal:
+    for number, rows in cases:
         values = campaign.design.values(number)
         leading = [number, *(values[name] for name in names)]
         for row in rows:
@@ -56,20 +56,18 @@ def _schema(campaign: Definition) -> Any:
 
 def write_tables(campaign: Definition, journal: Journal) -> None:
     """Each file appears whole or not at all."""
-    parts = {name: journal.folder / f".{name}.part" for name in (PARQUET, CSV)}
-    schema, rows = _schema(campaign), _rows(campaign, journal)
+    names = [PARQUET, CSV, *([SUPERSEDED] if any(journal.superseded()) else [])]
+    parts = {name: journal.folder / f".{name}.part" for name in names}
+    schema = _schema(campaign)
     try:
-        with (
-            parts[PARQUET].open("wb") as binary,
-            pq.ParquetWriter(binary, schema) as parquet,
-            parts[CSV].open("w", encoding="utf-8", newline="") as text,
-        ):
-            writer = csv.writer(text, lineterminator="\n")
-            writer.writerow(map(inert, schema.names))
-            while batch := list(islice(rows, _BATCH)):
+        with parts[PARQUET].open("wb") as binary, pq.ParquetWriter(binary, schema) as parquet:
+            for batch in _as_written(parts[CSV], schema.names, _rows(campaign, iter(journal))):
                 progress.report("writing the table", batch[0][0] / campaign.design.count)
-                writer.writerows(map(csv_cell, row) for row in batch)
                 parquet.write_batch(pa.record_batch(list(zip(*batch, strict=True)), schema=schema))
+        if SUPERSEDED in parts:
+            earlier = _rows(campaign, journal.superseded())
+            for _ in _as_written(parts[SUPERSEDED], schema.names, earlier):
+                progress.report("writing the earlier rows")
         require_own_tables(journal)
         for name, part in parts.items():
             # Either version is ours until the swap is done, so a run killed here can be redone.
@@ -78,3 +76,13 @@ def write_tables(campaign: Definition, journal: Journal) -> None:
     finally:
         for part in parts.values():
             part.unlink(missing_ok=True)
+
+
+def _as_written(path: Path, names: list[str], rows: Iterator[list[Any]]) -> Iterator[list[Any]]:
+    """Writes CSV, and hands on each batch of rows."""
+    with path.open("w", encoding="utf-8", newline="") as text:
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(map(inert, names))
+        while batch := list(islice(rows, _BATCH)):
+            writer.writerows(map(csv_cell, row) for row in batch)
+            yield batch

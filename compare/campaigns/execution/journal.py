@@ -14,6 +14,7 @@ from typing import Any
 
 from cellmodel.errors import InputError
 from compare.campaigns.definition.columns import BUILD, Row
+from compare.campaigns.definition.loading import Definition
 from stonecol_io.reports.folder import require_writable
 from stonecol_io.reports.page import versions
 
@@ -22,6 +23,7 @@ RECORD = "campaign.json"
 JOURNAL = "journal.sqlite"
 _APPLICATION = 0x53434F4C  # marks the database as ours
 _AFRESH = "choose another folder, or delete this one to start again"
+Cases = Iterator[tuple[int, list[Row]]]
 
 
 class Journal:
@@ -39,14 +41,27 @@ class Journal:
         self._database.execute("INSERT INTO cases VALUES (?, ?)", (number, json.dumps(rows)))
 
     def rows(self, number: int) -> list[Row]:
-        found = self._database.execute("SELECT rows FROM cases WHERE number = ?", [number])
-        return list(json.loads(found.fetchone()[0]))
+        return next(self._read("cases WHERE number = ?", number))[1]
 
-    def __iter__(self) -> Iterator[tuple[int, list[Row]]]:
+    def __iter__(self) -> Cases:
+        return self._read("cases")
+
+    def superseded(self) -> Cases:
+        return self._read("superseded")
+
+    def _read(self, source: str, *values: int) -> Cases:
         # Release 1 recorded no build, but only its version, and that once for all rows.
         unmarked = {BUILD: self.recall("release") or "unknown"}
-        for number, rows in self._database.execute("SELECT * FROM cases ORDER BY number"):
+        query = f"SELECT number, rows FROM {source} ORDER BY number"
+        for number, rows in self._database.execute(query, values):
             yield number, [unmarked | row for row in json.loads(rows)]
+
+    def supersede(self) -> None:
+        """Set every case aside, to be solved again at times chosen anew."""
+        self._database.executescript(
+            "BEGIN; INSERT INTO superseded SELECT * FROM cases; DELETE FROM cases; "
+            "DELETE FROM facts WHERE name = 'common times'; COMMIT"
+        )
 
     def recall(self, name: str) -> Any:
         found = self._database.execute("SELECT value FROM facts WHERE name = ?", [name]).fetchone()
@@ -57,23 +72,23 @@ class Journal:
 
 
 @contextmanager
-def opened(folder: Path, digests: Mapping[str, str], count: int) -> Iterator[Journal]:
+def opened(folder: Path, campaign: Definition) -> Iterator[Journal]:
     """The folder's journal, locked. Refuses a folder that holds anything but this campaign."""
     require_writable(folder, "campaign", ())
     try:
-        _require_ours(folder, digests)
+        _require_ours(folder, campaign)
         folder.mkdir(parents=True, exist_ok=True)
         with closing(
             sqlite3.connect(folder / JOURNAL, timeout=0, isolation_level=None)
         ) as database:
             _prepare(database, folder)
-            _require_ours(folder, digests)  # another run may have come and gone meanwhile
+            _require_ours(folder, campaign)  # another run may have come and gone meanwhile
             journal = Journal(folder, database)
-            if journal.recall("digests") not in (None, digests):
+            if _changed(campaign, journal.recall("digests") or campaign.digests):
                 raise InputError(f"holds another campaign; {_AFRESH}", source=str(folder))
-            journal.remember("digests", digests)
+            journal.remember("digests", campaign.digests)
             if not (folder / RECORD).exists():
-                _write_record(folder, digests, count)
+                _write_record(folder, campaign.digests, campaign.design.count)
             yield journal
     except sqlite3.Error as error:
         raise InputError(_explained(error), source=str(folder)) from None
@@ -99,15 +114,23 @@ def _visible(folder: Path) -> Iterable[str]:
     return (name for name in names if not name.startswith((".", JOURNAL)))
 
 
-def _require_ours(folder: Path, digests: Mapping[str, str]) -> None:
+def _changed(campaign: Definition, stored: Mapping[str, str]) -> list[str]:
+    return [
+        name
+        for name, digest in campaign.digests.items()
+        if stored[name] != digest and stored[name][:16] != campaign.earlier.get(name)
+    ]
+
+
+def _require_ours(folder: Path, campaign: Definition) -> None:
     if not any(_visible(folder)):
         return
     try:
         record = json.loads((folder / RECORD).read_bytes())
         version = record["format_version"]
         newer = version > FORMAT_VERSION
-        changed = [] if newer else [k for k in digests if record["digests"][k] != digests[k]]
-    except (OSError, ValueError, KeyError, TypeError):
+        changed = [] if newer else _changed(campaign, record["digests"])
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
         cause = "holds other files and is not a campaign's folder; choose a new or empty one"
         raise InputError(cause, source=str(folder)) from None
     if newer:
@@ -130,6 +153,7 @@ def _prepare(database: sqlite3.Connection, folder: Path) -> None:
         database.execute(f"PRAGMA application_id = {_APPLICATION}")
         database.execute("CREATE TABLE cases (number INTEGER PRIMARY KEY, rows TEXT NOT NULL)")
         database.execute("CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL)")
+    database.execute("CREATE TABLE IF NOT EXISTS superseded (number INTEGER, rows TEXT NOT NULL)")
     database.execute("COMMIT")
     database.execute("PRAGMA journal_mode = WAL")
     database.execute("PRAGMA synchronous = NORMAL")

@@ -64,7 +64,7 @@ def models_table(found: list[dict[str, Any]], reference: str) -> Table:
 
 
 def model_blocks(results: Results, found: list[dict[str, Any]]) -> list[Block]:
-    if not found or not (job := results.campaign.plan.reference):
+    if not found or not (job := results.plan.reference):
         return []
     reference = job.model.name
     limits = sorted({100 * limit for limit in results.campaign.settings.report.thresholds} or {5})

@@ -42,7 +42,11 @@ def make_axis(results: Results, name: str, most: int = _CELLS) -> Axis:
     unit, scale = display(results.campaign.design.kinds[name])
     label, given = f"{name}, {unit}" if unit else name, ~np.isnan(values)
     levels = np.unique(values[given])
-    if words or len(levels) <= most * (1 if name in results.campaign.design.sampled else 2):
+    if (
+        words
+        or np.isinf(levels).any()
+        or len(levels) <= most * (1 if name in results.campaign.design.sampled else 2)
+    ):
         levels = levels[: 3 * most]
         ticks = [words[int(x)] if words else _tick(x * scale) for x in levels]
         cells = np.searchsorted(levels, values)
@@ -104,11 +108,11 @@ class Cells:
 
 
 def chosen_maps(results: Results) -> Sequence[Map]:
-    """Those of the campaign file, or else its first two parameters, numbers before words."""
+    """Those of the campaign file; or, but for named rows, its first two parameters."""
     if (given := results.campaign.settings.report.maps) is not None:
         return given
     kinds = results.campaign.design.kinds
-    names = sorted((name for name in kinds if name != "title"), key=lambda n: kinds[n] == "word")
+    names = sorted(() if results.campaign.named else kinds, key=lambda n: kinds[n] == "word")
     return [Map(x=names[0], y=names[1])] if len(names) > 1 else []
 
 

@@ -1,6 +1,6 @@
-"""The report of a campaign, and the tables that the command prints."""
+"""The report of a campaign."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import tomli_w
@@ -8,68 +8,29 @@ import tomli_w
 from cellmodel import progress
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.options import TitleBlock
-from compare.campaigns.definition.columns import BUILD
 from compare.campaigns.definition.loading import Definition
 from compare.campaigns.definition.parameters import Moments, Parameter
-from compare.campaigns.definition.plan import Plan
 from compare.campaigns.definition.values import shown
 from compare.campaigns.report import departures, sensitivity, spread, targets, worst
-from compare.campaigns.report.finding import finding, question
+from compare.campaigns.report.finding import campaign_notes, finding, question, solved_by
 from compare.campaigns.report.results import Results
-from compare.campaigns.report.tally import Tally, cases, count, methods_table, problems_table
+from compare.campaigns.report.tally import methods_table, problems_table
 from stonecol_io.reports.blocks import Block, Bullets, Chapter, Listing
 from stonecol_io.reports.case.inputs import DEFINITION_OF_U, input_tables
 from stonecol_io.reports.command import command_line
 from stonecol_io.reports.page import Report
 from stonecol_io.reports.tables import Table
 
-_NOTES = 8
-_FRONT = 8  # rows of chances that the first page has room for
+_FRONT = 12  # rows that the first page has room for
+_PRINTED = 60  # rows of a table in the terminal
 _BASE = "Each case is this one with the parameters above put in."
 _TABLE_COPY = "cases.csv"
 
 
-def campaign_report(results: Results, plan: Plan) -> tuple[Report, list[Table]]:
-    campaign = results.campaign
-    progress.report("preparing the report")
-    tally = count(results.journal)
-    levels, chances = spread.percentiles(results), targets.chances(results)
-    gaps = departures.model_differences(results)
+def overview(results: Results) -> Report:
+    """The answer, with its tables in front and its figures in the summary."""
+    campaign, tally = results.campaign, results.tally
     indices, no_indices = sensitivity.indices(results)
-    picks = worst.worst_cases(results, tally)
-    files = worst.case_files(results, plan, picks)
-    notes = _notes(results, tally)
-
-    counts = [methods_table(tally, results.models)]
-    judged = campaign.settings.check or not tally.passed
-    verdict = [problems_table(tally), *counts] if judged else []
-    counts = [] if judged else counts
-    percentiles = [spread.percentiles_table(levels, plan)] if levels else []
-    missing = [targets.chances_table(chances)] if chances else []
-    printed = [*verdict, *missing]
-    if gaps and plan.reference:
-        printed.append(departures.models_table(gaps, plan.reference.model.name))
-    printed += [sensitivity.sensitivity_table(indices)] if indices else []
-    printed += [*([] if campaign.settings.check else percentiles), *counts]
-
-    methods, models = departures.method_blocks(results), departures.model_blocks(results, gaps)
-    bands = spread.bands_figure(results, plan)
-    times = [] if methods or models else departures.t90_maps(results)
-    rerun = _rerun_files(campaign)
-    front, later = (missing, []) if len(chances) <= _FRONT else ([], missing)
-    chapters = [
-        Chapter("Verdict", verdict),
-        Chapter("Chance of missing a target", [*later, *targets.exceedance_figure(results)]),
-        Chapter("Differences between methods", methods),
-        Chapter("Differences between models", models),
-        Chapter("Spread of the results", [*bands, *percentiles, *times]),
-        Chapter("Sensitivity", sensitivity.sensitivity_blocks(indices, no_indices)),
-        Chapter("What was run", [*_described(campaign), *counts, _solved_by(tally)]),
-        Chapter("The base case", [_BASE, *input_tables(campaign.base)]),
-        Chapter("Worst cases", [worst.worst_table(picks, files)] if picks else [], True),
-        Chapter("Models and definitions", [Bullets(_assumptions(plan)), DEFINITION_OF_U], True),
-        Chapter("To run it again", _rerun_blocks(rerun), True),
-    ]
     summary = {
         "passed": tally.passed,
         "cases": results.count,
@@ -80,33 +41,97 @@ def campaign_report(results: Results, plan: Plan) -> tuple[Report, list[Table]]:
             {"model": model, "method": method or None, **asdict(of)}
             for (model, method), of in tally.methods.items()
         ],
-        "percentiles": levels,
-        "targets": chances,
-        "reference_model": plan.reference and plan.reference.model.name,
-        "model_differences": gaps,
+        "each_case": spread.each_case(results),
+        "percentiles": spread.percentiles(results),
+        "targets": targets.chances(results),
+        "reference_model": results.plan.reference and results.plan.reference.model.name,
+        "model_differences": departures.model_differences(results),
         "sensitivity": indices,
-        "worst": [asdict(pick) | {"file": pick.path} for pick in picks if pick.path in files],
-        "notes": notes + no_indices,
     }
-    headline, lead, tone = finding(campaign, tally, summary)
+    headline, lead, tone = finding(results, summary)
+    tables = _tables(results, summary)
+    if campaign.settings.check:
+        tables["cases"] = tables["percentiles"] = []
     opening = {"command": "campaign", "title": campaign.title, "finding": f"{headline}. {lead}"}
-    report = Report(
+    return Report(
         kind="Campaign",
         title=campaign.title,
-        question=question(campaign),
+        question=question(results),
         headline=headline,
         lead=lead,
         tone=tone,
+        notes=[*campaign_notes(results), *no_indices],
+        front=[table for some in tables.values() for table in some if len(table.rows) <= _PRINTED],
+        summary=opening | summary,
+    )
+
+
+def _tables(results: Results, summary: Any) -> dict[str, list[Table]]:
+    """In the order in which the terminal prints them."""
+    tally, counts = results.tally, [methods_table(results.tally, results.models)]
+    judged = results.campaign.settings.check or not tally.passed
+    listed, levels = summary["each_case"], summary["percentiles"]
+    chances, gaps = summary["targets"], summary["model_differences"]
+    indices, named = summary["sensitivity"], listed and results.campaign.named
+    return {
+        "verdict": [problems_table(tally), *counts] if judged else [],
+        "cases": [spread.cases_table(listed, results)] if listed else [],
+        "chances": [targets.chances_table(chances)] if chances and not named else [],
+        "models": [departures.models_table(gaps, summary["reference_model"])] if gaps else [],
+        "sensitivity": [sensitivity.sensitivity_table(indices)] if indices else [],
+        "percentiles": [spread.percentiles_table(levels, results)] if levels else [],
+        "counts": [] if judged else counts,
+    }
+
+
+def campaign_report(results: Results) -> Report:
+    progress.report("preparing the report")
+    campaign, answer = results.campaign, overview(results)
+    summary, tables = answer.summary, _tables(results, answer.summary)
+    picks = worst.worst_cases(results)
+    files, rerun = worst.case_files(results, picks), _rerun_files(campaign)
+    front: list[Block] = []
+    for name in ("chances", "cases"):
+        if tables[name] and len(tables[name][0].rows) <= _FRONT and not campaign.settings.check:
+            front += tables[name]
+            tables[name] = []
+    methods = departures.method_blocks(results)
+    models = departures.model_blocks(results, summary["model_differences"])
+    spreading: list[Block] = [*spread.settlement_figure(results), *tables["percentiles"]]
+    spreading += [] if methods or models else departures.t90_maps(results)
+    assumptions = [f"{job.model.name}: {job.model.summary}" for job in results.plan.jobs]
+    assumptions += [
+        f"{job.model.name} takes {key} = {value} where a case gives none."
+        for job in results.plan.jobs
+        for key, value in job.assumed.items()
+    ]
+    missing: list[Block] = [*tables["chances"], *targets.exceedance_figure(results)]
+    ran: list[Block] = [*_described(campaign), *tables["counts"], solved_by(results.tally)]
+    chapters = [
+        Chapter("Verdict", tables["verdict"]),
+        Chapter("Each case", tables["cases"]),
+        Chapter("Chance of missing a target", missing),
+        Chapter("Differences between methods", methods),
+        Chapter("Differences between models", models),
+        Chapter("Spread of the results", spreading),
+        Chapter("Sensitivity", sensitivity.sensitivity_blocks(summary["sensitivity"])),
+        Chapter("What was run", ran),
+        Chapter("The base case", [_BASE, *input_tables(campaign.base)]),
+        Chapter("Worst cases", [worst.worst_table(results, picks, files)] if picks else [], True),
+        Chapter("Models and definitions", [Bullets(assumptions), DEFINITION_OF_U], True),
+        Chapter("To run it again", _rerun_blocks(rerun), True),
+    ]
+    written = [asdict(pick) | {"file": pick.path} for pick in picks if pick.path in files]
+    return replace(
+        answer,
         case=_titled(campaign),
         drawing="The base case, before anything is varied.",
-        notes=notes,
         front=front,
         chapters=chapters,
         sheets={"results": results.sheet()},
-        summary=opening | summary,
+        summary={**summary, "worst": written},
         attachments={**files, **rerun},
     )
-    return report, printed
 
 
 def _titled(campaign: Definition) -> Case:
@@ -114,31 +139,6 @@ def _titled(campaign: Definition) -> Case:
     given = campaign.settings.report
     own = {key: getattr(given, key) for key in given.model_fields_set & {*TitleBlock.model_fields}}
     return campaign.base.model_copy(update={"report": campaign.base.report.model_copy(update=own)})
-
-
-def _solved_by(tally: Tally) -> str:
-    builds = " and ".join(f"{build} ({cases(n)})" for build, n in tally.builds.items())
-    return f"Solved by stonecol {builds}."
-
-
-def _notes(results: Results, tally: Tally) -> list[str]:
-    solved = {model for (model, _), of in tally.methods.items() if of.ok or of.unconverged}
-    notes = [f"{m} solved no case: {why}." for m, why in tally.skips.items() if m not in solved]
-    notes += [
-        f"In {cases(n)} one method of {model} ran. It agrees with its own finer run, but no "
-        "independent method confirms it."
-        for model, n in tally.refined.items()
-    ]
-    if len(tally.builds) > 1:
-        advice = f"The {BUILD} column gives each row's; a new folder gives the results of one."
-        notes.insert(0, f"Warning: builds are mixed. {_solved_by(tally)} {advice}")
-    common = sorted(tally.notes.values(), key=lambda n: (not n.text.startswith("Warn"), -n.cases))
-    for note in common[:_NOTES]:
-        example = f"; the numbers are those of case {note.first}" if note.varies else ""
-        notes.append(f"{note.text} ({cases(note.cases)}{example})")
-    if len(common) > _NOTES:
-        notes.append("The notes column of the results has the other notes.")
-    return notes
 
 
 def _described(campaign: Definition) -> list[Block]:
@@ -176,10 +176,6 @@ def _values(parameter: Parameter) -> str:
     for name, words in (parameter.when or {}).items():
         text += f", if {name} is {' or '.join(words)}"
     return text
-
-
-def _assumptions(plan: Plan) -> list[str]:
-    return [f"{job.model.name}: {job.model.summary}" for job in plan.jobs]
 
 
 def _rerun_files(campaign: Definition) -> dict[str, Any]:

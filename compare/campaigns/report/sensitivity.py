@@ -6,27 +6,27 @@ from typing import Any
 
 import numpy as np
 
+from cellmodel.notes import Note, notice
 from cellmodel.wording import fixed
 from compare.campaigns.definition.numbering import unit_problem
-from compare.campaigns.report.results import Results
-from compare.campaigns.report.spread import OUTCOMES
-from stonecol_io.reports.blocks import Block, Bullets
+from compare.campaigns.report.results import ANSWERS, Results
+from stonecol_io.reports.blocks import Block
 from stonecol_io.reports.figures import Figure, Row
 from stonecol_io.reports.tables import Table
 
 # Times span decades, and a few slow cases would own their variance, so their logarithm is used.
 _QUANTITIES = {
-    **{of.column: f"log {of.label}" if of.unit == "days" else of.label for of in OUTCOMES[1:]},
+    **{of.column: f"log {of.label}" if of.measure == "time" else of.label for of in ANSWERS[1:]},
     "model_difference": "difference from the reference",
 }
 _INDICES = {"first_order": "S1", "first_order_95": "S1_conf", "total": "ST", "total_95": "ST_conf"}
 
 
-def indices(results: Results) -> tuple[list[dict[str, Any]], list[str]]:
+def indices(results: Results) -> tuple[list[dict[str, Any]], list[Note]]:
     """The indices, and why any are missing."""
     design, sample = results.campaign.design, results.campaign.settings.sample
     found: list[dict[str, Any]] = []
-    gaps: list[str] = []
+    gaps: list[Note] = []
     if not (sample and sample.sensitivity):
         return found, gaps
     from SALib.analyze import sobol
@@ -39,9 +39,11 @@ def indices(results: Results) -> tuple[list[dict[str, Any]], list[str]]:
             if (missing := int(np.isnan(values).sum())) == len(values):
                 continue
             if missing:  # the rest would be a biased sample
-                gaps.append(f"{model}, {label}: no indices, as {missing:,} cases have no value.")
+                text = "No Sobol indices of the {keys}, as {count:,} cases have no value."
+                gaps.append(notice("no indices", text, label, count=missing).about(model))
             elif np.ptp(values) <= _noise(results, model, column, values):
-                gaps.append(f"{model}, {label}: it varies by no more than its numerical error.")
+                text = "The {keys} varies by no more than its numerical error."
+                gaps.append(notice("no variance", text, label).about(model))
             else:
                 problem = unit_problem(len(design.sampled))
                 study = sobol.analyze(problem, values, calc_second_order=False, seed=1)
@@ -101,13 +103,10 @@ def sensitivity_table(found: list[dict[str, Any]]) -> Table:
     return Table(["model", "quantity", "parameter", "first order", "total"], rows, caption, 3)
 
 
-def sensitivity_blocks(found: list[dict[str, Any]], gaps: list[str]) -> list[Block]:
+def sensitivity_blocks(found: list[dict[str, Any]]) -> list[Block]:
     studies: dict[str, list[dict[str, Any]]] = {}
     for entry in sorted(found, key=lambda entry: -entry["total"]):
         studies.setdefault(f"{entry['model']}: {_QUANTITIES[entry['quantity']]}", []).append(entry)
     panels = [_Bars(title, entries[:10]) for title, entries in sorted(studies.items())]
     caption = "What each parameter explains alone (first order) and with the others (total)."
-    blocks: list[Block] = [Bullets(gaps)] if gaps else []
-    if found:
-        blocks += [Figure("sensitivity", caption, panels[:12]), sensitivity_table(found)]
-    return blocks
+    return [Figure("sensitivity", caption, panels[:12]), sensitivity_table(found)] if found else []

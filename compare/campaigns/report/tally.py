@@ -1,11 +1,11 @@
 """Counts what went wrong, in one pass over the journal."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from compare.campaigns.definition.columns import BUILD, Row
+from cellmodel.notes import Note
+from compare.campaigns.definition.columns import BUILD, Row, notes_of
 from stonecol_io.reports.tables import Table
 
 # Each is a count of cases. A campaign passes if all are zero.
@@ -18,7 +18,7 @@ PROBLEMS = {
 }
 _KEPT = 100  # examples of each problem
 _DISTINCT_NOTES = 200
-_NUMBER = re.compile(r"\d[\d.,]*(e[-+]?\d+)?")
+_NAMED = 4  # cases of each note
 
 
 @dataclass
@@ -45,11 +45,11 @@ class MethodTally:
 
 
 @dataclass
-class Note:
-    """Notes that differ only in their numbers, as the first case had it."""
+class Repeated:
+    """Notes of one topic, as the first case had it."""
 
-    text: str
-    first: int
+    note: Note
+    first: list[int] = field(default_factory=list)  # a few of its cases
     cases: int = 0
     varies: bool = False
 
@@ -59,7 +59,7 @@ class Tally:
     methods: dict[tuple[str, str], MethodTally] = field(default_factory=dict)
     problems: dict[str, int] = field(default_factory=lambda: dict.fromkeys(PROBLEMS, 0))
     examples: dict[str, list[tuple[int, Row]]] = field(default_factory=dict)
-    notes: dict[str, Note] = field(default_factory=dict)  # by their words, without numbers
+    notes: dict[object, Repeated] = field(default_factory=dict)  # by model and topic
     agreed: int = 0  # cases in which independent methods of some model agree
     refined: Counter[str] = field(default_factory=Counter)  # model: checks by one method alone
     skips: dict[str, str] = field(default_factory=dict)  # model: the first reason
@@ -99,14 +99,14 @@ def count(journal: Iterable[tuple[int, list[Row]]]) -> Tally:
                 tally.refined[row["model"]] += 1
             if row["status"] == "skipped":
                 tally.skips.setdefault(row["model"], row["reason"])
-        texts = [
-            x for row in rows for key in ("outside_model", "notes") for x in row.get(key) or ()
-        ]
-        for words, text in {_NUMBER.sub("", text): text for text in texts}.items():
-            if words in tally.notes or len(tally.notes) < _DISTINCT_NOTES:
-                note = tally.notes.setdefault(words, Note(text, number))
-                note.cases += 1
-                note.varies |= text != note.text
+        topics = {(row["model"], x.topic): x for row in rows for x in notes_of(row)}
+        for topic, note in topics.items():
+            room = _DISTINCT_NOTES * (1 + note.severity)  # so that a warning is never crowded out
+            if topic in tally.notes or len(tally.notes) < room:
+                found = tally.notes.setdefault(topic, Repeated(note))
+                found.cases += 1
+                found.first += [number] if found.cases <= _NAMED else []
+                found.varies |= note != found.note
         for name, row in problems.items():
             tally.problems[name] += 1
             if tally.problems[name] <= _KEPT:

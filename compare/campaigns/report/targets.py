@@ -1,51 +1,30 @@
 """The chance of missing each target."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from scipy.stats import binomtest
 
-from cellmodel.wording import fixed, number
-from compare.campaigns.definition.values import shown
-from compare.campaigns.report.results import Results
-from compare.campaigns.report.spread import OUTCOMES
+from cellmodel.wording import fixed
+from compare.campaigns.report.results import ANSWERS, FEW, Results
 from stonecol_io.reports.figures import Curves, Figure, Series
 from stonecol_io.reports.tables import Table
-
-_GROUPS = 24  # the most points of a grid that are listed one by one
-
-
-def _groups(results: Results) -> Iterator[tuple[str, slice, bool]]:
-    """A name, its cases, and whether they are a random sample. One sample is one design."""
-    design = results.campaign.design
-    size = design.draws
-    if design.sampled and 1 < design.count // size <= _GROUPS:
-        fixed_names = [name for name in design.kinds if name not in design.sampled]
-        for start in range(0, design.count, size):
-            values = design.values(start + 1)
-            parts = (f"{name} {shown(values[name], design.kinds[name])}" for name in fixed_names)
-            yield ", ".join(parts), slice(start, start + size), True
-    else:
-        yield "all", slice(None), design.count == size and bool(design.sampled)
 
 
 def chances(results: Results) -> list[dict[str, Any]]:
     """A case that failed might have gone either way, and the interval allows for both."""
     found, drawn = [], results.independent()
-    for outcome in OUTCOMES:
-        if (limit := getattr(results.campaign.settings.target, outcome.key)) is None:
-            continue
+    for of, limit in results.limits.items():
         for model in results.models:
-            values = results.first(outcome.column, model)
+            values = results.first(of.column, model)
             known = ~np.isnan(values) & drawn
             lost = results.failed(model) & drawn & ~known
-            for name, cases, random in _groups(results):
-                missed = int((known[cases] & (values[cases] > limit)).sum())
+            for name, cases, random in results.groups():
+                missed = int((known[cases] & (of.sign * (values[cases] - limit) > 0)).sum())
                 solved, unknown = int(known[cases].sum()), int(lost[cases].sum())
                 if not solved + unknown:
                     continue
-                entry = {"model": model, "target": outcome.key, "limit": float(limit)}
+                entry = {"model": model, "target": of.key, "limit": float(limit)}
                 entry |= {"group": name, "cases": solved, "missed": missed, "failed": unknown}
                 entry["chance"] = missed / solved if solved else None
                 entry["interval"] = _interval(missed, unknown, solved + unknown) if random else None
@@ -59,11 +38,11 @@ def _interval(missed: int, unknown: int, total: int) -> tuple[float, float]:
 
 
 def chances_table(found: list[dict[str, Any]]) -> Table:
-    outcomes = {outcome.key: outcome for outcome in OUTCOMES}
+    answers = {of.key: of for of in ANSWERS}
     rows = [
         [
             entry["model"],
-            f"{of.label} ≤ {number(entry['limit'] * of.scale)} {of.unit}",
+            f"{of.label} {'≤' if of.sign > 0 else '≥'} {of.amount(entry['limit'], 4)}",
             entry["group"],
             f"{entry['missed']:,} of {entry['cases']:,}",
             f"{entry['failed']:,}",
@@ -71,7 +50,7 @@ def chances_table(found: list[dict[str, Any]]) -> Table:
             " to ".join(fixed(100 * end) for end in entry["interval"] or ()) or "-",
         ]
         for entry in found
-        for of in [outcomes[entry["target"]]]
+        for of in [answers[entry["target"]]]
     ]
     header = ["model", "target", "cases", "missed", "failed", "chance\n%", "95 % interval\n%"]
     caption = "The interval allows for the sample's size and failed cases, not the model's error."
@@ -82,11 +61,9 @@ def chances_table(found: list[dict[str, Any]]) -> Table:
 
 def exceedance_figure(results: Results) -> list[Figure]:
     shares, drawn, panels = np.linspace(0, 100, 201), results.independent(), []
-    groups = list(_groups(results))
+    groups = list(results.groups())
     groups = groups if len(groups) <= 6 else [("all", slice(None), False)]
-    for of in OUTCOMES:
-        if (limit := getattr(results.campaign.settings.target, of.key)) is None:
-            continue
+    for of, limit in results.limits.items() if drawn.sum() >= FEW else ():
         for model in results.models:
             values = np.where(drawn, results.first(of.column, model) * of.scale, np.nan)
             series = [
@@ -97,7 +74,7 @@ def exceedance_figure(results: Results) -> list[Figure]:
                 if not np.isnan(part := values[cases]).all()
             ]
             if series:
-                labels = f"{of.label}, {of.unit}", "cases that exceed it, %"
+                labels = of.title, "cases that exceed it, %"
                 mark = [(limit * of.scale, "target")]
                 logx = of.unit == "days"
                 panels.append(Curves(*labels, series, model, logx=logx, xmarks=mark))

@@ -8,13 +8,12 @@ import numpy as np
 import tomli_w
 
 from cellmodel.errors import InputError, StonecolError
-from cellmodel.inputs.units import DAY
+from cellmodel.inputs.case import Case
 from cellmodel.wording import number
-from compare.campaigns.definition.plan import Plan
+from compare.campaigns.definition.building import with_assumed
 from compare.campaigns.execution.evaluation import timed
-from compare.campaigns.report.results import Results
-from compare.campaigns.report.spread import OUTCOMES
-from compare.campaigns.report.tally import PROBLEMS, Tally
+from compare.campaigns.report.results import SAFETY, T90, Results
+from compare.campaigns.report.tally import PROBLEMS
 from stonecol_io.reports.command import command_line
 from stonecol_io.reports.page import file_name
 from stonecol_io.reports.tables import Table
@@ -31,11 +30,11 @@ class Pick:
         return f"worst/case-{self.case}-{file_name(self.model)}.toml"
 
 
-def worst_cases(results: Results, tally: Tally) -> list[Pick]:
+def worst_cases(results: Results) -> list[Pick]:
     """For each problem its first cases, and for each measure its largest."""
     most = results.campaign.settings.report.worst
     picks: dict[tuple[int, str], Pick] = {}
-    for name, examples in tally.examples.items():
+    for name, examples in results.tally.examples.items():
         for case, row in examples[:most]:
             why = f"{PROBLEMS[name].capitalize()}: {row.get('reason') or 'see its other methods'}"
             picks.setdefault((case, row["model"]), Pick(case, row["model"], why))
@@ -45,47 +44,44 @@ def worst_cases(results: Results, tally: Tally) -> list[Pick]:
 
 
 def _largest(results: Results, most: int) -> Iterator[Pick]:
-    campaign = results.campaign
     measures = [
-        ("difference_over_estimates", "Methods differ by {} of their estimates' sum", 1.0),
-        ("model_difference", "It differs from the reference by {} %", 100.0),
+        ("difference_over_estimates", "Methods differ by {} of their estimates' sum", 1.0, 1),
+        ("model_difference", "It differs from the reference by {} %", 100.0, 1),
     ]
+    answers = [*results.limits]
+    if not (answers or results.campaign.settings.check or results.plan.reference):
+        answers = [SAFETY, T90]
     measures += [
-        (of.column, f"The {of.label} is {{}} {of.unit}", of.scale)
-        for of in OUTCOMES
-        if getattr(campaign.settings.target, of.key) is not None
+        (of.column, f"The {of.label} is {{}} {of.unit}".strip(), of.scale, of.sign)
+        for of in answers
     ]
-    if len(measures) == 2 and not (campaign.settings.check or campaign.plan.reference):
-        measures.append(("t90_s", "The t90 is {} days", 1 / DAY))
-    for column, text, scale in measures:
+    for column, text, scale, sign in measures:
         for model in results.models:
             values = results.largest(column, model)
-            for place in np.argsort(-values, kind="stable")[:most]:
+            for place in np.argsort(-sign * values, kind="stable")[:most]:
                 if not np.isnan(values[place]):
                     yield Pick(int(place) + 1, model, text.format(number(values[place] * scale, 3)))
 
 
-def case_files(results: Results, plan: Plan, picks: list[Pick]) -> dict[str, str]:
+def case_files(results: Results, picks: list[Pick]) -> dict[str, str]:
     files = {}
     for pick in picks:
         with suppress(InputError):  # a key that the case has no place for gives no file
-            files[pick.path] = _case_file(results, plan, pick)
+            files[pick.path] = _case_file(results, pick)
     return files
 
 
-def _case_file(results: Results, plan: Plan, pick: Pick) -> str:
-    campaign = results.campaign
-    values = campaign.design.values(pick.case)
-    tables = campaign.recipe.tables(values)
-    tables["model"] = pick.model
+def _case_file(results: Results, pick: Pick) -> str:
+    campaign, plan, place = results.campaign, results.plan, pick.case - 1
+    own = campaign.recipe.tables(campaign.design.values(pick.case))
     job = next(job for job in plan.jobs if job.model.name == pick.model)
-    rows = results.journal.rows(pick.case)
+    tables = with_assumed(own, job.assumed) | {"model": pick.model}
     # Choosing times takes a solve, which is safe here only if the case has not failed in one.
-    if not any(row["status"] == "failed" for row in rows):
-        compared = any(row.get("reference_model") for row in rows if row["model"] == pick.model)
+    if not results.failed()[place]:
+        compared = not np.isnan(results.first("model_difference", pick.model)[place])
         with suppress(StonecolError):
             lead = plan.reference if compared and plan.reference else job
-            times = timed(campaign.recipe.case(values), lead, plan).times
+            times = timed(Case.from_dict(with_assumed(own, lead.assumed)), lead, plan).times
             tables["output"] = tables.get("output", {}) | {"times": [f"{t} s" for t in times]}
     command = command_line(
         "check" if job.check else "solve",
@@ -97,7 +93,7 @@ def _case_file(results: Results, plan: Plan, pick: Pick) -> str:
     return f"# Case {pick.case} of a campaign. {why}\n# {command}\n\n{tomli_w.dumps(tables)}"
 
 
-def worst_table(picks: list[Pick], files: dict[str, str]) -> Table:
-    rows = [[pick.path if pick.path in files else f"case {pick.case}", pick.why] for pick in picks]
+def worst_table(results: Results, picks: list[Pick], files: dict[str, str]) -> Table:
+    rows = [[results.name(p.case), p.path if p.path in files else "-", p.why] for p in picks]
     caption = "Each file is beside this page, and opens with the command that runs it."
-    return Table(["file", "why it is here"], rows, caption, labels=2)
+    return Table(["case", "file", "why it is here"], rows, caption, labels=3)

@@ -45,7 +45,7 @@ def in_process(monkeypatch, undrawn):
         recipe, plan = pickle.loads(work[1])
         for number, values in tasks:
             solved.append(number)
-            yield [(number, evaluate(recipe, plan, number, values))]
+            yield number, evaluate(recipe, plan, number, values)
 
     monkeypatch.setattr("compare.campaigns.execution.running.solve_locally", solve)
     return solved

@@ -83,6 +83,33 @@ def test_alternatives_conditions_and_times_that_follow_the_ground(write):
         assert end == case.times[1]  # it has passed the next output time
 
 
+def test_switches_infinity_pairs_and_the_section_can_be_varied(write, base):
+    clay = {"thickness": "5 m", "Cc": 0.6, "e0": 1.8, "kh": "1e-9 m/s", "su": ["10 kPa", "20 kPa"]}
+    base["soil"] = [clay | {"unit_weight": "15 kN/m3"}]
+    base["load"] = {
+        "fill": {"unit_weight": "20 kN/m3", "levels": [["0 d", "0 m"], ["30 d", "2 m"]]},
+        "embankment": {"crest_width": "10 m", "base_width": "20 m"},
+    }
+    *_, case = found = cases(
+        write("""
+        [vary]
+        smear = [true, false]
+        column.yields = [true, false]
+        soil.Ck = [0.9, inf]
+        soil.su = { relative_to = "soil.su", values = [1.5] }
+        "load.fill.levels[2][2]" = ["3 m"]
+        section.berm.width = ["4 m"]
+        section.berm.height = { relative_to = "load.fill.levels[2][2]", values = [0.5] }
+        "output.times[1]" = { relative_to = "drainage_time", values = [1e-3] }
+        strain.values.small = { elastoplastic.finite_strain = false }
+        """)
+    )
+    assert (found[0].smear, found[0].column.yields, found[0].soil[0].Ck) == (None, True, 0.9)
+    assert (case.smear, case.column.yields, case.soil[0].Ck) == (False, False, np.inf)
+    assert (case.soil[0].su, case.section.berm.height) == ((15, 30), 1.5)
+    assert not case.elastoplastic.finite_strain
+
+
 @pytest.mark.parametrize(("method", "count"), [("latin-hypercube", 50), ("sobol", 64)])
 def test_samples_are_stratified_and_seeded(base, method, count):
     uniform = {"uniform": ["1 MPa", "2 MPa"]}

@@ -93,8 +93,8 @@ def test_a_missing_extra_is_named_before_any_work(write, tmp_path, monkeypatch):
     for module in ("definition.numbering", "execution.cluster"):
         monkeypatch.setattr(f"compare.campaigns.{module}.find_spec", lambda name: None)
     out = tmp_path / "out"
-    assert "stonecol[sensitivity]" in refusal(write(DRAW + STUDY), "--out", out)
-    assert "stonecol[cluster]" in refusal(write(GRID), "--out", out, "--scheduler", "x")
+    assert ".[sensitivity]" in refusal(write(DRAW + STUDY), "--out", out)
+    assert ".[cluster]" in refusal(write(GRID), "--out", out, "--scheduler", "x")
     assert not out.exists()
 
 

@@ -9,6 +9,7 @@ import pytest
 from support import cli
 
 import stonecol
+from cellmodel.notes import warning
 from compare.campaigns.report.tally import PROBLEMS
 from compare.campaigns.runner import campaign
 
@@ -100,14 +101,14 @@ def test_a_faulty_method_fails_the_check(
     counts = ("disagreements", "exceeded_estimates", "tolerances_not_reached", "unresolved")
     assert {name: summary[name] for name in counts} == {n: int(n in problems) for n in counts}
     first = PROBLEMS[next(name for name in counts if name in problems)]
-    assert printed.stdout.splitlines()[2].startswith(f"Not passed: {first} in 1 of 3 cases. ")
+    assert printed.stdout.splitlines()[-1] == f"Not passed: {first} in 1 of 3 cases."
     worst = tmp_path / "out" / summary["worst"][0]["file"]
     assert stonecol.load_case(worst).value("soil.M") == 2000
 
 
 def test_a_lone_method_is_held_against_its_finer_run(run):
     found = run(vary=MODULI, check=[{"model": "terzaghi", "methods": "fd"}])
-    assert "no independent method confirms it" in found.summary["notes"][0]
+    assert "one method" in found.summary["note_kinds"]
     assert found.finding.startswith("Passed, but no independent method confirms it. ")
     frame = found.to_frame()
     assert set(zip(frame.verdict, frame.other_method, strict=True)) == {("refined", "finer fd")}
@@ -150,7 +151,9 @@ def test_percentiles_and_chances_for_each_point_of_a_grid(run):
     chances = {entry["group"]: entry["chance"] for entry in found.summary["targets"]}
     assert chances == {"soil.thickness 2 m": 0.2, "soil.thickness 4 m": 0.6}
     headline = "Chance of missing the target: 20 to 60 %, depending on soil.thickness"
-    assert f"<strong>{headline}</strong>" in found.report.read_text(encoding="utf-8")
+    assert f"<strong>{headline}</strong>" in (found.folder / "report.html").read_text(
+        encoding="utf-8"
+    )
     final = found.summary["percentiles"][0]
     assert (final["p50"], final["p95"]) == pytest.approx((0.2 / 3, 0.18), abs=0.004)
     bands = pd.read_csv(found.folder / "figures" / "settlement-bands.csv").query("x == 10000")
@@ -162,6 +165,68 @@ def test_a_grid_gives_a_share_and_not_a_chance(run):
     assert found.finding.startswith(
         "Share of cases that miss each target: t90 0 %, final settlement 66.7 %. "
     )
+
+
+@pytest.fixture
+def boreholes(tmp_path):
+    (table := tmp_path / "holes.csv").write_text("name,soil.M (MPa)\nNorth,4\n<South>,1\nEast,2\n")
+    return str(table)
+
+
+def test_named_rows_are_reported_by_name_with_no_percentiles(run, boreholes):
+    found = run(table=boreholes, run=QUICK)
+    assert found.headline == "Final settlement 125 mm (North) to 500 mm (<South>)"
+    assert found.summary["percentiles"] == []
+    finals = {entry["name"]: entry["final_settlement_m"] for entry in found.summary["each_case"]}
+    assert finals == pytest.approx({"North": 0.125, "<South>": 0.5, "East": 0.25})
+    curves = pd.read_csv(found.folder / "figures" / "settlement-bands.csv")
+    assert set(curves.series) == set(finals)
+    assert "<South>" not in (found.folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_named_rows_that_miss_a_target_or_fail_are_named(run, boreholes, register):
+    register("fragile", lambda r: r if r.case.title != "East" else 1 / 0)
+    job = [{**QUICK[0], "methods": "fragile"}]
+    found = run(table=boreholes, run=job, target={"final_settlement": "200 mm"})
+    assert found.headline.startswith("The target is missed in <South>. No answer for East. Not p")
+
+
+def test_each_named_row_has_the_percentiles_of_its_own_sample(run, boreholes):
+    vary = {"load.pressure": {"uniform": ["0 kPa", "100 kPa"]}}
+    found = run(table=boreholes, vary=vary, sample={"count": 20}, run=QUICK)
+    levels = [e for e in found.summary["percentiles"] if e["quantity"] == "final_settlement_m"]
+    medians = {entry["group"]: entry["p50"] for entry in levels}
+    assert medians == pytest.approx({"North": 0.0625, "<South>": 0.25, "East": 0.125}, rel=0.05)
+
+
+def test_curves_end_at_the_design_life(run, base):
+    base["output"] = {"life": "2 yr"}
+    found = run(vary=MODULI, run=QUICK)
+    curves = pd.read_csv(found.folder / "figures" / "settlement-bands.csv")
+    assert curves.x.max() == pytest.approx(730.5)
+
+
+def test_notes_of_one_kind_are_counted_once_and_worded_in_the_readers_units(run, register):
+    def noted(result):
+        note = warning("deep", "It settles {s:settlement}.", s=result.final_settlement)
+        return replace(result, notes=(note,))
+
+    register("noted", noted)
+    found = run(vary={"soil.M": ["1 MPa", "2 MPa"]}, run=[{**QUICK[0], "methods": "noted"}])
+    (note,) = found.warnings
+    assert note.kind == "deep" and "500 mm" in note and "2 cases" in note
+    page = found.write(found.folder.parent / "copy", us_units=True)
+    assert "19.7 in" in page.read_text(encoding="utf-8")
+    assert pd.read_parquet(page.with_name("results.parquet")).equals(found.to_frame())
+
+
+def test_a_model_assumes_keys_that_no_other_model_sees(run):
+    runs = [{"model": "han-ye"}, {"model": "free-strain", "assume": {"load": {"stress_ratio": 1}}}]
+    vary = {"ratio": {"values": {"none": {}, "given": {"load.stress_ratio": 10}}}}
+    finals = run(vary=vary, run=[x | {"milestones": False} for x in runs]).to_frame()
+    soil_alone, shared = 0.25, 0.25 / (1 + 9 / 9)  # qH/M, over 1 + A (n − 1)
+    expected = [shared, soil_alone * (8 / 9 + 1 / 90), shared, shared]
+    assert list(finals.final_settlement_m) == pytest.approx(expected, rel=1e-4)
 
 
 def test_a_target_that_no_case_can_answer_is_named(run, base):
@@ -228,13 +293,13 @@ def test_every_figure_draws_and_text_stays_text(run, monkeypatch):
             name: {"key": "soil.M", "log_uniform": ["1 MPa", "9 MPa"]},
             "cell.base": {"choice": ["drained", "impervious"]},
         },
-        sample={"count": 8, "method": "sobol", "sensitivity": True},
+        sample={"count": 16, "method": "sobol", "sensitivity": True},
         run=[{**QUICK[0], "methods": ["laplace", "series"]}, {"model": "impervious-column"}],
         target={"t90": "1 yr"},
     )
     kinds = {"cell", "exceedance", "settlement", "sensitivity", "models", "method", "methods"}
     assert set(drawn) == kinds
-    page = found.report.read_text(encoding="utf-8")
+    page = (found.folder / "report.html").read_text(encoding="utf-8")
     assert "<script>" not in page
     assert "=&lt;b&gt;" in page
     assert f"case,'{name}_kPa," in (found.folder / "results.csv").read_text()
@@ -256,12 +321,12 @@ def test_a_finished_campaign_is_signed_and_redrawn_in_us_units(write, base, in_p
     assert "exceeds 8 inches in 1 of 2 cases" in run.stdout
     assert in_process == [1, 2] and (out / "results.csv").read_bytes() == data
     first, rest = (out / "report.html").read_text(encoding="utf-8").split("</header>")
-    for text in ("=Quay &lt;2&gt;", "<dd>B</dd>", "the target missed", "≤ 8 in", "The base case,"):
+    for text in ("=Quay &lt;2&gt;", "<dd>B</dd>", "the target missed", "12 *", "The base case,"):
         assert text in first
     assert "10 ft, 20 ft" in rest and "settlement is 12 in" in rest  # qH/M = 20 ft / 20
-    bands = pd.read_csv(out / "figures" / "settlement-bands.csv").query("series == 'median'")
+    curves = pd.read_csv(out / "figures" / "settlement-bands.csv").groupby("series").y.max()
     left = 8 / np.pi**2 * np.exp(-(np.pi**2) / 4 * 2 * 10000 / 365.25 / 6.096**2)
-    assert bands.y.max() == pytest.approx((6 + 12 * (1 - left)) / 2, rel=1e-4)
+    assert list(curves) == pytest.approx([6, 12 * (1 - left)], rel=1e-4)
     sheet = pd.read_excel(out / "tables.xlsx", "results.csv", engine="calamine")
     assert sheet.final_settlement_m.tolist() == pytest.approx([0.1524, 0.3048])
 
