@@ -11,15 +11,13 @@ from cellmodel.results.sampling import checked_tolerance
 from compare.methods import report
 from compare.methods.balances.table import balances
 from compare.methods.exports.export import Export
-from compare.methods.findings import Findings, Pair
+from compare.methods.findings import Findings
 from compare.solving.contract import run
 from compare.solving.methods import applicable, find_model, methods, objection
 from compare.solving.solving import CaseLike
 from compare.solving.times import with_times
 from stonecol_io.reports.outcome import Outcome
 from stonecol_io.reports.page import Report
-
-__all__ = ["Check", "Pair", "check"]
 
 
 class Check(Findings, Outcome):
