@@ -145,5 +145,7 @@ MODEL = Model(
     linear=False,
     repeats=_repeats_biot,
     slow=True,
+    immediate=True,
+    ratio_basis="given at the surface",
     sharing=biot.sharing,
 )

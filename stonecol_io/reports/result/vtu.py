@@ -14,6 +14,8 @@ from cellmodel.results.result import Result
 from cellmodel.results.sampling import increasing_times
 from stonecol_io.reports.folder import write_folder
 
+_ANTICLOCKWISE = [0, 3, 2, 1, 7, 6, 5, 4, 8]  # the nodes of an element, once y points up
+
 
 def write_vtu(result: Result, folder: str | os.PathLike[str], times: Any = None) -> Path:
     """Write the fields as VTU files, and return the path of the series that ParaView opens.
@@ -61,7 +63,7 @@ def _vtu(fields: Snapshot) -> bytes:
     }
     mesh = meshio.Mesh(
         keys[:, :2] @ upright,
-        [("quad9", cells.reshape(-1, 9))],
+        [("quad9", cells.reshape(-1, 9)[:, _ANTICLOCKWISE])],
         point_data={
             "displacement_m": keys[:, 2:] @ upright,
             "excess_pore_pressure_kPa": fields.pore_pressure.ravel()[first],

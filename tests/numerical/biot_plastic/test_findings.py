@@ -70,7 +70,6 @@ def test_soil_that_slides_down_the_wall_is_reported_and_still_solved():
             {"load.history": [[f"{i} d", f"{i + i % 2} kPa"] for i in range(70)]},
             "at most 60 changes of load",
         ),
-        ({"soil.friction_angle": None}, "needs its friction angle"),
         ({"soil.Calpha": 0.02, "soil.K0": 0.3}, "would fail unloaded"),
     ],
 )

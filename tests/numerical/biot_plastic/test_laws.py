@@ -7,6 +7,7 @@ import pytest
 from scipy.optimize import brentq
 
 from cellmodel.inputs.insitu import Clay
+from cellmodel.inputs.profile import Soil
 from cellmodel.inputs.units import DAY
 from cellmodel.physics.continuum import CamClay, Elastic, MohrCoulomb
 from cellmodel.results.fields import invariants
@@ -23,7 +24,8 @@ def stone(dilation=10, cohesion=0.0):
 
 
 def clay(OCR=1.0, mu=0.0):
-    return CamClay(Clay(lam=LAM, kappa=KAPPA, mu=mu, OCR=OCR, POP=0.0), NU, math.pi / 6, DAY)
+    soil = Soil.model_construct(thickness=1.0, OCR=OCR)
+    return CamClay(Clay(LAM, KAPPA, mu, soil, 0.0), NU, math.pi / 6, DAY)
 
 
 def passive(degrees):

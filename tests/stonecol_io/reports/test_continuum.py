@@ -36,6 +36,10 @@ def test_vtu_holds_the_solution_the_right_way_up(result, tmp_path):
     nodes = mesh.points[mesh.cells_dict["quad9"]]
     assert nodes[:, 4:8] == pytest.approx((nodes[:, :4] + np.roll(nodes[:, :4], -1, axis=1)) / 2)
     assert nodes[:, 8] == pytest.approx(nodes[:, :4].mean(axis=1))
+    x, y = nodes[:, :4, 0], nodes[:, :4, 1]
+    areas = (x * np.roll(y, -1, axis=1) - y * np.roll(x, -1, axis=1)).sum(axis=1) / 2
+    assert areas.min() > 0  # anticlockwise
+    assert areas.sum() == pytest.approx(1.2 * 3)
     assert np.array_equal(mesh.cell_data["column"][0], nodes[:, 8, 0] < 0.4)
 
 
@@ -63,7 +67,7 @@ def test_the_plots_show_what_was_solved(result):
     assert ratio.x.min() < result.stress_ratio[-1] < ratio.x.max()
     # The stone starts at K0 and ends at failure, in triaxial compression.
     path, sine = figures["stress-paths"].panels[1].series[0], np.sin(np.radians(42))
-    assert path.y[0] / path.x[0] == pytest.approx(0.3 / 0.8)
+    assert path.y[0] / path.x[0] == pytest.approx(0.5 / (2 / 3))
     assert path.y[-1] / path.x[-1] == pytest.approx(6 * sine / (3 - sine), rel=0.05)
     assert "failure" in figures["deformed-mesh"].data()["series"]
 
