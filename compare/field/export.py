@@ -6,14 +6,12 @@ from typing import Any
 import numpy as np
 
 from cellmodel.results.result import Result
-from compare.field.band import Band
+from compare.field.envelope import Envelope
 from compare.field.findings import Findings
 from compare.field.instruments import Track
-from compare.field.notes import notes
-from compare.field.origins import origins
 from compare.field.runs import Run
-from compare.field.statements import statements
-from compare.field.wording import probe_name
+from compare.field.sites import origins
+from compare.field.statements import probe_name
 from stonecol_io.reports.tables import stacked
 
 _KEYS = ("scenario", "model", "blind", "instrument", "quantity", "unit")
@@ -78,16 +76,17 @@ def summary(found: Findings) -> dict[str, Any]:
         "model": found.lead.model,
         "blind": found.blind,
         "converged": found.converged,
-        "findings": list(statements(found)),
         "provenance": {row[0]: row[2] for row in origins(found.case)},
         "scenarios": {
             s.name: {"description": s.description, "blind": s.blind, "fitted": s.fitted}
             for s in found.scenarios
         },
         "measurements": [
-            {"name": s.name, "time_s": s.time, "settlement_m": s.value, "source": s.source}
+            {"name": s.name, "time_s": time, "settlement_m": value, "source": s.source}
             for s in found.record.settlements
+            for time, value in s.readings
         ],
+        "caveat": found.record.caveat or None,
         "predictions": list(map(_prediction, found.runs)),
         "skipped": list(map(asdict, found.skipped)),
         "band": _band(found.band) if found.band else None,
@@ -107,7 +106,6 @@ def summary(found: Findings) -> dict[str, Any]:
             for s in found.stresses
             for stated, value in zip(found.record.column_stresses, s.over_load, strict=True)
         ],
-        "notes": notes(found),
         "case": found.case.to_dict(),
     }
 
@@ -130,7 +128,7 @@ def _prediction(run: Run) -> dict[str, Any]:
     }
 
 
-def _band(band: Band) -> dict[str, Any]:
+def _band(band: Envelope) -> dict[str, Any]:
     quantities = [
         {
             "name": probe_name(probe, band.lead),

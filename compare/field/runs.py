@@ -1,25 +1,27 @@
-"""Every model that applies, run on every scenario."""
+"""Every model that applies on every scenario; the paper's own procedure; the column's stress."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from cellmodel import progress
-from cellmodel.errors import SolverError, Unsupported
+from cellmodel.errors import InputError, SolverError, Unsupported
+from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array
-from cellmodel.physics.plausibility import cautions
+from cellmodel.notes import Note, Severity, gravest_first, notice
+from cellmodel.physics.timescales import survey_times
 from cellmodel.results.accuracy import settlement_scale
 from cellmodel.results.result import Result
 from compare.field.instruments import Misfit, Simulation, Track, simulate
-from compare.field.scenarios import Scenario
+from compare.field.sites import Offset, Procedure, Scenario, SiteRecord, StatedStress
 from compare.field.targets import Targets
-from compare.solving.methods import find_model
-from compare.solving.validity import outside_model
+from compare.solving.methods import find_model, objection
 
-# How a model's notes say that a case is outside what it describes.
-_DOUBTS = ("Warning", "but this model takes it", "was fitted for", "The drain carries no load")
+# Beside its warnings, the notes by which a model says that it does not describe a case.
+_UNSUITED = ("tight column", "permeable column", "outside its fit", "unloaded drain")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +44,18 @@ class Run:
     def misfits(self) -> dict[Track, Misfit]:
         return {t: Misfit(t, self.simulation.reading(t)) for t in self.targets.measured}
 
-    @property
-    def doubts(self) -> list[str]:
+    @cached_property
+    def doubts(self) -> list[Note]:
         return doubts(self.result)
+
+    @property
+    def marks(self) -> str:
+        """† if the model is in doubt, and ! if it missed its tolerance."""
+        return ("†" if self.doubts else "") + ("" if self.result.converged else "!")
+
+    @property
+    def label(self) -> str:
+        return f"{self.model} {self.marks}".strip()
 
     @property
     def life(self) -> float | None:
@@ -94,25 +105,102 @@ def run_models(
         except (Unsupported, SolverError) as error:
             if not i:
                 raise
-            skips.append(Skip(scenario.name, model, reason(error), isinstance(error, SolverError)))
+            why = reason(objection(find_model(model), scenario.case) or error)
+            skips.append(Skip(scenario.name, model, why, isinstance(error, SolverError)))
         else:
             runs.append(Run(scenario, found, targets))
     return tuple(runs), tuple(skips)
 
 
-def doubts(result: Result) -> list[str]:
-    """Why this model may not describe this ground."""
-    own = set(result.notes) - {f"Warning: {caution}" for caution in cautions(result.case)}
-    own -= set(outside_model(result.case, find_model(result.model)).values())  # shown apart
-    found = [note for note in result.notes if note in own and any(d in note for d in _DOUBTS)]
-    if result.case.core and result.settlement_column is None:
-        cores = "columns" if result.case.column else "drains"
-        found.append(f"It describes the ground without its {cores}.")
+def doubts(result: Result) -> list[Note]:
+    """Why this model may not describe this ground. What any model would say of it is left out."""
+    model, case = find_model(result.model), result.case
+    own = [note for note in result.notes if note not in result.case_notes]
+    own += model.notes(case) if model.notes else ()
+    found = [
+        note
+        for note in gravest_first(own)
+        if note.kind in _UNSUITED
+        or (note.severity >= Severity.WARNING and note.kind != "tolerance")
+    ]
+    if case.core and result.settlement_column is None:
+        cores = "columns" if case.column else "drains"
+        found.append(notice("untreated", f"It describes the ground without its {cores}."))
     return found
 
 
-def reason(error: Unsupported | SolverError) -> str:
+def reason(error: InputError | SolverError) -> str:
     if isinstance(error, SolverError):
         return str(error)
-    cause = error.cause.rpartition("cannot take this case: ")[2].partition(". Models that can")[0]
-    return f"{cause} ({error.key})" if error.key else cause
+    return f"{error.cause} ({error.key})" if error.key else error.cause
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """A paper's model plus an offset that it took from the measurement. It is no prediction."""
+
+    procedure: Procedure
+    offset: Offset
+    track: Track
+    simulation: Simulation
+
+    @property
+    def calculated(self) -> float:
+        """The model alone, at the time of the measurement."""
+        return float(self.simulation.reading(self.track)[0])
+
+    @property
+    def total(self) -> float:
+        return self.calculated + self.offset.added
+
+    def curve(self) -> tuple[Array, Array]:
+        """Seconds and settlement, from the measurement on, as the paper draws it."""
+        times = self.simulation.times[self.simulation.times >= self.track.time_s[0]]
+        return times, self.simulation.reading(self.track, times) + self.offset.added
+
+
+def calibrations(
+    case: Case, record: SiteRecord, targets: Targets, tolerance: float | None
+) -> Iterator[Calibration]:
+    tracks = {track.instrument: track for track in targets.stated}
+    for procedure in record.procedures:
+        theirs = case.replace({**procedure.changes, "site": None})
+        run = simulate(theirs, targets.stated, targets.curve_s, tolerance=tolerance)
+        yield from (Calibration(procedure, o, tracks[o.settlement], run) for o in procedure.offsets)
+
+
+@dataclass(frozen=True, eq=False)
+class ColumnStress:
+    """One run's σc/q for each stated stress."""
+
+    run: Run
+    over_load: tuple[float, ...]
+    converged: bool
+
+    @property
+    def basis(self) -> str:
+        """How the model comes by its stress ratio."""
+        return find_model(self.run.model).ratio_basis or "computed"
+
+
+def stress_over_load(ratio: float, A: float) -> float:
+    """σc/q = n/(1 − A + A n), by equilibrium: Doan (2020), (4.28)."""
+    return ratio / (1 - A + A * ratio)
+
+
+def ratio_for(over_load: float, A: float) -> float:
+    """The stress ratio that puts this stress on the column; infinite if none can."""
+    return over_load * (1 - A) / (1 - A * over_load) if A * over_load < 1 else math.inf
+
+
+def column_stresses(runs: Sequence[Run], stated: Sequence[StatedStress]) -> Iterator[ColumnStress]:
+    """A stress with no time is set against the end of consolidation, or of the design life."""
+    for run in (run for run in runs if stated and run.result.stress_ratio is not None):
+        case = run.scenario.case
+        end = run.life or survey_times(case)[-1]
+        wanted = [end if s.time is None else s.time for s in stated]
+        times = sorted(set(wanted))
+        result = run.result.read(run.result.case.with_output(times, ()))
+        ratios = dict(zip(times, result.columns()["stress_ratio"], strict=True))
+        values = tuple(stress_over_load(float(ratios[t]), case.ground.area_ratio) for t in wanted)
+        yield ColumnStress(run, values, result.converged)

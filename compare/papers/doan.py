@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from cellmodel.inputs.signals import Array
-from compare.papers.measures import each, times_to
 from compare.papers.plots import against_time, power, radii
 from compare.papers.setups import Setup, Sweep, decades
-from compare.papers.traces import DIFFERENTIAL, U_COLUMN, U_SOIL, pressure_at
+from compare.papers.traces import DIFFERENTIAL, U_COLUMN, U_SOIL, each, pressure_at, times_to
 from stonecol_io.reports.figures import Curves
 
 SOURCE = "Doan (2020)"

@@ -4,11 +4,18 @@ import numpy as np
 
 from compare.papers import doan
 from compare.papers.doan import IN_COLUMN, IN_SOIL
-from compare.papers.measures import effect, spread, times_to, unlikeness
 from compare.papers.plots import across, against_time, gap_to_elements, with_elements
 from compare.papers.sets import Measure, Plate, ResultSet
 from compare.papers.setups import Setup, decades
-from compare.papers.traces import DIFFERENTIAL, U_COLUMN, U_SOIL
+from compare.papers.traces import (
+    DIFFERENTIAL,
+    U_COLUMN,
+    U_SOIL,
+    effect,
+    spread,
+    times_to,
+    unlikeness,
+)
 
 CELL = Setup("plane-strain", times=decades(0.1, 1e9))
 GROUND, LOAD = CELL.case.ground, CELL.case.history.peak

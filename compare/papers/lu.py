@@ -6,11 +6,20 @@ import numpy as np
 
 from cellmodel.inputs.signals import Array
 from cellmodel.results.result import Result
-from compare.papers.measures import each, effect, spread, times_to
 from compare.papers.plots import against_time, depths
 from compare.papers.sets import Measure, Plate, ResultSet
 from compare.papers.setups import Setup, Sweep, decades, sweep
-from compare.papers.traces import PRESSURE, STRESS_RATIO, U_MEAN, Trace, pressure_at
+from compare.papers.traces import (
+    PRESSURE,
+    STRESS_RATIO,
+    U_MEAN,
+    Trace,
+    each,
+    effect,
+    pressure_at,
+    spread,
+    times_to,
+)
 from stonecol_io.reports.figures import Curves, Series
 
 EXAMPLE = Setup("cement-column")

@@ -2,43 +2,54 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cellmodel import progress
-from compare.papers.findings import Findings, Outcome
+from compare.papers import report
 from compare.papers.ledger import Claim, Entry, read_ledger
-from compare.papers.report import reproduction_report
-from compare.papers.sets import Plate, ResultSet, find_set, known_name, reproduction_names
+from compare.papers.sets import (
+    ComputedSet,
+    Findings,
+    Plate,
+    ResultSet,
+    find_set,
+    known_name,
+    reproduction_names,
+)
 from compare.papers.setups import Bench
-from compare.papers.tables import ledger_columns
 from stonecol_io.reports.figures import Figure
+from stonecol_io.reports.outcome import Outcome
+from stonecol_io.reports.page import Report
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True, eq=False)
-class Reproduction(Findings):
+class Reproduction(Findings, Outcome):
     """What `reproduce` found.
 
     sets: name -> that set's figures, its ledger's entries and its solves. An entry's values are in
         the unit that its claim states.
+    listed: the statuses of the claims that the terminal prints.
     """
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict == "agree"
+
+    def overview(self) -> Report:
+        return report.overview(self)
+
+    def report(self) -> Report:
+        return report.whole(self)
 
     def to_frame(self) -> pd.DataFrame:
         """The ledger, one row for each claim."""
         import pandas as pd
 
-        return pd.DataFrame(ledger_columns(self))
-
-    def write(self, folder: str | PathLike[str]) -> Path:
-        """Write the report, figures and data, and return the page's path."""
-        return reproduction_report(self).write(folder)
+        return pd.DataFrame(report.ledger_columns(self))
 
 
 def reproduce(name: str | None = None, *, figures: bool = True) -> Reproduction:
@@ -55,7 +66,7 @@ def reproduce(name: str | None = None, *, figures: bool = True) -> Reproduction:
     return Reproduction(sets)
 
 
-def _compute(name: str, with_figures: bool) -> Outcome:
+def _compute(name: str, with_figures: bool) -> ComputedSet:
     definition, claims = find_set(name), read_ledger(name)
     plates = definition.plates if with_figures else ()
     steps = len(plates) + len(claims)
@@ -67,7 +78,7 @@ def _compute(name: str, with_figures: bool) -> Outcome:
         for i, claim in enumerate(claims, len(plates)):
             with progress.step("ledger", i, steps):
                 entries.append(_entry(definition, claim))
-    return Outcome(name, definition, figures, entries, bench.solves)
+    return ComputedSet(name, definition, figures, entries, bench.solves)
 
 
 def _figure(name: str, definition: ResultSet, plate: Plate) -> Figure:

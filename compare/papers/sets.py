@@ -1,13 +1,16 @@
 """A set is one paper's or chapter's results: `SET` in the module named for it, and its ledger."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
-from importlib.util import find_spec
 
 from cellmodel.errors import InputError, excerpt, suggestion
 from cellmodel.inputs.signals import Array
-from stonecol_io.reports.figures import Panel
+from cellmodel.notes import Note, warning
+from compare.papers.ledger import STATUSES, Entry, Status
+from compare.papers.setups import Solve
+from stonecol_io.reports.figures import Figure, Panel
 
 _NAMES = ("doan-3", "doan-4", "doan-5", "doan-6", "han-ye", "lu", "arching")
 Measure = Callable[[], float | Sequence[float] | Array]
@@ -34,13 +37,9 @@ class ResultSet:
     unmade: Mapping[str, str] = field(default_factory=dict)  # the reason, by figure number
 
 
-def _module(name: str) -> str:
-    return f"{__package__}.{name.replace('-', '_')}"
-
-
 def reproduction_names() -> list[str]:
     """The sets that `reproduce` takes."""
-    return [name for name in _NAMES if find_spec(_module(name))]
+    return list(_NAMES)
 
 
 def known_name(name: str) -> str:
@@ -50,5 +49,53 @@ def known_name(name: str) -> str:
 
 
 def find_set(name: str) -> ResultSet:
-    found: ResultSet = import_module(_module(known_name(name))).SET
+    found: ResultSet = import_module(f"{__package__}.{known_name(name).replace('-', '_')}").SET
     return found
+
+
+@dataclass(frozen=True, eq=False)
+class ComputedSet:
+    name: str
+    definition: ResultSet
+    figures: list[Figure]
+    entries: list[Entry]
+    solves: list[Solve]
+
+    @property
+    def totals(self) -> dict[Status, int]:
+        counts = Counter(entry.status for entry in self.entries)
+        return {status: counts[status] for status in STATUSES}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Findings:
+    """The data of a `Reproduction`, which describes the fields."""
+
+    sets: dict[str, ComputedSet]
+    listed: Sequence[Status] = ("not reproduced",)
+
+    @property
+    def totals(self) -> dict[Status, int]:
+        """The number of the ledger's rows with each status."""
+        return {status: sum(s.totals[status] for s in self.sets.values()) for status in STATUSES}
+
+    @property
+    def notes(self) -> list[Note]:
+        """One for each solve that did not reach its tolerance."""
+        text = (
+            "{solve.model} by {solve.method} on {solve.setup.example} did not reach the tolerance "
+            "{solve.tolerance:.1e}: its error estimate is {solve.error:.1e}."
+        )
+        return [
+            warning("tolerance", text, solve=solve).about(name)
+            for name, computed in self.sets.items()
+            for solve in computed.solves
+            if not solve.converged
+        ]
+
+    @property
+    def verdict(self) -> str:
+        """`agree`, known disagreements apart; `disagree`; or `unresolved` if a solve fell short."""
+        if self.totals["not reproduced"]:
+            return "disagree"
+        return "unresolved" if self.notes else "agree"

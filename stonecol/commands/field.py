@@ -44,9 +44,7 @@ def command(
     A misfit is a finding, so the exit status is 0, or 1 if a tolerance was not reached.
     """
     from cellmodel.inputs.casefile import load_case
-    from cellmodel.wording import shown_in
     from compare.field.comparison import field
-    from compare.field.tables import short_tables
     from stonecol_io.monitoring import read_readings
     from stonecol_io.reports.folder import require_writable
 
@@ -67,13 +65,4 @@ def command(
         record = None if readings is None else read_readings(readings, options)
         loaded = site.with_site_flags(loaded, record, start, instrument, immediate_settlement)
         found = field(loaded, record, models=model or (), only=only or (), tolerance=tolerance)
-        page = found.write(out, us_units=us_units) if out else None
-    terminal.say(loaded.title or case)
-    with shown_in(us_units):
-        for table in short_tables(found):
-            terminal.say()
-            terminal.show(table)
-        terminal.say("\n" + "\n".join(line for line in found.findings if line not in found.notes))
-    terminal.notes(found.notes, page)
-    if not found.converged:
-        raise typer.Exit(1)
+    terminal.present(found, out, us_units)

@@ -90,7 +90,10 @@ def as_they_finish(
 def solve_locally(work: Work, tasks: Iterator[Task], count: int) -> Stream:
     """On `count` processes, each driven by a thread."""
     with ThreadPoolExecutor(count) as threads, closing(pool_for(work)) as pool:
-        submit = partial(threads.submit, solve_case, pool)
         yield from as_they_finish(
-            tasks, submit, lambda _, future: future.result(), lambda: 4 * count, {}
+            tasks,
+            lambda task: threads.submit(solve_case, pool, task),
+            lambda _, future: future.result(),
+            lambda: 4 * count,
+            {},
         )

@@ -10,7 +10,7 @@ import tomli_w
 from cellmodel.errors import InputError, StonecolError
 from cellmodel.inputs.case import Case
 from cellmodel.wording import number
-from compare.campaigns.definition.building import with_assumed
+from compare.campaigns.definition.building import Tables, with_assumed
 from compare.campaigns.execution.evaluation import timed
 from compare.campaigns.report.results import SAFETY, T90, Results
 from compare.campaigns.report.tally import PROBLEMS
@@ -75,7 +75,7 @@ def _case_file(results: Results, pick: Pick) -> str:
     campaign, plan, place = results.campaign, results.plan, pick.case - 1
     own = campaign.recipe.tables(campaign.design.values(pick.case))
     job = next(job for job in plan.jobs if job.model.name == pick.model)
-    tables = with_assumed(own, job.assumed) | {"model": pick.model}
+    tables: Tables = {**with_assumed(own, job.assumed), "model": pick.model}
     # Choosing times takes a solve, which is safe here only if the case has not failed in one.
     if not results.failed()[place]:
         compared = not np.isnan(results.first("model_difference", pick.model)[place])

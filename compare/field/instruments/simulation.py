@@ -63,8 +63,10 @@ def simulate(
         if quantity != SETTLEMENT or place.z or place.r is not None
         for across in _shares(place, case)
     }
-    # Without its site, so that no note calls the immediate settlement left out.
-    bare = case.model_copy(update={"site": Site()})
+    # With only its site's water, so that no note calls the immediate settlement left out.
+    given = case.site.model_fields_set & {"water_table"}
+    site = Site.model_construct(given, water_table=case.site.water_table)
+    bare = case.model_copy(update={"site": site})
     batch = min(limits.TIMES, limits.POINT_VALUES // max(len(points), 1))
     *earlier, latest = (wanted[i : i + batch] for i in range(0, len(wanted), batch))
     # The solution that reaches the latest times holds the earlier ones too.

@@ -5,10 +5,10 @@ import pytest
 
 import stonecol
 from cellmodel.inputs.units import UNITS, Quantity
-from compare.field.band import shown
 from compare.field.comparison import field
 from compare.field.instruments import simulate
 from compare.field.ranges import varied
+from compare.field.targets import would_read
 
 
 def ranged(case, ranges):
@@ -34,9 +34,9 @@ def test_the_final_settlement_spans_the_corners_of_qh_over_m(clay):
 def test_readings_are_counted_in_or_out(clay, truth, factor, inside, side):
     truth["SP1 (mm)"] *= factor
     case = ranged(clay, {"load.pressure": ["90 kPa", "110 kPa"]})
-    words = "\n".join(field(case, truth, models="terzaghi", only="SP1").findings)
-    assert f"holds {inside} of 20 readings" in words and f"lies {side} it" in words
-    assert "load.pressure matters most" in words
+    found = field(case, truth, models="terzaghi", only="SP1")
+    assert found.band.inside(*found.targets.read) == (inside, 20)
+    assert f"lies {side} it" in " ".join(found.findings)
 
 
 def overshoot(name, samples):
@@ -47,17 +47,17 @@ def overshoot(name, samples):
     for _ in range(samples):
         changes = {}
         for r in band.alone:
-            ends = [varied(case, {r.key: end}).value(r.key) for end in r.ends]
+            ends = [x if r.relative else varied(case, {r: x}).value(r.key) for x in r.ends]
             value = ends[0] + (ends[1] - ends[0]) * rng.beta(0.5, 0.5)
             with_unit = isinstance(ends[0], Quantity)
-            changes[r.key] = f"{value} {UNITS[ends[0].kind]}" if with_unit else value
+            changes[r] = f"{value} {UNITS[ends[0].kind]}" if with_unit else value
         try:
             run = simulate(varied(case, changes), targets.tracks, targets.curve_s)
         except stonecol.InputError:
             continue
         for track in targets.tracks:
-            low, high = band.envelope(track, targets.curve_s)
-            curve = shown(run, track, targets.curve_s)
+            low, high = band.edges(track, targets.curve_s)
+            curve = would_read(run, track, targets.curve_s)
             gaps.append(np.maximum(low - curve, curve - high).max() / (high - low).max())
     assert len(gaps) >= samples
     return max(gaps)
@@ -77,13 +77,13 @@ def test_an_end_that_the_model_refuses_is_reported():
     case = ranged(stonecol.load_case("ballina"), {"load.stress_ratio": [2, 40]})
     found = field(case, models="arching")
     assert [run is None for run in next(iter(found.band.alone.values()))] == [False, True]
-    assert any("lacks load.stress_ratio = 40, so it is too narrow" in n for n in found.notes)
+    assert ("end refused", ("load.stress_ratio = 40",)) in {x.topic for x in found.warnings}
 
 
 def test_ends_that_conflict_are_combined_as_far_as_they_can_be():
     ranges = {"cell.radius": ["0.7 m", "1.2 m"], "column.radius": ["0.5 m", "0.8 m"]}
     found = field(ranged(stonecol.load_case("port-hedland"), ranges), models="han-ye")
-    assert any("cannot take every end at once" in note for note in found.notes)
+    assert "ends in conflict" in {note.kind for note in found.notes}
     assert found.converged
 
 
@@ -102,6 +102,6 @@ def test_a_malformed_range_names_its_key(clay, ends, cause):
 
 def test_doubtful_ranges_are_warned_of(clay):
     outside = field(ranged(clay, {"soil.M": ["3 MPa", "4 MPa"]}), models="terzaghi")
-    assert "Warning: soil.M lies outside its own range; the band covers both." in outside.notes
+    assert [note.topic for note in outside.warnings] == [("outside its range", ("soil.M",))]
     layers = ranged(stonecol.load_case("three-layers"), {"soil.kh": ["1e-9 m/s", "4e-9 m/s"]})
-    assert any("every layer the same value" in n for n in field(layers, models="terzaghi").notes)
+    assert "one range for all layers" in {x.kind for x in field(layers, models="terzaghi").warnings}

@@ -34,7 +34,7 @@ def test_bias_and_rms_recover_a_known_error(clay, truth):
     words = "\n".join(found.findings)
     assert "SP1 reads on average 5.0 mm more settlement" in words
     assert "PZ1 reads on average 2.0 kPa less pore pressure" in words
-    assert "There is no band" in words and "no recorded origin" in words
+    assert "no band" in {note.kind for note in found.notes}
     assert {skip.model: skip.reason for skip in found.skipped}["han-ye"].startswith(
         "it needs a col"
     )
@@ -136,9 +136,10 @@ def test_a_missed_tolerance_or_a_failure_is_reported(
     monkeypatch.setitem(table, ("free-strain", "laplace"), replace(method, solver=poor))
     models = "--model", "terzaghi", "--model", "free-strain"
     run = cli("field", *files(tmp_path, clay, truth), *models, "--out", tmp_path / "out")
-    assert run.exit_code == 1 and "a tolerance was not reached or a method failed" in run.stdout
-    assert ("free-strain failed: it broke down" if fails else "estimate is 2.0e-01") in run.stderr
-    assert not json.loads((tmp_path / "out" / "summary.json").read_text())["converged"]
+    assert run.exit_code == 1 and ("it broke down" if fails else "2.0e-01") in run.stderr
+    summary = json.loads((tmp_path / "out" / "summary.json").read_text())
+    assert not summary["converged"]
+    assert summary["note_kinds"][0] == ("method failed" if fails else "tolerance")
 
 
 @pytest.mark.parametrize(

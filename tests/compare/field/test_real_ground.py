@@ -55,7 +55,7 @@ def test_readings_under_a_vacuum_are_not_taken_for_those_before_loading(
     found = field(case, synthetic(case), models="elastoplastic")
     assert found.to_frame()["readings"].tolist() == [4, 4]
     assert rms(found)["PZ1"] < 0.2 and rms(found)["SP1"] < 1e-3
-    assert found.monitoring.warnings == []
+    assert not found.monitoring.warnings
     found.write(tmp_path)
     drawn = pd.read_csv(tmp_path / "figures" / "timeline.csv")
     assert drawn.query("series == 'its vacuum'").y.min() == -70

@@ -5,7 +5,17 @@ import pytest
 
 from cellmodel.errors import StonecolError
 from compare.papers import arching
-from compare.papers.arching import CLAYS, CLOGGING, LEFT, LINEAR, OPEN, SET, TR, load
+from compare.papers.arching import (
+    CLAYS,
+    CLOGGING,
+    LEFT,
+    LINEAR,
+    LOADED,
+    OPEN,
+    SET,
+    TR,
+    against_stress,
+)
 
 
 def test_each_figure_is_made_or_explained():
@@ -15,14 +25,14 @@ def test_each_figure_is_made_or_explained():
 
 
 def test_the_drawn_stresses_balance_the_load():
-    column, soil = (load.against_stress(region).series[0].x for region in ("column", "soil"))
+    column, soil = (against_stress(region).series[0].x for region in ("column", "soil"))
     np.testing.assert_allclose((column + 8 * soil) / 9, 1)
 
 
 def test_the_closure_ends_where_the_caption_says():
-    assert load.LOADED.but({"load.stress_ratio": 12.8}).result.facts["F_kPa"] > 0
+    assert LOADED.but({"load.stress_ratio": 12.8}).result.facts["F_kPa"] > 0
     with pytest.raises(StonecolError, match="stress_ratio"):
-        load.LOADED.but({"load.stress_ratio": 12.9}).result  # noqa: B018
+        LOADED.but({"load.stress_ratio": 12.9}).result  # noqa: B018
 
 
 def test_only_the_open_columns_start_is_not_exponential():

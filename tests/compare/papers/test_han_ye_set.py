@@ -6,8 +6,19 @@ from scipy.linalg import eigh
 from scipy.optimize import brentq
 from scipy.special import j0, j1, y0, y1
 
-from compare.papers.han_ye import CELL, DRAINED, LEFT, RELIEVED, SET, design, raft
-from compare.papers.han_ye.cells import FACTORS, radial
+from compare.papers.han_ye import (
+    CELL,
+    CLASSICAL,
+    DRAINED,
+    FACTORS,
+    LEFT,
+    MODIFIED,
+    RELIEVED,
+    SET,
+    coupled_degree,
+    radial,
+    raft,
+)
 from compare.papers.traces import U_MEAN
 
 
@@ -44,21 +55,21 @@ def test_the_shares_of_the_pressure_make_the_whole():
 
 def test_the_unrounded_cell_gives_the_papers_figures():
     cell = {"cell.radius": f"{1.13 * 1.5 / 2} m"}
-    modified, classical = design.MODIFIED.but(cell), design.CLASSICAL.but(cell)
+    modified, classical = MODIFIED.but(cell), CLASSICAL.but(cell)
     assert [round(setup["Tr"][0], 3) for setup in (modified, classical)] == [0.053, 0.023]
     assert round(modified["U_mean"][0], 2) == 0.85
     assert round(classical["U_radial"][0], 2) == 0.54
 
 
 def test_the_late_gap_closes_with_the_wall_held_where_a_series_confirms_the_elements():
-    held = raft.raft(2, 6).but({"biot.lateral": "interface"})
+    held = raft(2, 6).but({"biot.lateral": "interface"})
     series = held_wall_degree(2, 6, FACTORS)
     np.testing.assert_allclose(U_MEAN(held)[1:], series, atol=0.5)
     assert (U_MEAN(radial(2, 6)) - series).max() < 4
 
 
 def test_counting_the_immediate_settlement_gives_the_gap_in_the_caption():
-    gap = np.abs(U_MEAN(raft.raft(2, 1))[1:] - U_MEAN(radial(2, 1))).max()
+    gap = np.abs(U_MEAN(raft(2, 1))[1:] - U_MEAN(radial(2, 1))).max()
     (plate,) = (plate for plate in SET.plates if plate.number == "6")
     assert f"{gap:.0f} %" in plate.chosen
-    assert raft.coupled_degree(raft.raft(2, 1))[-1] == pytest.approx(100, abs=0.1)
+    assert coupled_degree(raft(2, 1))[-1] == pytest.approx(100, abs=0.1)

@@ -94,7 +94,7 @@ def test_a_missed_tolerance_is_reported_and_gives_exit_1(monkeypatch, tmp_path, 
 
 @pytest.mark.slow
 def test_no_name_runs_every_set_into_one_report(monkeypatch, tmp_path):
-    monkeypatch.setattr(sets, "_NAMES", ("doan-3", "absent", "doan-5"))
+    monkeypatch.setattr(sets, "_NAMES", ("doan-3", "doan-5"))
     assert cli("reproduce", "--out", tmp_path).exit_code == 0
     assert {row["set"] for row in rows(tmp_path / "results.csv")} == {"doan-3", "doan-5"}
     assert len(list((tmp_path / "figures").glob("*.png"))) == 17

@@ -6,7 +6,7 @@ import pytest
 from support import reference_case
 
 import stonecol
-from compare.papers.doan_4.barron import ideal_drain
+from compare.papers.doan_4 import ideal_drain
 from compare.papers.ledger import read_ledger
 from compare.papers.running import reproduce
 from compare.papers.sets import find_set, reproduction_names

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from support import reference_case
 
+from compare.papers import wangnoi
 from compare.papers.doan import IN_COLUMN, IN_SOIL
-from compare.papers.doan_6 import SET, claims, wangnoi
-from compare.papers.doan_6.example import CELL, ELEMENTS, FINAL_SHEAR, MID_STRESSES, SURFACE
+from compare.papers.doan_6 import CELL, ELEMENTS, FINAL_SHEAR, MID_STRESSES, SET, SURFACE
 from compare.papers.ledger import Entry, read_ledger
 from compare.papers.plots import gap_to_elements
 from compare.papers.setups import Bench, bundled, decades
@@ -63,7 +63,7 @@ def test_final_shear_is_equation_6_7_below_the_top():
 
 def test_a_quicker_transfer_restores_the_claims_about_depth(monkeypatch):
     rows = [row for row in read_ledger("doan-6") if row.known and "δ = 0.0035" in row.known.why]
-    monkeypatch.setattr(claims, "CELL", CELL.but({"stress_transfer.delta": 0.0035}))
+    monkeypatch.setattr("compare.papers.doan_6.CELL", CELL.but({"stress_transfer.delta": 0.0035}))
     assert len(rows) == 6
     for row in rows:
         assert Entry(row, tuple(np.atleast_1d(SET.measures[row.id]()))).holds, row.id

@@ -4,7 +4,7 @@ import pytest
 from pydantic import ValidationError
 
 from compare.papers.ledger import Claim, Entry
-from compare.papers.tables import contrast_text
+from compare.papers.report import contrast_text
 
 
 def claim(wording, stated="", **more):

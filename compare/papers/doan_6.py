@@ -1,37 +1,32 @@
-"""What the ledger of chapter 6 measures on the worked example, section by section."""
+"""Doan (2020), chapter 6: stress transfer, with settlement shapes and shear in the soil."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from cellmodel.inputs.signals import Array
 from cellmodel.inputs.units import DAY
+from compare.papers import doan, wangnoi
 from compare.papers.doan import IN_COLUMN, IN_SOIL
-from compare.papers.doan_6.example import (
-    CELL,
-    ELEMENTS,
-    END,
-    FINAL_SHEAR,
-    FINAL_STRESS,
-    LEVELS,
-    MID_COLUMN,
-    MID_SOIL,
-    MID_STRESSES,
-    REGIONS,
-    SETTLEMENT_TIMES,
-    SHEAR_TIMES,
-    SOIL_RADII,
-    STRESS_TIMES,
-    SURFACE,
-    A,
-    B,
-    H,
+from compare.papers.ledger import SAME
+from compare.papers.plots import (
+    LOCAL_SETTLEMENT,
+    SHEAR_STRESS,
+    TOTAL_STRESS,
+    Cut,
+    Profiles,
+    across,
+    against_time,
+    depths,
+    downward,
+    gap_to_elements,
+    radii,
+    seconds,
+    with_elements,
 )
-from compare.papers.measures import spread
-from compare.papers.plots import gap_to_elements
-from compare.papers.profiles import Profiles
-from compare.papers.sets import Measure
-from compare.papers.setups import decades
+from compare.papers.sets import Measure, Plate, ResultSet
+from compare.papers.setups import Setup, decades
 from compare.papers.traces import (
     DIFFERENTIAL,
     S_COLUMN,
@@ -39,8 +34,45 @@ from compare.papers.traces import (
     STRESS_RATIO,
     U_COLUMN,
     U_SOIL,
+    Trace,
+    spread,
 )
-from compare.papers.wording import SAME
+from stonecol_io.reports.figures import Curves
+
+CELL = doan.at_three_depths(Setup("coupled", model="stress-transfer", times=decades(1, 1e8)))
+ELEMENTS = CELL.but({"biot.lateral": "interface"}, model="biot", times=decades(1, 1e8, 4))
+A, B, H = CELL.case.ground.a, CELL.case.ground.b, CELL.case.ground.H
+MID_COLUMN, MID_SOIL = A / 2, (A + B) / 2
+REGIONS = ("column", "soil")
+
+END = 1e8  # seconds: stands for the thesis's t = ∞
+STRESS_TIMES = (4e4, 2e5, 1e6, 5e6)
+SETTLEMENT_TIMES = (4e4, 2e5, 1e6, 4e6, 2e7)
+SHEAR_TIMES = (4e4, 2e5, 8e5, 2e6, 5e6, 2e7)
+LEVELS = tuple(H * share for share in (0, 0.1, 0.2, 0.4, 0.6, 0.8, 1))
+SOIL_RADII = tuple(A + (B - A) * share for share in (0, 0.25, 0.5, 0.75))
+
+
+def mean_stress(region: str, depth: float) -> Trace:
+    """Total vertical stress, averaged across the region at that share of H."""
+    return Trace(
+        TOTAL_STRESS.axis,
+        f"{region}, z = {depth:g}H",
+        lambda result: result.sample(region, depth * H).total_stress,
+    )
+
+
+def shear_profiles(at: tuple[float, ...], time: float) -> Profiles:
+    return Profiles(SHEAR_STRESS, {f"r = {r:.3g} m": Cut(r, depths(CELL), time) for r in at})
+
+
+MID_STRESSES = tuple(mean_stress(region, 0.5) for region in REGIONS)
+FINAL_STRESS = Profiles(TOTAL_STRESS, {name: Cut(name, depths(CELL), END) for name in REGIONS})
+FINAL_SHEAR = shear_profiles(SOIL_RADII[1:3], END)
+SURFACE = Profiles(LOCAL_SETTLEMENT, {seconds(t): Cut(radii(CELL), 0, t) for t in SETTLEMENT_TIMES})
+
+
+# Sections 6.5 and 6.6: what the ledger measures on the worked example
 
 LOAD = CELL.case.history.peak
 Z = np.linspace(0, H, 101)
@@ -204,3 +236,145 @@ VERIFICATION: dict[str, Measure] = {
     "elements-shear": lambda: _profile_gap(FINAL_SHEAR),
 }
 MEASURES = STRESSES | PRESSURES | SETTLEMENTS | SHEAR | VERIFICATION
+
+
+OURS = (
+    "The markers are our own coupled finite elements (biot), not PLAXIS results; the wall is held "
+    "radially and does not slip."
+)
+_MEAN_STRESSES = [mean_stress(region, z) for region in REGIONS for z in doan.DEPTHS]
+
+
+def _when(time: float) -> str:
+    return "final" if time == END else seconds(time)
+
+
+def _pressures_at(level: int) -> Curves:
+    traces = replace(IN_COLUMN[level], name="column"), replace(IN_SOIL[level], name="soil")
+    return with_elements(CELL, ELEMENTS, *traces, title=f"z = {doan.DEPTHS[level]:g}H")
+
+
+PLATES = (
+    Plate(
+        "6.3",
+        "Total vertical stress against depth, averaged across (a) the column and (b) the soil.",
+        lambda: [
+            downward(CELL, region, (*STRESS_TIMES, END), TOTAL_STRESS, _when, title=region)
+            for region in REGIONS
+        ],
+        chosen="the times 2×10⁵ and 10⁶ s",
+    ),
+    Plate(
+        "6.4",
+        "Total vertical stress against time at three depths.",
+        lambda: [against_time(CELL, *_MEAN_STRESSES)],
+    ),
+    Plate(
+        "6.5",
+        "Pore pressure against depth, halfway across (a) the column and (b) the soil.",
+        lambda: [
+            downward(CELL, MID_COLUMN, (10, 50, 100, 300, 4e4), title="column"),
+            downward(CELL, MID_SOIL, STRESS_TIMES, title="soil"),
+        ],
+        chosen="the times, other than 4×10⁴ s in the column and 5×10⁶ s in the soil",
+    ),
+    Plate(
+        "6.6",
+        "Pore pressure at three depths, halfway across the column and halfway across the soil.",
+        lambda: [against_time(CELL, *IN_COLUMN, *IN_SOIL)],
+    ),
+    Plate(
+        "6.7",
+        "The settled surface at five times.",
+        lambda: [across(CELL, 0, SETTLEMENT_TIMES, LOCAL_SETTLEMENT)],
+        chosen="the times 2×10⁵ and 10⁶ s",
+    ),
+    Plate(
+        "6.8",
+        "Settlement across the cell at several depths after 10⁶ s.",
+        lambda: [across(CELL, LEVELS, 1e6, LOCAL_SETTLEMENT)],
+        chosen="the depths 2 and 8 m",
+    ),
+    Plate(
+        "6.9",
+        "Shear stress across the soil at a depth of 1 m. It is negative at first, while the column "
+        "is ahead of the soil.",
+        lambda: [across(CELL, 0.1 * H, SHEAR_TIMES, SHEAR_STRESS)],
+        chosen="the times",
+    ),
+    Plate(
+        "6.10",
+        "Shear stress across the soil at several depths after 10⁶ s.",
+        lambda: [across(CELL, LEVELS[:5], 1e6, SHEAR_STRESS)],
+        chosen="the depths, other than 1 and 6 m",
+    ),
+    Plate(
+        "6.11",
+        "Shear stress against depth, halfway across the soil. Below 2 m it is very sensitive to δ "
+        "until consolidation ends.",
+        lambda: [downward(CELL, MID_SOIL, SHEAR_TIMES, SHEAR_STRESS)],
+        chosen="the times, other than 8×10⁵ and 2×10⁶ s",
+    ),
+    Plate(
+        "6.12",
+        "Shear stress against depth at four radii after 2×10⁶ s.",
+        lambda: [shear_profiles(SOIL_RADII, 2e6).panel(CELL)],
+        chosen="the radii, other than the wall's",
+    ),
+    Plate(
+        "6.14",
+        f"Final total vertical stress, averaged across column and soil. {OURS}",
+        lambda: [FINAL_STRESS.with_elements(CELL, ELEMENTS)],
+    ),
+    Plate(
+        "6.15",
+        f"Total vertical stress at mid-depth. {OURS}",
+        lambda: [with_elements(CELL, ELEMENTS, *MID_STRESSES)],
+    ),
+    Plate(
+        "6.16",
+        f"Pore pressure halfway across the column and halfway across the soil. {OURS}",
+        lambda: [_pressures_at(level) for level in range(len(doan.DEPTHS))],
+    ),
+    Plate(
+        "6.17",
+        f"Consolidation of column and soil. {OURS}",
+        lambda: [with_elements(CELL, ELEMENTS, U_COLUMN, U_SOIL)],
+    ),
+    Plate(
+        "6.18",
+        f"The settled surface at five times. {OURS}",
+        lambda: [SURFACE.with_elements(CELL, ELEMENTS)],
+        chosen="the times",
+    ),
+    Plate(
+        "6.19",
+        f"Final shear stress against depth at two radii. {OURS}",
+        lambda: [FINAL_SHEAR.with_elements(CELL, ELEMENTS)],
+        chosen="the radii",
+    ),
+    Plate(
+        "6.20",
+        "Surface settlement at Wangnoi, with the only two measurements that the text states. The "
+        "solid curves add offsets calibrated to those same measurements, so they pass through them "
+        "by construction and validate nothing.",
+        lambda: [wangnoi.settlements()],
+        chosen="the span of time",
+    ),
+)
+
+SET = ResultSet(
+    title="stress transfer",
+    source=doan.SOURCE,
+    about="Chapter 6: a stiff column in 10 m of soft clay under an instant, even 100 kPa, while "
+    "stress moves from soil to column. The cases are coupled and wangnoi, and the model is "
+    "stress-transfer with δ = 0.001, which we chose from the thesis's 0.001 to 0.002. Final values "
+    "are those at 10⁸ s.",
+    plates=PLATES,
+    measures=MEASURES | wangnoi.MEASURES,
+    unmade={
+        "6.1": "a sketch of the cell.",
+        "6.2": "a sketch of the assumed deformation.",
+        "6.13": "a picture of the PLAXIS mesh.",
+    },
+)

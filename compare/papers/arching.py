@@ -9,14 +9,52 @@ from scipy.optimize import minimize_scalar
 from cellmodel.inputs.signals import Array
 from cellmodel.inputs.units import DAY
 from cellmodel.results.result import Result
-from compare.papers.arching import load
-from compare.papers.arching.load import GROUND, LOAD, LOADED
-from compare.papers.measures import effect, times_to
-from compare.papers.plots import against_time
+from compare.papers.plots import TOTAL_STRESS, Cut, Profiles, against_time, radii
 from compare.papers.sets import Measure, Plate, ResultSet
 from compare.papers.setups import Setup, Sweep
-from compare.papers.traces import DAYS, S_SOIL, U_SOIL, Trace
+from compare.papers.traces import DAYS, S_SOIL, U_SOIL, Trace, effect, times_to
 from stonecol_io.reports.figures import Curves, Series
+
+# Figures 3 and 6: how the fill's weight is shared at the surface
+
+LOADED = Setup("ballina", times=[0])
+GROUND, LOAD = LOADED.case.ground, LOADED.case.history.peak
+RATIOS = np.arange(2, 13)  # ns; past 12.8 our dome would unload the soil beside the column
+SURFACE = Profiles(TOTAL_STRESS, {"": Cut(radii(LOADED), 0, 0)})
+
+
+def _stresses(region: str) -> Array:
+    """The mean stress on the region over the load, at each of `RATIOS`."""
+    results = (LOADED.but({"load.stress_ratio": int(ns)}).result for ns in RATIOS)
+    return np.array([result.facts[f"{region}_stress_kPa"] for result in results]) / LOAD
+
+
+def against_stress(region: str) -> Curves:
+    series = [Series("", _stresses(region), RATIOS, "line-markers")]
+    return Curves(f"Mean stress on the {region} / load", "Stress ratio at the wall, ns", series)
+
+
+def _slopes(region: str) -> list[float]:
+    """|d ns/d stress| over every second value of ns, as the stress grows."""
+    return list(np.diff(RATIOS[::2]) / np.diff(np.sort(_stresses(region)[::2])))
+
+
+_LOAD_MEASURES: dict[str, Measure] = {
+    "load-falls-outward": lambda: list(
+        LOADED.result.sample(np.linspace(GROUND.a, GROUND.b, 5), 0, 0).total_stress
+    ),
+    "column-stress-rises": lambda: _stresses("column")[::2],
+    "column-curve-steepens": lambda: _slopes("column"),
+    "soil-stress-falls": lambda: _stresses("soil")[::2],
+    "soil-curve-flattens": lambda: _slopes("soil"),
+    "column-stress-least": lambda: _stresses("column")[0],
+    "column-stress-most": lambda: _stresses("column")[-1],
+    "soil-stress-most": lambda: _stresses("soil")[0],
+    "soil-stress-least": lambda: _stresses("soil")[-1],
+}
+
+
+# Figures 7 to 12: consolidation
 
 CH = LOADED.case.value("soil.kh") / (LOADED.case.value("soil.mv") * GROUND.gamma_w)
 UNIT_TIME = (2 * GROUND.b) ** 2 / CH  # seconds at Tr = 1
@@ -83,14 +121,14 @@ PLATES = (
     Plate(
         "3",
         "Vertical stress on the cell's surface, by equation (1) with our closure of it.",
-        lambda: [load.SURFACE.panel(LOADED)],
+        lambda: [SURFACE.panel(LOADED)],
         chosen="the cell and ns = 4",
     ),
     Plate(
         "6",
         "The stress ratio against the stress on (a) the column and (b) the soil. The paper goes on "
         "to ns = 14; our closure has no solution past 12.8 in this cell.",
-        lambda: [load.against_stress(region) for region in ("column", "soil")],
+        lambda: [against_stress(region) for region in ("column", "soil")],
         chosen="the cell, and the load as the scale of stress",
     ),
     Plate(
@@ -182,7 +220,7 @@ SET = ResultSet(
     "and αk the clogged ring's permeability over the smear zone's. The ledger cites figures, as "
     "our copy has lost most section numbers.",
     plates=PLATES,
-    measures=load.MEASURES | MEASURES,
+    measures=_LOAD_MEASURES | MEASURES,
     unmade={
         "1": "a sketch of the embankment and cell.",
         "2": "a sketch of the grid.",
