@@ -86,7 +86,7 @@ class SiteRecord(CaseTable):
     scenario: Text = "case"
     description: Text = ""
     caveat: Text = ""  # said wherever the settlements are shown
-    see_also: Text = ""  # said among the findings
+    comment: Text = ""  # said among the findings
     remarks: tuple[Text, ...] = ()
     settlements: tuple[StatedSettlement, ...] = ()
     column_stresses: tuple[StatedStress, ...] = ()

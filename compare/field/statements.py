@@ -49,7 +49,7 @@ def probe_name(probe: Probe, lead: Run) -> str:
             if lead.life
             else "final mean settlement"
         )
-    if track.instrument == track.place.region and track.quantity == SETTLEMENT:
+    if track.quantity == SETTLEMENT and track not in lead.targets.read:
         what = f"{track.instrument.replace('cell', 'mean')} settlement"
     else:
         what = f"{track.quantity} ({track.instrument})"
@@ -120,7 +120,7 @@ def statements(found: Findings) -> Iterator[str]:
             f"The paper's own curves add {added}, found as the measurement less its model. "
             "That is calibrated and circular, and tests nothing."
         )
-    yield from filter(None, (found.record.caveat, found.record.see_also))
+    yield from filter(None, (found.record.caveat, found.record.comment))
 
 
 def _of(probe: Probe) -> str:

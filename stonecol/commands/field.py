@@ -14,7 +14,8 @@ def command(
         str,
         typer.Argument(
             metavar="SITE_OR_CASE",
-            help="port-hedland, ballina or wangnoi; or a case file, or another bundled case.",
+            help="ballina, ballina-drains, port-hedland, port-hedland-strata or wangnoi; or a case "
+            "file, or another bundled case.",
         ),
     ],
     readings: site.ReadingsOption = None,

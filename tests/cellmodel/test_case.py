@@ -25,9 +25,11 @@ def test_a_case_survives_a_file_and_a_pickle_and_draws_no_warning(source, tmp_pa
     (tmp_path / "again.toml").write_text(case.to_toml(), encoding="utf-8")
     assert stonecol.load_case(tmp_path / "again.toml") == case
     assert pickle.loads(pickle.dumps(case)).ground == case.ground
-    # The peat's published Calpha/Cc is 0.111.
-    doubted = ["soil[1].creep_ratio"] if source == "peat-embankment" else []
-    assert [caution.keys[0] for caution in cautions(case)] == doubted
+    published = {  # real sites' figures that lie outside the usual range
+        "peat-embankment": ["soil[1].creep_ratio"],
+        "ballina-drains": ["soil[3].Calpha", "soil[4].Cc", *(f"soil[{i}].Calpha" for i in "456")],
+    }
+    assert [caution.keys[0] for caution in cautions(case)] == published.get(source, [])
 
 
 def test_python_builds_the_same_case_as_toml():
