@@ -45,6 +45,8 @@ def finding(results: Results, summary: Mapping[str, Any]) -> tuple[str, str, Ton
 def question(results: Results) -> str:
     if results.campaign.settings.check:
         return "Do the methods of each model agree over these cases?"
+    if results.limits and results.campaign.named and not results.campaign.design.sampled:
+        return "Which cases miss the target?"
     if results.limits:
         return "How often is the target missed, as the inputs vary?"
     if results.plan.reference:
@@ -201,6 +203,10 @@ def campaign_notes(results: Results) -> list[Note]:
         for model, why in tally.skips.items()
         if model not in solved
     ]
+    if tally.unsolved and solved:
+        text = "The answer leaves out {cases}, which no listed model takes. One reason: {why}."
+        why = next(iter(tally.skips.values()))
+        notes.append(warning("cases left out", text, cases=cases(tally.unsolved), why=why))
     text = (
         "In {cases} one method of {keys} ran. It agrees with its own finer run, but no "
         "independent method confirms it."
@@ -216,7 +222,9 @@ def campaign_notes(results: Results) -> list[Note]:
 
 def _with_its_cases(results: Results, repeated: Repeated) -> Note:
     note, where = repeated.note, cases(repeated.cases)
-    if results.campaign.named and len(repeated.first) == repeated.cases:
+    if repeated.cases == results.count > 1:
+        where = f"all {where}"
+    elif results.campaign.named and len(repeated.first) == repeated.cases:
         where = listing([*dict.fromkeys(map(results.name, repeated.first))])
     if repeated.varies:
         where += f"; the numbers are those of {results.name(repeated.first[0])}"

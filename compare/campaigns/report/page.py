@@ -16,6 +16,7 @@ from compare.campaigns.report.finding import campaign_notes, finding, question, 
 from compare.campaigns.report.results import Results
 from compare.campaigns.report.tally import methods_table, problems_table
 from stonecol_io.reports.blocks import Block, Bullets, Chapter, Listing
+from stonecol_io.reports.case.assumed import assumed_chapter
 from stonecol_io.reports.case.inputs import DEFINITION_OF_U, input_tables
 from stonecol_io.reports.command import command_line
 from stonecol_io.reports.page import Report
@@ -23,6 +24,7 @@ from stonecol_io.reports.tables import Table
 
 _FRONT = 12  # rows that the first page has room for
 _PRINTED = 60  # rows of a table in the terminal
+_COLUMNS = 8  # of a table of cases that the page can show
 _BASE = "Each case is this one with the parameters above put in."
 _TABLE_COPY = "cases.csv"
 
@@ -117,6 +119,7 @@ def campaign_report(results: Results) -> Report:
         Chapter("Sensitivity", sensitivity.sensitivity_blocks(summary["sensitivity"])),
         Chapter("What was run", ran),
         Chapter("The base case", [_BASE, *input_tables(campaign.base)]),
+        assumed_chapter(results.plan.jobs[0].model.completed(campaign.base)),
         Chapter("Worst cases", [worst.worst_table(results, picks, files)] if picks else [], True),
         Chapter("Models and definitions", [Bullets(assumptions), DEFINITION_OF_U], True),
         Chapter("To run it again", _rerun_blocks(rerun), True),
@@ -150,11 +153,16 @@ def _described(campaign: Definition) -> list[Block]:
     text = f"The cases are made from {', and '.join(parts)}."
     if design.block > 1:
         text += f" Percentiles and chances use its {2 * design.draws // design.block:,} free draws."
-    rows = [
-        [name, _values(design.vary[name]) if name in design.vary else "from the table"]
-        for name in design.kinds
-    ]
-    return [text, Table(["parameter", "values"], rows, labels=2)]
+    rows, table = [[name, _values(given)] for name, given in design.vary.items()], design.table
+    listed = []
+    if table and len(table) <= _PRINTED and len(table.kinds) <= _COLUMNS:
+        cells = [
+            [shown(x, table.kinds[k]) for k, x in table.row(i).items()] for i in range(len(table))
+        ]
+        listed = [Table([*table.kinds], cells, "The table of cases.")]
+    elif table:
+        rows += [[name, "from the table"] for name in table.kinds]
+    return [text, *([Table(["parameter", "values"], rows, labels=2)] if rows else []), *listed]
 
 
 def _values(parameter: Parameter) -> str:

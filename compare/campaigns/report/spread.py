@@ -61,7 +61,9 @@ def cases_table(found: Entries, results: Results) -> Table:
         for entry in found
     ]
     header = ["case", *labels[1:], *(of.title.replace(" ", "\n", 1) for of in given)]
-    caption = _caption(results) + (" * It misses the target." if results.limits else "")
+    caption = _caption(results)
+    if any(entry["misses"] for entry in found):
+        caption += " * It misses the target."
     return Table(header, rows, caption, len(labels))
 
 
@@ -125,10 +127,13 @@ def settlement_figure(results: Results) -> list[Figure]:
 
 
 def _shown(results: Results, curves: Any) -> Any:
-    """The times up to the design life; with none, until the slowest case has settled."""
+    """From when a case first moves to the design life; with none, until all have settled."""
     times, base = np.array(results.plan.common_times), results.campaign.base
-    end = results.campaign.life or np.inf
-    if not (results.campaign.life or base.output.times):
-        moving = np.abs(curves - curves[:, -1:]) > 1e-3 * np.abs(curves).max(1, keepdims=True)
-        end = times[min(np.flatnonzero(moving.any(0)).max(initial=0) + 1, len(times) - 1)]
-    return (times > 0) & (times <= end)
+    start, end = 0.0, results.campaign.life or np.inf
+    if not base.output.times:
+        slight = 1e-3 * np.abs(curves).max(1, keepdims=True)
+        start = times[max((np.abs(curves) > slight).any(0).argmax() - 1, 0)]
+        if not results.campaign.life:
+            moving = (np.abs(curves - curves[:, -1:]) > slight).any(0)
+            end = times[min(np.flatnonzero(moving).max(initial=0) + 1, len(times) - 1)]
+    return (times > 0) & (times >= start) & (times <= end)

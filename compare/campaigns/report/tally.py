@@ -63,6 +63,7 @@ class Tally:
     agreed: int = 0  # cases in which independent methods of some model agree
     refined: Counter[str] = field(default_factory=Counter)  # model: checks by one method alone
     skips: dict[str, str] = field(default_factory=dict)  # model: the first reason
+    unsolved: int = 0  # cases that no listed model takes
     builds: Counter[str] = field(default_factory=Counter)  # the cases that each build solved
 
     @property
@@ -91,6 +92,7 @@ def count(journal: Iterable[tuple[int, list[Row]]]) -> Tally:
         problems: dict[str, Row] = {}
         tally.builds.update({row[BUILD] for row in rows})
         tally.agreed += any(row.get("verdict") == "agree" for row in rows)
+        tally.unsolved += {row["status"] for row in rows} == {"skipped"}
         for row in rows:
             key = row["model"], row.get("method", "")
             tally.methods.setdefault(key, MethodTally()).add(row)

@@ -344,3 +344,8 @@ def test_the_bundled_example(tmp_path):
     chances = [entry["chance"] for entry in found.summary["targets"]]
     assert found.passed
     assert chances[0] < chances[1] < chances[2]
+
+
+def test_cases_that_no_model_takes_are_not_left_out_unseen(run):
+    vary, job = {"column.length": ["5 m", "4 m"]}, {"model": "barron", "milestones": False}
+    assert "cases left out" in {note.kind for note in run(vary=vary, run=[job]).warnings}

@@ -55,7 +55,7 @@ def test_the_ledger_holds_and_every_figure_has_data(name):
 
 
 def test_the_docs_give_the_ledgers_totals():
-    page = (DOCS / "reproductions.md").read_text(encoding="utf-8")
+    page = (DOCS / "validation" / "papers.md").read_text(encoding="utf-8")
     rows = re.findall(r"^\| `?([\w-]+)`? \|.*?((?: \d+ \|){5})$", page, re.MULTILINE)
     expected = {}
     for name in reproduction_names():
@@ -70,8 +70,8 @@ def test_the_docs_give_the_ledgers_totals():
 
 
 def test_the_gallery_is_small():
-    page = (DOCS / "reproductions.md").read_text(encoding="utf-8")
-    images = re.findall(r"\]\((images/[^)]+)\)", page)
+    page = (DOCS / "validation" / "papers.md").read_text(encoding="utf-8")
+    images = re.findall(r"\]\(\.\./(images/[^)]+)\)", page)
     assert 0 < sum((DOCS / image).stat().st_size for image in images) < 1.5e6
 
 
