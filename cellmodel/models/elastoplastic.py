@@ -1,8 +1,7 @@
 """Real ground: clay that remembers its past load and creeps, around a column that yields.
 
-At each depth column and soil share the strain εz. The wall moves out by e·a, which squeezes the
-soil by C = A e/(1 − A), so the soil's volume strain is εv = εz + 2C. With σ* the soil's
-equivalent oedometer stress and K = ν/(1 − ν):
+The wall moves out by e·a, which squeezes the soil by C = A e/(1 − A), so the soil's volume strain
+is εv = εzs + 2C. With σ* the soil's equivalent oedometer stress and K = ν/(1 − ν):
 
     εv = κ ln(σ*/σ0) + εp                  or Δσ*/M in a linear layer
     εp = max over time of (λ − κ) ln(σ*/σp), and at least 0
@@ -13,7 +12,10 @@ equivalent oedometer stress and K = ν/(1 − ν):
     A (Δσ′zc + uc) + (1 − A)(Δσ′zs + us) = q I(z)
     Δσ′rc + uc = Δσ′rs + us + min(J e, T)/a
 
-The column is Mohr–Coulomb under the strains (εz, −e, −e). Flow is that of `equal-strain` with
+Shear on the wall passes load between column and soil: see `cellmodel.physics.shear`. With
+`equal_strain`, εzc = εzs takes its place.
+
+The column is Mohr–Coulomb under the strains (εzc, −e, −e). Flow is that of `equal-strain` with
 today's permeability: see `cellmodel.physics.elastoplastic`.
 
 The soil's law is the NEN-Bjerrum isotache model, and the cell follows Balaam and Booker (1985)
@@ -28,6 +30,7 @@ from cellmodel.inputs.case import Case
 from cellmodel.inputs.units import DAY
 from cellmodel.models.free_strain import ZONED_CELL
 from cellmodel.models.model import Model, Solver, axisymmetric, no_cycle
+from cellmodel.notes import Note, notice, routine, warning
 from cellmodel.physics.defaults import real_ground
 from cellmodel.physics.elastoplastic import POISSON
 from cellmodel.physics.sharing import by_bulging, by_stiffness
@@ -42,6 +45,7 @@ REAL_GROUND = (
     "load.base_ratio", "load.embankment", "load.footing", "load.submerge",
 )  # fmt: skip
 _BACKGROUND = 0.2  # of the final settlement
+_DECIDES = 0.05  # the share of the compression that closing voids may take away
 
 
 def stone_starts_elastic(case: Case) -> None:
@@ -57,6 +61,13 @@ def stone_starts_elastic(case: Case) -> None:
             raise Unsupported(cause, f"{key}.K0")
 
 
+def shear_needs_bulging(case: Case) -> None:
+    options = case.elastoplastic
+    if "equal_strain" in options.model_fields_set and not (options.equal_strain or options.bulging):
+        cause = "a wall that is held has equal strain; leave equal_strain out, or let it bulge"
+        raise Unsupported(cause, "elastoplastic.bulging")
+
+
 def _run(solver: Solver, case: Case, tolerance: float) -> Result:
     result = solver(case, tolerance)
     require_voids(result)
@@ -64,7 +75,8 @@ def _run(solver: Solver, case: Case, tolerance: float) -> Result:
 
 
 def require_voids(result: Result) -> None:
-    if result.facts.get("voids_closed_share", 0.0) < 1:
+    """Refuses an answer that hangs on how the law stiffens, as that of a thin skin does not."""
+    if result.facts.get("stiffened_share", 0.0) < _DECIDES:
         return
     case, z = result.case, result.facts["voids_closed_depth_m"]
     i = case.ground.layer_at(z).index
@@ -78,61 +90,86 @@ def require_voids(result: Result) -> None:
     raise Unsupported(f"the {what} {z:.2f} m down: {advice}", f"soil[{i + 1}]", case.source)
 
 
-def findings(result: Result) -> list[str]:
+def findings(result: Result) -> list[Note]:
     """What only the solution can tell."""
     facts, case, notes = result.facts, result.case, []
     if facts.get("greatest_strain", 0.0) > LARGE_STRAIN:
-        share = facts["large_strain_share"]
+        small, share = not case.elastoplastic.finite_strain, facts["large_strain_share"]
+        cause = "Flow keeps the initial thickness, and a" if small else "A"
         notes.append(
-            f"{'Warning: the' if share > 0.25 else 'The'} strain passes {LARGE_STRAIN:.0%} over "
-            f"{facts['large_strain_thickness_m']:.2g} m of depth, which gives {share:.0%} of the "
-            f"compression, and reaches {facts['greatest_strain']:.0%}. The model keeps the initial "
-            "thickness, and a logarithmic law overstates so large a strain."
+            (warning if share > 0.25 else routine)(
+                "large strain",
+                "The strain passes {limit:.0%} over {thickness:length.2} of depth, which gives "
+                "{share:.0%} of the compression, and reaches {strain:.0%}. {cause} logarithmic law "
+                "overstates so large a strain.",
+                limit=LARGE_STRAIN,
+                thickness=facts["large_strain_thickness_m"],
+                share=share,
+                strain=facts["greatest_strain"],
+                cause=cause,
+            )
         )
-    background, final = facts.get("final_background_m", 0.0), result.final_soil
+    background, final = facts.get("final_background_m", 0.0), result.final_settlement
     if background > _BACKGROUND * abs(final):
         notes.append(
-            f"Warning: with no load at all this ground would creep by {1e3 * background:.0f} mm by "
-            f"day {facts['life_s'] / DAY:,.0f}, beside {1e3 * final:.0f} mm with it. Ground that "
-            "is not settling today has a higher OCR or POP, or less creep, than was given."
+            warning(
+                "background creep",
+                "With no load at all this ground would creep by {background:settlement} by day "
+                "{day:,.0f}, beside {final:settlement} with it. Ground that is not settling today "
+                "has a higher OCR or POP, or less creep, than was given.",
+                background=background,
+                day=facts["life_s"] / DAY,
+                final=final,
+            )
         )
     sleeve = case.column and case.column.encasement
     force = result.extra.get("hoop_force_kN_per_m")
     if sleeve and sleeve.strength and force is not None and force.max() >= sleeve.strength:
         notes.append(
-            f"Warning: the encasement reaches its strength of {sleeve.strength:.4g} kN/m. "
-            "The model lets it stretch at that force; a real one may tear."
+            warning(
+                "encasement yields",
+                "The encasement reaches its strength of {strength}. The model lets it stretch at "
+                "that force; a real one may tear.",
+                "column.encasement.strength",
+                strength=getattr(sleeve.strength, "text", sleeve.strength),
+            )
         )
     return notes
 
 
-def soil_notes(case: Case) -> list[str]:
-    notes = []
+def soil_notes(case: Case) -> list[Note]:
+    notes, water = [], case.water
     if case.creeps and case.life <= case.knots[-1]:
-        notes.append("Warning: output.life ends before the loading does; it counts from time zero.")
+        early = "{keys} ends before the loading does; it counts from time zero."
+        notes.append(warning("short life", early, "output.life"))
     if case.creeps:
-        notes.append(f"Creep has no end, so 'final' and U refer to day {case.life / DAY:,.0f}.")
+        endless = "Creep has no end, so 'final' and U refer to day {day:,.0f}."
+        notes.append(routine("endless creep", endless, day=case.life / DAY))
+    if case.core and water.head + water.table > 0:
+        relief = (
+            "The seepage from {keys} is taken as it stood before the treatment. Columns or drains "
+            "that relieve it add settlement, which is left out."
+        )
+        notes.append(notice("artesian relief", relief, "ground.base_head"))
     return notes
 
 
-def _notes(case: Case) -> list[str]:
-    notes, ground = soil_notes(case), case.ground
-    if case.column and case.elastoplastic.bulging:
-        layers = [layer for layer in ground.layers if layer.column]
-        if any(x.soil.nu is None or (x.column and x.column.nu is None) for x in layers):
-            notes.append(f"Poisson's ratio is {POISSON} where it is not given.")
-    if case.column and ground.floating:
-        notes.append(
-            "Equal strain holds below the tip too, so the column does not punch into the soil "
-            "there; settlement may be underestimated."
+def _notes(case: Case) -> list[Note]:
+    notes, layers = soil_notes(case), [layer for layer in case.ground.layers if layer.column]
+    if not case.column:
+        return notes
+    options = case.elastoplastic
+    if options.bulging and any(None in (x.soil.nu, x.zones[0].nu) for x in layers):
+        notes.append(routine("poisson", f"Poisson's ratio is {POISSON} where it is not given."))
+    if (options.equal_strain or not options.bulging) and (
+        case.ground.floating or case.biot.top != "rigid"
+    ):
+        held = (
+            "With {keys}, the soil cannot settle beside the column's head, nor a tip punch; "
+            "settlement is underestimated."
         )
-    if case.column and case.biot.top == "flexible":
-        notes.append(
-            "Under a flexible fill this model typically settles a tenth less than biot-plastic "
-            "by the end of loading."
-        )
-    if case.column and case.creeps:
-        notes.append("With creep, t90 can be over a third earlier than biot-plastic's.")
+        key = "equal_strain" if options.equal_strain else "bulging"
+        notes.append(notice("equal strain", held, f"elastoplastic.{key}"))
     return notes
 
 
@@ -142,19 +179,24 @@ MODEL = Model(
     assumptions=(
         "The ground is saturated, Darcy's law holds, and permeability falls with the void ratio.",
         "Strain is linear in ln σ′ below and above the preconsolidation stress; creep follows "
-        "isotaches. Strain is measured over the initial thickness.",
-        "Column and soil have one vertical strain at each depth, and no shear passes between them.",
+        "isotaches. Strain is over the initial thickness, and water flows through the present one.",
+        "The soil settles past the column in one radial shape. The wall slips at the soil's "
+        "strength, a floating tip punches, and a fill arches up to its own strength.",
         "The column is elastic and perfectly plastic (Mohr–Coulomb), and held by soil and sleeve.",
         "The pore pressure has Barron's radial profile at every instant.",
         "The cell lies under the centreline, and its side does not move.",
     ),
     citation="NEN-Bjerrum isotaches in a cell after Balaam and Booker (1985) and Castro and "
     "Sagaseta (2009); the joining is ours",
-    reads=(*REAL_GROUND, "elastoplastic", "drain", "drain.installed", "load.vacuum"),
-    requires=(axisymmetric, no_cycle, stone_starts_elastic),
+    reads=(
+        *REAL_GROUND, "elastoplastic", "drain", "drain.installed", "load.vacuum",
+        "ground.water_table", "ground.base_head", "soil.cohesion",
+    ),
+    requires=(axisymmetric, no_cycle, stone_starts_elastic, shear_needs_bulging),
     assumes=real_ground,
     notes=_notes,
     run=_run,
     linear=False,
+    linear_twin="equal-strain",
     sharing=lambda c, layer: (by_bulging if c.elastoplastic.bulging else by_stiffness)(c, layer),
-)
+)  # fmt: skip

@@ -13,7 +13,7 @@ where d = us − uc, and εc = εz − 2e is the column's volume strain. With no
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,34 +21,58 @@ from cellmodel.errors import SolverError, StonecolError, Unsupported
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.ground import Layer, Medium
 from cellmodel.inputs.insitu import Clay
+from cellmodel.inputs.loading import USUAL_FILL_WEIGHT
 from cellmodel.inputs.profile import Column, Soil
-from cellmodel.inputs.signals import Array
+from cellmodel.inputs.signals import Array, History
 from cellmodel.inputs.units import DAY
 from cellmodel.physics.composite import coupled_stratum
 from cellmodel.physics.drainage import Radial, no_drain, radial_flow
+from cellmodel.physics.shear import Shear, shear, wall_strength
 
 POISSON = 0.3  # where none is given
 # Clay swells without bound as its stress vanishes. A method stops where the mean vertical effective
 # stress of column and clay falls to this share of σ0, or the clay's σ* does once that mean has
 # halved. Under a greater mean the clay's may vanish: a sleeve can lift the load off it.
 LOST = 1e-3
+OPEN_VOIDS = 0.1  # the share of its voids that clay has left when its law begins to stiffen
+THINNEST = 0.05  # the least share of its first thickness that flow takes ground to have
+
+
+class Drivers(NamedTuple):
+    """What changes with time: histories, or their values. Pressures are in kPa."""
+
+    load: Any
+    suction: Any
+    top: Any  # the excess pressure at the surface
+    base: Any  # and in the aquifer
+    sinkable: Any  # m: the most settlement that `submerge` counts
+    fill: Any  # m: the thickness that can arch
 
 
 @dataclass(frozen=True)
 class Permeability:
-    """k = k0 exp(−softening × εv) in one direction."""
+    """k = k0 exp(−softening × εv) in one direction, and over 1 − εv as well if it `keeps_c`."""
 
     k: float
     softening: float  # 1/ck
     virgin: float = 0.0  # c γw λ, where a coefficient of consolidation was given in place of k
     kappa: float = 0.0
+    finite: bool = False  # whether that c is for the specimen's present height
+    keeps_c: bool = False  # all along the virgin line, in finite strain
 
     def initial(self, stress: Array, preconsolidation: Array) -> Array:
         """k0 where σ0 and σp are these. A given c holds once the soil has recompressed to σp."""
         if not self.virgin:
             return np.full_like(stress, self.k)
         recovered = (preconsolidation / stress) ** (self.kappa * self.softening)
+        if self.finite and not self.keeps_c:
+            recovered /= np.maximum(1 - self.kappa * np.log(preconsolidation / stress), THINNEST)
         return self.virgin / preconsolidation * recovered
+
+    def change(self, volume: Array) -> Array:
+        """k/k0 at the volume strain εv."""
+        fall = np.exp(-self.softening * volume)
+        return np.asarray(fall / np.maximum(1 - volume, THINNEST) if self.keeps_c else fall)
 
 
 @dataclass(frozen=True)
@@ -92,9 +116,11 @@ class Stratum:
     clay: Clay | None  # None if it is linear, with the modulus M
     M: float
     K: float  # ν/(1 − ν)
+    voids: float  # the strain that would close them
+    wall: tuple[float, float]  # its strength in shear: a cohesion, and a multiple of σ*
     kh: Permeability
     kv: Permeability
-    drained: bool  # us = uc = 0 throughout
+    drained: bool  # us = uc = the pressure outside
     stone: Stone | None  # None where the core has the soil's law: a drain, or below the tip
     bulges: bool  # otherwise e = 0
     treated: bool  # above the tip of a column or drain
@@ -109,8 +135,8 @@ class Stratum:
 
 @dataclass(frozen=True, eq=False)
 class UnitCell:
-    """Boundaries: at z = 0, uc = −suction, and us = 0, or −suction under a membrane; a sealed top
-    passes no flow from the soil. At a drained base us = uc = 0.
+    """Boundaries: at z = 0, uc = top − suction, and us = top, less the suction under a membrane; a
+    sealed top passes no flow from the soil. At a drained base us = uc = base.
     """
 
     case: Case
@@ -118,6 +144,7 @@ class UnitCell:
     core: float  # m
     installed: float  # when `flow` replaces `early_flow`
     end: float | None  # the time that "final" refers to; None if it is the drained state
+    shear: Shear | None  # None where column and soil share one strain
 
     @property
     def sealed(self) -> bool:
@@ -130,15 +157,48 @@ class UnitCell:
     def influence(self, z: Any) -> Array:
         return self.case.load.influence(z, self.case.ground.H)
 
-    def sinkable(self, loaded: bool) -> float:
-        """The most settlement that `submerge` counts.
+    def drivers(self, loaded: bool) -> Drivers:
+        """With no load the water stands still, and only what lay above it can sink."""
+        case, still = self.case, History(())
+        if not loaded:
+            old_fill = case.in_situ.surface_pressure / USUAL_FILL_WEIGHT
+            sinkable = History.standing(case.initial_stress.water_table + old_fill)
+            return Drivers(still, still, still, still, sinkable, still)
+        sinkable = case.sinkable if case.load.submerge else still
+        fill = case.thickness if self.shear and case.biot.top == "fill" else still
+        return Drivers._make([*case.drivers, sinkable, fill])
 
-        With no load, only what already lies above the water table can sink below it. The surface
-        pressure is taken as fill of twice the weight of water.
+    def knots(self, drivers: Drivers) -> tuple[Array, np.ndarray]:
+        """When anything changes course, and whether the ground feels a jump then."""
+        times = np.unique(np.concatenate([[self.installed], *(each.knots for each in drivers)]))
+        jumps = (times == self.installed) & (times > 0)
+        for each in drivers:
+            sudden = each.knots[np.abs(each.jumps) > 1e-12 * each.peak]
+            if each is drivers.sinkable or each is drivers.fill:  # nothing has settled at first
+                sudden = sudden[sudden > 0]
+            if sudden.size:
+                jumps |= np.isin(times, sudden)
+        return times, jumps
+
+    def from_base(self, z: Any) -> Array:
+        """The base's share in a given pressure, the rest being the top's.
+
+        It is 0 or 1 in a drained layer, and runs straight along an ideal drain that joins the two.
         """
-        case = self.case
-        above = case.in_situ.surface_pressure / (2 * case.ground.gamma_w)
-        return math.inf if loaded else float(case.initial_stress.water_table + above)
+        ground, aquifer = self.case.ground, self.case.water.aquifer - 1e-9 * self.case.ground.H
+        if ground.length < aquifer or aquifer <= 0:
+            return np.asarray(z >= aquifer, dtype=float)
+        outlet = max((s.bottom for s in self.strata if s.drained and s.bottom < aquifer), default=0)
+        return np.asarray(np.interp(z, [outlet, aquifer], [0.0, 1.0]))
+
+    def headroom(self, z: Any) -> Array:
+        """γw × the height above the first water table.
+
+        A rising table lifts no ground that it has not reached, so that much of a positive `top`
+        is added to the total stress there.
+        """
+        height = np.maximum(self.case.initial_stress.water_table - z, 0.0)
+        return np.asarray(self.case.ground.gamma_w * height)
 
     def place(self, z: float, t: float) -> str:
         """When and where, for a message."""
@@ -185,11 +245,12 @@ def unit_cell(case: Case) -> UnitCell:
     ground, water_table = case.ground, case.initial_stress.water_table
     radius = ground.layers[0].zones[0].outer if ground.a else 0.0
     installed = float(case.drain.installed) if case.drain else 0.0
-    strata = []
+    strata, transfer = [], shear(case)
     for layer in ground.layers:
         soil, law = case.soil[layer.index], case.clays[layer.index]
         nu = POISSON if soil.nu is None else soil.nu
         flow = _flow(case, layer, radius)
+        bulges = bool(case.column and layer.column and case.elastoplastic.bulging)
         whole = Stratum(
             layer.index,
             layer.top,
@@ -197,10 +258,12 @@ def unit_cell(case: Case) -> UnitCell:
             law,
             layer.soil.M,
             nu / (1 - nu),
-            *_permeabilities(soil, law, layer.soil, ground.gamma_w),
+            voids(soil),
+            wall_strength(soil),
+            *_permeabilities(case, layer),
             soil.drained,
             _stone(case.column, layer.column, soil) if case.column and layer.column else None,
-            bool(case.column and layer.column and case.elastoplastic.bulging),
+            bulges or transfer is not None,
             layer.column is not None,
             case.load.submerge and layer.top >= water_table - 1e-9 * ground.H,
             flow,
@@ -211,25 +274,41 @@ def unit_cell(case: Case) -> UnitCell:
             whole = replace(whole, top=water_table, submerges=case.load.submerge)
         strata.append(whole)
     end = case.life if case.creeps else None
-    return UnitCell(case, tuple(strata), (radius / ground.b) ** 2, installed, end)
+    return UnitCell(case, tuple(strata), (radius / ground.b) ** 2, installed, end, transfer)
 
 
-def _permeabilities(
-    soil: Soil, law: Clay | None, medium: Medium, gamma_w: float
-) -> tuple[Permeability, Permeability]:
+def voids(soil: Soil) -> float:
+    """The porosity; all of the volume where no void ratio is given."""
+    return soil.e0 / (1 + soil.e0) if soil.e0 else 1.0
+
+
+def stiffened(strain: Any, porosity: Any) -> Array:
+    """εv where the logarithmic law gives `strain`: the last of the voids close exponentially."""
+    last = OPEN_VOIDS * porosity
+    beyond = np.maximum(strain - porosity + last, 0.0)
+    return np.asarray(strain - beyond - last * np.expm1(-beyond / last))
+
+
+def _permeabilities(case: Case, layer: Layer) -> tuple[Permeability, Permeability]:
     """Horizontal and vertical. With no Ck, k falls so as to keep c constant on the virgin line."""
+    soil, law, finite = (
+        case.soil[layer.index],
+        case.clays[layer.index],
+        case.elastoplastic.finite_strain,
+    )
     softening = 1 / law.lam if law else 0.0
     if soil.Ck:
         softening = (1 + (soil.e0 or 0.0)) * math.log(10) / soil.Ck
 
     def one(k: float, c: float | None) -> Permeability:
         if law and c:
-            return Permeability(k, softening, c * gamma_w * law.lam, law.kappa)
+            virgin = c * case.ground.gamma_w * law.lam
+            return Permeability(k, softening, virgin, law.kappa, finite, finite and not soil.Ck)
         return Permeability(k, softening)
 
     ch = soil.ch if soil.kh or soil.ch else soil.cv
     cv = soil.cv if soil.kv or soil.cv else soil.ch
-    return one(medium.kh, ch), one(medium.kv, cv)
+    return one(layer.soil.kh, ch), one(layer.soil.kv, cv)
 
 
 def _stone(column: Column, medium: Medium, soil: Soil) -> Stone:

@@ -10,7 +10,8 @@ import numpy as np
 
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array
-from cellmodel.physics.elastoplastic import Stratum, UnitCell
+from cellmodel.physics.elastoplastic import Stratum, UnitCell, stiffened, voids
+from cellmodel.physics.shear import settlement_shape
 from cellmodel.results.accuracy import pressure_scale, settlement_scale
 from cellmodel.results.result import Result
 
@@ -21,12 +22,13 @@ Curves = dict[str, Array]  # by time, and then by layer or output point
 class Fields(NamedTuple):
     """(times, depths) arrays. Stresses are rises in vertical effective stress, in kPa."""
 
-    strain: Array  # εz
+    strain: Array  # εz, mean over the cell
     bulge: Array  # e
     us: Array
     uc: Array  # equal to us in natural ground
     soil: Array  # Δσ′zs
     column: Array  # Δσ′zc; the soil's where the core is no column
+    apart: Array  # εzs − εzc
     creep: Array  # εp beyond (λ − κ) ln(σ*/σp) at the greatest σ* so far, and at least 0
     yielded: Array  # 1 where the column has yielded by then, else 0
 
@@ -52,12 +54,13 @@ def curves(cell: UnitCell, rule: Quadrature, fields: Fields) -> Curves:
         "layers": np.add.reduceat(fields.strain * h, first, axis=1),
         "u_soil": (u_soil @ ((1 - A) * h) + u_core @ beneath) / (ground.H - A * ground.length),
         # The column bulges into the volume that the soil loses, and spreads it over the cell.
-        "creep": fields.creep @ (h * (1 - A * bulges[hosts])),
+        "creep": fields.creep @ (h * (1 - A * (bulges * treated)[hosts])),
     }
     if A:
         along = along / ground.length
         found["u_column"] = u_core @ along
     if cell.case.column:
+        found["differential"] = fields.apart @ h
         found["on_soil"] = (fields.soil + u_soil) @ along
         found["on_column"] = (fields.column + u_core) @ along
         found["bulge"] = fields.bulge[:, along > 0].max(axis=1)
@@ -65,8 +68,8 @@ def curves(cell: UnitCell, rule: Quadrature, fields: Fields) -> Curves:
     return found
 
 
-def point_curves(cell: UnitCell, fields: Fields, settlement: Array) -> Curves:
-    """From fields and settlement at the depth of each of the case's points, in their order."""
+def point_curves(cell: UnitCell, fields: Fields, settlement: Array, d: Array) -> Curves:
+    """From the fields, the mean settlement and d at the depth of each of the case's points."""
     case, points = cell.case, cell.case.points
     z, a = np.array([point.z for point in points], dtype=float), case.ground.a
     r = np.array([np.nan if point.r is None else point.r for point in points])
@@ -77,12 +80,16 @@ def point_curves(cell: UnitCell, fields: Fields, settlement: Array) -> Curves:
         strain = _volume_strain(cell, fields)[:, here]
         shape[:, here] = _shape(cell, stratum, z[here], r[here], inside[here], strain)
     u = fields.uc + shape * (fields.us - fields.uc)
+    beyond = np.zeros_like(z)  # the point's share of d, less the cell's mean share
+    if cell.shear:
+        beyond = np.where(np.isnan(r), ~inside, settlement_shape(case.ground, r))
+        beyond -= 1 - case.ground.area_ratio
     return {
         "u_points": u,
-        "settlement_points": settlement,
+        "settlement_points": settlement + beyond * d,
         "effective_points": np.where(inside, fields.column, fields.soil),
-        "strain_points": fields.strain,
-        "bulge_points": fields.bulge,
+        "strain_points": fields.strain + beyond * fields.apart,
+        "bulge_points": fields.bulge * np.array([s.treated for s in cell.strata])[hosts],
         "yielded_points": fields.yielded,
     }
 
@@ -90,17 +97,26 @@ def point_curves(cell: UnitCell, fields: Fields, settlement: Array) -> Curves:
 def gap(cell: UnitCell, ours: Curves, theirs: Curves) -> float:
     """The largest difference, in the measure of `accuracy.distance`.
 
-    `final` (one value) and `background` (by time) join the curves before this is asked. The
+    `final` (the mean and d) and `background` (by time) join the curves before this is asked. The
     final settlement is measured against itself, where that is larger than the scale.
     """
-    depth, load = settlement_scale(cell.case, ours["settlement"]), pressure_scale(cell.case)
-    scales = dict.fromkeys(
-        ("settlement", "layers", "settlement_points", "creep", "background"), depth
-    )
+    ours, theirs = (found | _surfaces(cell, found) for found in (ours, theirs))
+    depth = settlement_scale(cell.case, ours["soil"], ours["column"])
+    load, names = pressure_scale(cell.case), ("layers", "settlement_points", "creep", "background")
+    scales = dict.fromkeys(("soil", "column", "differential", *names), depth)
     scales |= dict.fromkeys(("u_soil", "u_column", "u_points"), load)
-    scales["final"] = scales["final_background"] = max(depth, float(np.abs(ours["final"]).max()))
+    final = max(depth, float(np.abs(ours["finals"]).max()))
+    scales["finals"] = scales["final_background"] = final
     shared = (name for name in scales if name in ours and name in theirs)
     return float(np.max([np.abs(ours[k] - theirs[k]).max() / scales[k] for k in shared]))
+
+
+def _surfaces(cell: UnitCell, found: Curves) -> Curves:
+    """The settlement of soil and column by time, and the `finals` of the two."""
+    A = cell.case.ground.area_ratio
+    shares = np.array([A, A - 1]) * bool(cell.shear and not cell.shear.raft)
+    soil, column = (found["settlement"] + x * found.get("differential", 0.0) for x in shares)
+    return {"soil": soil, "column": column, "finals": found["final"] @ [np.ones(2), shares]}
 
 
 def result_from(
@@ -109,11 +125,11 @@ def result_from(
     """The result. `found` has `final` and, with creep, `background` and `final_background`.
 
     `peak` is the soil's greatest volume strain at each of the rule's depths, at any time up to
-    the end.
+    the end, before it is `stiffened`.
     """
-    case, settlement = cell.case, found["settlement"]
-    final = float(found["final"].item())
-    final *= abs(final) > 1e-4 * settlement_scale(case)  # elastic ground, unloaded, ends at zero
+    case, surfaces = cell.case, _surfaces(cell, found)
+    # Elastic ground, unloaded, ends at zero.
+    finals = surfaces["finals"] * (np.abs(surfaces["finals"]) > 1e-4 * settlement_scale(case))
     extra: Curves = {}
     facts = strain_facts(cell.case, rule.z, rule.weights, peak)
     if cell.end:
@@ -122,7 +138,7 @@ def result_from(
         facts |= {"life_s": cell.end, "final_background_m": float(found["final_background"].item())}
     ratio = None
     if case.column:
-        ratio, on_soil = np.full_like(settlement, np.nan), found["on_soil"]
+        ratio, on_soil = np.full(len(case.times), np.nan), found["on_soil"]
         loaded = (case.history.after(case.times) != 0) & (on_soil != 0)
         np.divide(found["on_column"], on_soil, out=ratio, where=loaded)
         extra |= {"stress_soil_kPa": on_soil, "stress_column_kPa": found["on_column"]}
@@ -133,10 +149,10 @@ def result_from(
     return Result(
         case=case,
         error=error,
-        settlement_soil=settlement,
-        final_soil=final,
-        settlement_column=settlement if case.core else None,
-        final_column=final if case.core else None,
+        settlement_soil=surfaces["soil"],
+        final_soil=float(finals[0]),
+        settlement_column=surfaces["column"] if case.core else None,
+        final_column=float(finals[1]) if case.core else None,
         u_soil=found["u_soil"],
         u_column=found.get("u_column"),
         stress_ratio=ratio,
@@ -158,7 +174,7 @@ def _mean_pressures(cell: UnitCell, hosts: np.ndarray, fields: Fields) -> tuple[
 
 def _volume_strain(cell: UnitCell, fields: Fields) -> Array:
     A = cell.case.ground.area_ratio
-    return fields.strain + 2 * A / (1 - A) * fields.bulge
+    return fields.strain + A * fields.apart + 2 * A / (1 - A) * fields.bulge
 
 
 def _shape(
@@ -167,7 +183,7 @@ def _shape(
     """(u − uc)/d at radii, or over a region where r is NaN: Barron's profile with today's k."""
     ground, placed = cell.case.ground, ~np.isnan(r)
     c, radii = ground.b * cell.core**0.5, r[placed]
-    kh = stratum.kh.initial(*cell.stresses(stratum, z)) * np.exp(-stratum.kh.softening * strain)
+    kh = stratum.kh.initial(*cell.stresses(stratum, z)) * stratum.kh.change(strain)
     within = np.where(inside, 1 - cell.core / ground.area_ratio, 1.0)
     within[placed] = np.where(radii < c, 2 * (radii / c) ** 2 - 1, 1.0)
     shapes = []
@@ -211,15 +227,20 @@ def _at_points(cell: UnitCell, found: Curves) -> Curves:
 
 
 def strain_facts(case: Case, z: Array, thickness: Array, peak: Array) -> dict[str, float]:
-    """The worst strain, and how near it comes to closing the pores, from the `peak` at each z."""
+    """The worst strain, and how near it comes to closing the pores, from the `peak` at each z.
+
+    `stiffened_share` is the part of the law's compression that the voids have no room for.
+    """
     layers = case.ground.layers
-    voids = np.array([e0 / (1 + e0) if (e0 := case.soil[x.index].e0) else 1.0 for x in layers])
     hosts = np.searchsorted([layer.bottom for layer in layers[:-1]], z)
-    used, large = peak / voids[hosts], thickness * (peak > LARGE_STRAIN)
+    porosity = np.array([voids(case.soil[layer.index]) for layer in layers])[hosts]
+    used, large = peak / porosity, thickness * (peak > LARGE_STRAIN)
+    real, whole = stiffened(peak, porosity), max(float(thickness @ peak), 1e-300)
     return {
-        "greatest_strain": float(peak.max()),
+        "greatest_strain": float(real.max()),
         "large_strain_thickness_m": float(large.sum()),
-        "large_strain_share": float(large @ peak / max(float(thickness @ peak), 1e-300)),
+        "large_strain_share": float(large @ peak / whole),
+        "stiffened_share": float(thickness @ (peak - real) / whole),
         "voids_closed_share": float(used.max()),
         "voids_closed_depth_m": float(z[used.argmax()]),
     }

@@ -16,7 +16,6 @@ from cellmodel.models.model import Model
 from cellmodel.notes import Note, warning
 from cellmodel.physics.camclay import Compression
 from cellmodel.physics.composite import suction_leaks
-from cellmodel.physics.ends import end_settlements
 from cellmodel.physics.hand import cemented
 from cellmodel.physics.priebe import ASSUMED_FRICTION_ANGLE, yielding_stress_ratio
 from cellmodel.physics.stress import Linear, depth_curve, depth_mean
@@ -26,7 +25,6 @@ _MATTERS = 0.25  # the share of the compression, or of the column's length, that
 _NOTICEABLE = 0.05  # of a load or a settlement
 _HEAVY_GROUND = 10.0  # kN/m3, effective: where no weight is given, it errs towards no warning
 _MANY_COLUMNS = 25  # under a footing; with fewer, about two in three are at its edge
-_ENDS = 0.1  # of the settlement: what the ends of a column may add without a warning
 
 
 @dataclass(frozen=True)
@@ -221,42 +219,6 @@ def _leak(cell: _Cell) -> Note | None:
     )
 
 
-def _is_mapped(cell: _Cell) -> bool:
-    """Whether the `closure` campaign, against `biot-plastic`, speaks of this cell."""
-    return bool(cell.model.name == "elastoplastic" and cell.case.column and cell.case.history.peak)
-
-
-def _column_ends(cell: _Cell) -> Note | None:
-    if not _is_mapped(cell):
-        return None
-    total, head, tip = end_settlements(cell.case)
-    if not head + tip > _ENDS * total:
-        return None
-    where, raft = "the column punches into the soil at its tip", ""
-    if head > tip:
-        where = "a flexible fill presses the soil down beside the column's head"
-        raft = ' Under a raft, set biot.top = "rigid".'
-    return warning(
-        "column ends",
-        f"Here {where}, which equal strain leaves out and which is a large share. On such cells "
-        f"this model can give under half the settlement of biot-plastic; check with that.{raft}",
-    )
-
-
-def _floating(cell: _Cell) -> Note | None:
-    case = cell.case
-    if not (_is_mapped(cell) and case.ground.floating and case.biot.top == "flexible"):
-        return None
-    if cell.share_of_compression([not part.layer.column for part in cell.parts]) <= _NOTICEABLE:
-        return None
-    return warning(
-        "floating column",
-        "The column floats in compressible soil, and this model cannot punch it. Under a flexible "
-        "fill it typically gives a sixth less settlement than biot-plastic at the end of loading. "
-        "Check early settlements with that model.",
-    )
-
-
 def _few_columns(cell: _Cell) -> Note | None:
     case, footing = cell.case, cell.case.load.footing
     if not (footing and case.column and case.ground.axisymmetric):
@@ -274,5 +236,4 @@ def _few_columns(cell: _Cell) -> Note | None:
 
 _JUDGES = (
     _large_strain, _rebound, _overstressed, _worse_than_untreated, _leak, _few_columns,
-    _column_ends, _floating,
 )  # fmt: skip

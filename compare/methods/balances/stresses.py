@@ -49,6 +49,9 @@ def equilibrium(
     found = np.einsum("trz,r->tz", stresses, list(regions.values()))
     with_depth = cell.spread(z) if spreads else np.ones(len(z))
     applied = np.outer([load.pressure_at(case, t) for t in times], with_depth)
+    if submerges:  # a rising table adds its pressure to the ground that was dry
+        risen = np.maximum([load.water_changes(case, t)[0] for t in times], 0)
+        applied += np.minimum.outer(risen, case.unit_weight_water * np.maximum(table - z, 0))
     if sinks:
         sunk = at_points(there, "settlement_m")[:, -len(regions) :] @ list(regions.values())
         sunk = np.minimum(sunk, [load.above_water(case, t) for t in times])

@@ -1,14 +1,22 @@
 """The material laws over one step, and the pore pressures that equilibrium then requires.
 
-Given σ* and e, every stress follows without iteration, and the two equations of equilibrium
-give us and uc. Each function returns exact derivatives too.
+Given a slice's unknowns, every stress follows without iteration, and the two equations of
+equilibrium give us and uc. All are dual numbers, so they carry their exact derivatives.
+
+Newton's method can leap from one plastic limit to the other and back. So a law that would change
+sides answers elastically for one iteration, which is marked `_PASSING` and cannot be the last.
 """
 
 import math
 from typing import Any
 
+from cellmodel.physics.elastoplastic import OPEN_VOIDS
+from numerical.dual import Dual, chain, greater, unknown
 from numerical.elastoplastic.fd.records import MOHR_COULOMB, SOIL
 from numerical.jit import inner
+
+_APEX, _PASSING = 2.0, 3.0  # sides, beside 1, −1 and 0 for none
+_ROUNDING = 1e-9  # kPa: a stress this near its limit is still elastic
 
 
 @inner
@@ -22,7 +30,9 @@ def _mean_decay(x: float) -> tuple[float, float]:
 
 
 @inner
-def plastic_strain(soil: Any, old: Any, s: float, log_age: float) -> tuple[float, float]:
+def plastic_strain(
+    soil: Any, s0: float, plastic: float, s: float, log_age: float
+) -> tuple[float, float]:
     """εp and ∂εp/∂s after a step of exp(log_age) reference times.
 
     With creep, exp(εp/μ) grows by ∫(σ*/σp)ⁿ dt/t0. That is integrated exactly for ln σ* linear
@@ -30,106 +40,162 @@ def plastic_strain(soil: Any, old: Any, s: float, log_age: float) -> tuple[float
     """
     if not soil.mu:
         virgin = (soil.lam - soil.kappa) * (s - soil.past)
-        return (virgin, soil.lam - soil.kappa) if virgin >= old.plastic else (old.plastic, 0.0)
+        return (virgin, soil.lam - soil.kappa) if virgin >= plastic else (plastic, 0.0)
     n = (soil.lam - soil.kappa) / soil.mu
-    mean, slope = _mean_decay(n * abs(s - old.s))
-    exponent = log_age + n * (max(s, old.s) - soil.past) - old.plastic / soil.mu
-    weight = 1 + slope / mean if s > old.s else -slope / mean  # of the step's end in the integral
+    mean, slope = _mean_decay(n * abs(s - s0))
+    exponent = log_age + n * (max(s, s0) - soil.past) - plastic / soil.mu
+    weight = 1 + slope / mean if s > s0 else -slope / mean  # of the step's end in the integral
     if exponent > 50:
-        return old.plastic + soil.mu * (exponent + math.log(mean)), soil.mu * n * weight
+        return plastic + soil.mu * (exponent + math.log(mean)), soil.mu * n * weight
     growth = math.exp(exponent) * mean
-    return old.plastic + soil.mu * math.log1p(growth), soil.mu * n * weight * growth / (1 + growth)
+    return plastic + soil.mu * math.log1p(growth), soil.mu * n * weight * growth / (1 + growth)
 
 
 @inner
-def column_stress(
-    stone: Any, old: Any, new: Any, vertical: float, radial: float
-) -> tuple[float, float, float, float]:
-    """Sets p and q after these increments of strain, by a return to the Mohr–Coulomb edges.
+def _compress(soil: Any, old: tuple[float, float, float], s: Dual, log_age: float) -> Any:
+    """Δσ*, εv and εp from the `old` s, Δσ* and εp; and `kept` and `gain` for any shear stress.
 
-    Returns ∂p/∂εvol, ∂p/∂(εz − εr), ∂q/∂εvol and ∂q/∂(εz − εr).
+    τ = kept × its old value + gain × Δγ solves dτ = G dγ − τ dεp/κ for a mean G, γ linear in εp.
     """
-    K, G = stone.bulk, stone.shear
-    new.p = old.p + K * (vertical + 2 * radial)
-    new.q = old.q + 2 * G * (vertical - radial)
-    new.yielded = old.yielded
-    if stone.core != MOHR_COULOMB:
-        return K, 0.0, 0.0, 2 * G
-    p0, q0 = stone.initial * (1 + 2 * stone.K0) / 3, stone.initial * (1 - stone.K0)
-    side = 1.0 if q0 + new.q >= 0 else -1.0  # compression or extension
-    sine = stone.sin_friction
-    apex = -stone.cohesion * math.sqrt(1 - sine**2) / sine
-    friction = 6 * sine / (3 - side * sine)
-    excess = side * (q0 + new.q) - friction * (p0 + new.p - apex)
-    if excess <= 0:
-        return K, 0.0, 0.0, 2 * G
-    new.yielded = 1.0
-    dilation = 6 * stone.sin_dilation / (3 - side * stone.sin_dilation)
-    hardness = 3 * G + K * friction * dilation
-    new.p += K * dilation * excess / hardness
-    if p0 + new.p < apex:
-        new.p, new.q = apex - p0, -q0
-        return 0.0, 0.0, 0.0, 0.0
-    new.q -= side * 3 * G * excess / hardness
-    p_volume, p_shear = 3 * G * K / hardness, side * 2 * G * K * dilation / hardness
-    return p_volume, p_shear, side * friction * p_volume, side * friction * p_shear
+    if not soil.lam:
+        return soil.M * s, s, 0.0, chain(s, 1.0, 0.0), chain(s, (1 - soil.K) * soil.M / 2, 0.0)
+    stress = soil.initial * math.exp(s.value)
+    rise = chain(s, stress - soil.initial, stress)
+    plastic, slope = plastic_strain(soil, old[0], old[2], s.value, log_age)
+    volume, last = (
+        chain(s, soil.kappa * s.value + plastic, soil.kappa + slope),
+        OPEN_VOIDS * soil.voids,
+    )
+    if volume.value > soil.voids - last:
+        left = math.exp((soil.voids - volume.value) / last - 1)
+        volume = chain(volume, soil.voids - last * left, left)
+    relaxation = chain(s, plastic - old[2], slope) / soil.kappa
+    value, slope = _mean_decay(relaxation.value)
+    mean = chain(relaxation, value, slope)
+    modulus = (1 - soil.K) / (4 * soil.kappa) * (2 * soil.initial + old[1] + rise)
+    return rise, volume, plastic, 1 - relaxation * mean, modulus * mean
 
 
 @inner
-def respond(cell: Any, ground: Any, old: Any, new: Any, load: float, log_age: float) -> None:
-    """Fills in a slice's state from its unknowns, under the total stress `load`."""
-    s, A, m = new.s, cell.area_ratio, cell.core
-    new.highest = max(old.highest, s)
-    if ground.lam:
-        stress = ground.initial * math.exp(s)
-        rise, rise_s = stress - ground.initial, stress
-        new.plastic, plastic_s = plastic_strain(ground, old, s, log_age)
-        new.volume, new.volume_s = ground.kappa * s + new.plastic, ground.kappa + plastic_s
-    else:
-        rise, rise_s, plastic_s = ground.M * s, ground.M, 0.0
-        new.volume, new.volume_s = s, 1.0
+def _column_stress(stone: Any, old: Any, new: Any, vertical: Dual, radial: Dual) -> Any:
+    """Δσ′z and Δσ′r after these increments of strain, by a return to the Mohr–Coulomb edges."""
+    K, G = stone.bulk, stone.shear
+    p, q = old.p + K * (vertical + 2 * radial), old.q + 2 * G * (vertical - radial)
+    before, new.stone_side, new.yielded = new.stone_side, 0.0, old.yielded
+    if stone.core == MOHR_COULOMB:
+        p0, q0 = stone.initial * (1 + 2 * stone.K0) / 3, stone.initial * (1 - stone.K0)
+        side = 1.0 if q0 + q.value >= 0 else -1.0  # compression or extension
+        sine = stone.sin_friction
+        apex = -stone.cohesion * math.sqrt(1 - sine**2) / sine
+        friction = 6 * sine / (3 - side * sine)
+        excess = side * (q0 + q) - friction * (p0 + p - apex)
+        if excess.value > _ROUNDING:
+            dilation = 6 * stone.sin_dilation / (3 - side * stone.sin_dilation)
+            flow = excess / (3 * G + K * friction * dilation)
+            if p0 + p.value + K * dilation * flow.value < apex:
+                # The slopes are 0, but a trace of them keeps a loose column's matrix regular.
+                p, q = chain(p, apex - p0, 1e-7), chain(q, -q0, 1e-7)
+                new.stone_side, new.yielded = _APEX, 1.0
+            elif before == -side or before == _APEX:
+                new.stone_side = _PASSING
+            else:
+                p, q = p + K * dilation * flow, q - side * 3 * G * flow
+                new.stone_side, new.yielded = side, 1.0
+    new.p, new.q = p.value, q.value
+    return p + 2 / 3 * q, p - q / 3
 
-    squeeze = A / (1 - A) if ground.bulges else 0.0  # C/e
-    new.e = new.x if ground.bulges else 0.0
-    new.strain = new.volume - 2 * squeeze * new.e
-    tau_s = tau_e = 0.0
-    if ground.bulges and ground.lam:
-        # dτ = 2G dC − τ dεp/κ, solved for a mean G, and C linear in εp.
-        before = ground.initial + old.soil + 2 * old.tau
-        stiffness = (1 - ground.K) * squeeze / (2 * ground.kappa)
-        relaxation = (new.plastic - old.plastic) / ground.kappa
-        mean, slope = _mean_decay(relaxation)
-        kept = old.tau * (1 - relaxation * mean)
-        tau_e = stiffness * (before + rise_s) * mean
-        new.tau = kept + tau_e * (new.e - old.e)
-        tau_s = stiffness * (new.e - old.e) * rise_s * mean
-        tau_s += (tau_e * slope / mean * (new.e - old.e) - kept) * plastic_s / ground.kappa
-    elif ground.bulges:
-        tau_e = (1 - ground.K) * ground.M * squeeze
-        new.tau = tau_e * new.e
-    new.soil = rise - 2 * new.tau
-    soil_s, soil_x = rise_s - 2 * tau_s, -2 * tau_e
 
-    column_s, column_x = soil_s, 0.0
-    gap, gap_s, gap_x = new.x, 0.0, 1.0
-    new.column = new.soil
+@inner
+def _limited(trial: Dual, low: Dual, high: Dual, before: float) -> tuple[Dual, float]:
+    """A stress within its limits, and the side that it is on."""
+    if trial.value > high.value + _ROUNDING:
+        return (trial, _PASSING) if before == -1 else (high, 1.0)
+    if trial.value < low.value - _ROUNDING:
+        return (trial, _PASSING) if before == 1 else (low, -1.0)
+    return trial, 0.0
+
+
+@inner
+def passing(state: Any) -> bool:
+    sides = max(state.stone_side, state.top_side, state.bottom_side, state.arch_side)
+    return bool(sides == _PASSING)
+
+
+@inner
+def arching(cell: Any, old: Any, new: Any, load: float, h: float) -> Dual:
+    """T at the surface under a fill h thick, from the top slice's states."""
+    d, load = unknown(new.d, 3), max(load, 0.0)
+    new.arch_stiffness = cell.stiffness * math.tanh(h / cell.decay)
+    trial = old.arch + (old.arch_stiffness + new.arch_stiffness) / 2 * (d - old.d)
+    sheared = h * (cell.cohesion + cell.friction * (load - min(cell.weight * h, load) / 2))
+    low = chain(d, -min(sheared, cell.onto_soil * (load + cell.bond)), 0.0)
+    high = chain(d, min(sheared, cell.onto_column * (load + cell.bond)), 0.0)
+    drawn, new.arch_side = _limited(trial, low, high, new.arch_side)
+    new.arch = drawn.value
+    return drawn
+
+
+@inner
+def _wall(cell: Any, ground: Any, old: Any, new: Any, apart: Dual, soil: Any) -> Any:
+    """τw at the slice's top and bottom, and d at the bottom."""
+    rise, _, _, kept, gain = soil
+    d = unknown(new.d, 3)
+    below = d - ground.h * apart
+    strength = ground.adhesion + ground.beta * greater(ground.initial + rise, 0.0)
+    top = kept * old.wall_top + gain * (d - old.d) / cell.width
+    bottom = kept * old.wall_bottom + gain * (below - old.d_bottom) / cell.width
+    top, new.top_side = _limited(top, -strength, strength, new.top_side)
+    bottom, new.bottom_side = _limited(bottom, -strength, strength, new.bottom_side)
+    new.wall_top, new.wall_bottom, new.d_bottom = top.value, bottom.value, below.value
+    return top, bottom, below
+
+
+@inner
+def respond(cell: Any, ground: Any, old: Any, new: Any, load: float, log_age: float) -> Any:
+    """Fills in a slice's state from its unknowns, under the mean total stress `load`.
+
+    Returns (us, uc), the (εv, εz) of soil and of core, and T at top and bottom with d there.
+    """
+    s, x, y = unknown(new.s, 0), unknown(new.x, 1), unknown(new.y, 2)
+    A, m, e = cell.area_ratio, cell.core, ground.bulges * x
+    squeeze = A / (1 - A)  # C/e
+    ring = _compress(ground, (old.s, old.rise, old.plastic), s, log_age)
+    rise, volume, new.plastic, kept, gain = ring
+    tau = kept * old.tau + 2 * squeeze * gain * (e - old.e)
+    strain, soil = volume - 2 * squeeze * e, rise - 2 * tau
+
+    axial, column, radial = strain, soil, soil
     if ground.core != SOIL:
-        pv, pd, qv, qd = column_stress(ground, old, new, new.strain - old.strain, old.e - new.e)
-        new.column = new.p + 2 * new.q / 3
-        p_s, q_s = (pv + pd) * new.volume_s, (qv + qd) * new.volume_s
-        column_s = p_s + 2 * q_s / 3
-        if ground.bulges:
-            volume_e, shear_e = -2 * squeeze - 2, 1 - 2 * squeeze
-            p_e, q_e = pv * volume_e + pd * shear_e, qv * volume_e + qd * shear_e
-            column_x = p_e + 2 * q_e / 3
-            hoop = min(max(ground.hoop_stiffness * new.e, 0.0), ground.hoop_strength)
-            hoop_e = ground.hoop_stiffness if new.e >= 0 and hoop < ground.hoop_strength else 0.0
-            wall = 1 + 1 / A
-            gap = (new.p - new.q / 3 - ground.K * rise - wall * new.tau - hoop) / ground.lever
-            gap_s = (p_s - q_s / 3 - ground.K * rise_s - wall * tau_s) / ground.lever
-            gap_x = (p_e - q_e / 3 - wall * tau_e - hoop_e) / ground.lever
+        axial = y if cell.perimeter else strain
+        column, radial = _column_stress(ground, old, new, axial - old.axial, old.e - e)
+    elif ground.bulges:  # under a tip
+        core = _compress(ground, (old.y, old.core_rise, old.core_plastic), y, log_age)
+        core_rise, core_volume, new.core_plastic, kept, gain = core
+        core_tau = kept * old.core_tau - 2 * gain * (e - old.e)
+        axial, column = core_volume + 2 * e, core_rise - 2 * core_tau
+        radial = ground.K * core_rise + core_tau
+        new.core_rise, new.core_tau = core_rise.value, core_tau.value
+        new.core_highest = max(old.core_highest, new.y)
 
-    water = load - A * new.column - (1 - A) * new.soil
-    water_s, water_x = -A * column_s - (1 - A) * soil_s, -A * column_x - (1 - A) * soil_x
-    new.us, new.us_s, new.us_x = water + m * gap, water_s + m * gap_s, water_x + m * gap_x
-    new.uc, new.uc_s, new.uc_x = new.us - gap, new.us_s - gap_s, new.us_x - gap_x
+    gap = x
+    if ground.bulges:
+        hoop = greater(ground.hoop_stiffness * e, 0.0)
+        if hoop.value >= ground.hoop_strength:
+            hoop = chain(e, ground.hoop_strength, 0.0)
+        gap = (radial - ground.K * rise - (1 + 1 / A) * tau - hoop) / ground.lever
+    us = load - A * column - (1 - A) * soil + m * gap
+    uc, core_volume, apart = us - gap, axial - 2 * e, strain - axial
+
+    faces = apart, apart, apart
+    if cell.perimeter:
+        drawn = A * (1 - A) * (column - soil - ground.lever * gap)
+        top, bottom, below = _wall(cell, ground, old, new, apart, ring)
+        half = cell.perimeter * ground.h / 2
+        faces = drawn - half * top, drawn + half * bottom, below
+
+    new.e, new.axial, new.apart = e.value, axial.value, apart.value
+    new.strain, new.highest = strain.value - A * apart.value, max(old.highest, new.s)
+    new.soil, new.column, new.us, new.uc = soil.value, column.value, us.value, uc.value
+    new.rise, new.tau = rise.value, tau.value
+    new.volume, new.core_volume = volume.value, core_volume.value
+    return (us, uc), (volume, strain), (core_volume, axial), faces

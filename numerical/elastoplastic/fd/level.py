@@ -14,6 +14,7 @@ from numerical.elastoplastic.fd.mesh import Mesh
 from numerical.elastoplastic.fd.schedule import Nodes
 
 _AT_ONCE = 1e5  # times × slices in one reading, which takes 300 bytes for each
+_APART = Fields._fields.index("apart")
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,7 @@ class Level:
             joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
             return joined | {"final": parts[0]["final"]}
         values = self._at(np.append(times, end), slice(None))
-        final, values = values[0, -1:] @ self.mesh.rule.weights, values[:, :-1]
+        final, values = values[[0, _APART], -1] @ self.mesh.rule.weights, values[:, :-1]
         values[-2], values[-1] = np.maximum(values[-2], 0.0), values[-1] >= 0.5  # creep, yielded
         found = curves(cell, self.mesh.rule, Fields(*values)) | {"final": final}
         if cell.case.points:
@@ -99,10 +100,10 @@ class Level:
                 line = values[2 + k, :, i] * (1 - x) + given * x
                 found[2 + k][:, j] = np.where(np.isnan(given), found[2 + k][:, j], line)
 
-        compression = values[0] * mesh.rule.weights
-        below = np.cumsum(compression[:, ::-1], axis=1)[:, ::-1]
+        strains = values[[0, _APART]]
+        below = np.cumsum((strains * mesh.rule.weights)[..., ::-1], axis=-1)[..., ::-1]
         i = np.minimum(np.searchsorted(mesh.faces, z, side="right"), len(middles)) - 1
-        return point_curves(cell, found, below[:, i] - values[0][:, i] * (z - mesh.faces[i]))
+        return point_curves(cell, found, *(below[..., i] - strains[..., i] * (z - mesh.faces[i])))
 
 
 def _face_pressures(cell: UnitCell, host: int, top: bool, times: Array) -> tuple[Array, Array]:
@@ -112,11 +113,14 @@ def _face_pressures(cell: UnitCell, host: int, top: bool, times: Array) -> tuple
     ideal = (times >= cell.installed) & (stratum.flow.conduit == math.inf)
     if stratum.drained:
         return free, free
+    outside = case.water.top.after(times)
     if beside < 0:
-        us = free if cell.sealed else suction * cell.membrane
-        return us, np.where((times >= cell.installed) & stratum.treated, suction, us)
+        us = free if cell.sealed else outside + suction * cell.membrane
+        return us, np.where((times >= cell.installed) & stratum.treated, outside + suction, us)
     if cell.strata[beside].drained if beside < len(cell.strata) else case.ground.drained_base:
-        return np.zeros(len(times)), np.where(ideal, suction, 0.0)
+        share = cell.from_base(stratum.top if top else stratum.bottom)
+        outside = outside + share * (case.water.base.after(times) - outside)
+        return outside, outside + ideal * suction
     return free, free
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from numerical.elastoplastic.fd.newton import solve_step, workspace
-from numerical.elastoplastic.fd.records import STATE
+from numerical.elastoplastic.fd.records import SOIL, STATE
 from numerical.jit import inner, kernel
 
 _INSTANT = 1e-12  # s of flow in a jump; it only decides how soil and core share the pressure
@@ -19,14 +19,21 @@ _FAILURES = 200  # in one stage, for each step that succeeds there
 
 
 @inner
-def _record(ground: Any, state: Any, row: Any) -> None:
+def _creep(soil: Any, plastic: float, highest: float) -> float:
+    return plastic - (soil.lam - soil.kappa) * max(highest - soil.past, 0.0) if soil.mu else 0.0
+
+
+@inner
+def _record(cell: Any, ground: Any, state: Any, row: Any) -> None:
     """In the order of `Fields`."""
     for i in range(len(ground)):
         g, now = ground[i], state[i]
-        primary = (g.lam - g.kappa) * max(now.highest - g.past, 0.0)
+        creep = _creep(g, now.plastic, now.highest)
+        if g.bulges and g.core == SOIL:
+            creep += cell.area_ratio * (_creep(g, now.core_plastic, now.core_highest) - creep)
         row[0, i], row[1, i], row[2, i], row[3, i] = now.strain, now.e, now.us, now.uc
-        row[4, i], row[5, i], row[7, i] = now.soil, now.column, now.yielded
-        row[6, i] = now.plastic - primary if g.mu else 0.0
+        row[4, i], row[5, i], row[6, i] = now.soil, now.column, now.apart
+        row[7, i], row[8, i] = creep, now.yielded
 
 
 @inner
@@ -40,6 +47,7 @@ def _departure(cell: Any, ground: Any, states: Any, ratio: float) -> tuple[float
         us += h * abs(c.us - b.us - ratio * (b.us - a.us))
         uc += h * abs(c.uc - b.uc - ratio * (b.uc - a.uc))
         settlement += h * c.strain
+    strain = max(strain, abs(new[0].d - old[0].d - ratio * (old[0].d - older[0].d)))
     scale = max(cell.settlement, abs(settlement))
     return max(strain / scale, max(us, uc) / (cell.H * cell.load)), settlement
 
@@ -69,42 +77,54 @@ def _stop(cell: Any, ground: Any, state: Any, stage: int, age: float, failed: in
 def _predict(states: Any, ratio: float) -> None:
     older, old, new = states
     for i in range(len(new)):
-        new[i].s = old[i].s + min(max(ratio * (old[i].s - older[i].s), -0.5), 0.5)
-        new[i].x = old[i].x + ratio * (old[i].x - older[i].x)
+        a, b, c = older[i], old[i], new[i]
+        c.s = b.s + min(max(ratio * (b.s - a.s), -0.5), 0.5)
+        c.y = b.y + min(max(ratio * (b.y - a.y), -0.5), 0.5)
+        c.x, c.d = b.x + ratio * (b.x - a.x), b.d + ratio * (b.d - a.d)
+        c.stone_side = c.top_side = c.bottom_side = c.arch_side = 0.0
+
+
+@inner
+def _along(start: Any, change: Any, amount: float, values: Any) -> None:
+    for k in range(len(values)):
+        values[k] = start[k] + amount * change[k]
 
 
 @kernel
 def march(
-    cells: Any, ground: Any, flows: Any, stages: Any, plan: Any, kept: Any, departure: float
+    cells: Any, ground: Any, flows: Any, loading: Any, plan: Any, kept: Any, control: Any
 ) -> tuple[Any, Any, Any, Any]:
     """Returns the ages of the nodes, the fields at the `kept` ones, and each slice's peak εv.
 
+    `loading` is the stages, and for each the drivers' values before it, their jump, their values
+    then and their rates. `control` is `departure`, and the greatest share of a jump in one step.
     `plan` has the ages of all stages in a row, each stage's starting from 0. If it is empty,
     steps are chosen to keep `_departure` near `departure`, and all are kept. The last value
     returned is empty, or the stage, age and slice at which it stopped, and 1 for lost stress.
     """
     cell, n, choosing = cells[0], len(ground), len(plan) == 0
+    (stages, courses), (departure, stride) = loading, control
     older, old, new = np.zeros(n, STATE), np.zeros(n, STATE), np.zeros(n, STATE)
     work, peak = workspace(n), np.zeros(n)
     ages = np.empty(64) if choosing else plan
-    fields = np.empty((64 if choosing else kept.sum(), 8, n))
+    fields = np.empty((64 if choosing else kept.sum(), 9, n))
     node = row = 0
-    load = suction = 0.0
+    drivers = np.zeros(courses.shape[2])
     before = math.inf  # the length of the last step
     for number in range(len(stages)):
-        stage = stages[number]
+        stage, course = stages[number], courses[number]
         flow = flows[int(stage.flow)]
         # A jump is made in one step, or in parts where Newton's method needs them.
-        done, share, tries = 0.0 if stage.jumps else 1.0, 1.0, 0
+        done, share, tries = 0.0 if stage.jumps else 1.0, stride, 0
         while done < 1:
             to = min(done + share, 1.0)
-            q, p = load + to * (stage.load - load), suction + to * (stage.suction - suction)
+            _along(course[0], course[1], to, drivers)
             _predict((older, old, new), 0.0)
-            step = (q, p, _INSTANT, 0.0, -math.inf)
+            step = (drivers, _INSTANT, 0.0, -math.inf)
             failed = solve_step(cell, ground, flow, (older, old, new), step, work)
             if failed < 0:
                 older, old, new = old, new, older
-                done, share, before = to, 2 * share, math.inf
+                done, share, before = to, min(2 * share, stride), math.inf
                 continue
             share, tries = (to - done) / 4, tries + 1
             if share < 1e-9 or tries > _FAILURES:
@@ -119,10 +139,10 @@ def march(
                 if choosing:
                     ages[node] = age
                 if choosing or kept[node]:
-                    _record(ground, old, fields[row])
+                    _record(cell, ground, old, fields[row])
                     row += 1
                 for i in range(n):
-                    peak[i] = max(peak[i], old[i].volume)
+                    peak[i] = max(peak[i], old[i].plastic + old[i].s * (ground[i].kappa or 1.0))
                 if _weakest(cell, ground, old)[1] < cell.lost:
                     return ages, fields, peak, _stop(cell, ground, old, number, age, n - 1)
                 node, tries = node + 1, 0
@@ -137,11 +157,8 @@ def march(
             if age and ratio < 3.5:
                 memory, span = ratio**2 / (1 + 2 * ratio), dt * (1 + ratio) / (1 + 2 * ratio)
             _predict((older, old, new), ratio if memory and not tries else 0.0)
-            load, suction = (
-                stage.load + stage.load_rate * to,
-                stage.suction + stage.suction_rate * to,
-            )
-            step = (load, suction, span, memory, math.log(dt / cell.reference_time))
+            _along(course[2], course[3], to, drivers)
+            step = (drivers, span, memory, math.log(dt / cell.reference_time))
             failed = solve_step(cell, ground, flow, (older, old, new), step, work)
             arrived = False
             if failed >= 0:
@@ -164,6 +181,4 @@ def march(
             older, old, new = old, new, older
             age, before, arrived = to, dt, choosing or to == goal
             dt = max(dt * growth, _SHORTEST) if choosing else dt * growth
-        load = stage.load + stage.load_rate * stage.length
-        suction = stage.suction + stage.suction_rate * stage.length
     return ages[:node], fields[:row], peak, np.empty(0)

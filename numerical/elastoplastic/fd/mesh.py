@@ -60,6 +60,11 @@ class Meshes:
         values = {
             "M": stratum.M,
             "K": stratum.K,
+            "voids": stratum.voids,
+            "adhesion": stratum.wall[0],
+            "beta": stratum.wall[1],
+            "keeps_ch": stratum.kh.keeps_c,
+            "keeps_cv": stratum.kv.keeps_c,
             "softening_h": stratum.kh.softening,
             "softening_v": stratum.kv.softening,
             "drained": stratum.drained,
@@ -98,8 +103,7 @@ class Meshes:
             rows["initial"], rows["past"] = initial, np.log(past / initial) if stratum.clay else 0
             rows["kh"], rows["kv"] = (k.initial(initial, past) for k in (stratum.kh, stratum.kv))
             start += n
-        ground["h"], ground["influence"] = (
-            np.diff(faces),
-            cell.influence((faces[1:] + faces[:-1]) / 2),
-        )
+        z = (faces[1:] + faces[:-1]) / 2
+        ground["h"], ground["influence"] = np.diff(faces), cell.influence(z)
+        ground["headroom"], ground["from_base"] = cell.headroom(z), cell.from_base(z)
         return Mesh(counts, faces, ground, np.repeat(self.flows, counts, axis=1))

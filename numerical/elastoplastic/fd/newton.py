@@ -1,8 +1,9 @@
 """One implicit step: the water that each slice loses equals what flows out of it.
 
-Each slice has two balances, for soil and core, and two unknowns, so Newton's matrix is
-tridiagonal in 2 × 2 blocks. Submerging ties every slice to one settlement; that adds a matrix of
-rank one, which the Sherman–Morrison formula takes from a second right side.
+Each slice has two balances, for soil and core. With shear, T and d are continuous across its faces
+too, so Newton's matrix is tridiagonal in blocks of 2 × 2 or 4 × 4. Submerging ties every slice to
+one settlement; that adds a matrix of rank one, which the Sherman–Morrison formula takes from a
+second right side.
 """
 
 import math
@@ -10,224 +11,220 @@ from typing import Any
 
 import numpy as np
 
-from numerical.elastoplastic.fd.laws import respond
+from cellmodel.physics.elastoplastic import THINNEST
+from numerical.dual import UNKNOWNS, Dual, chain, exp, fetch, greater, store, unknown
+from numerical.elastoplastic.fd.blocks import eliminate_four, eliminate_two, substitute
+from numerical.elastoplastic.fd.laws import arching, passing, respond
+from numerical.elastoplastic.fd.records import BASE, FILL, LOAD, SINKABLE, SOIL, SUCTION, TOP
 from numerical.jit import inner
 
 _ITERATIONS = 45
 _GOLDEN = (math.sqrt(5) - 1) / 2
-# A row of the system: the blocks before, on and after the diagonal, then the two right sides.
-_BEFORE, _OWN, _AFTER, _RESIDUAL, _SINKING = 0, 2, 4, 6, 7
+_SEALED = 1e200  # a resistance
+_VALUE = UNKNOWNS
+# `table[i + 1]` holds these of slice i, between two rows for the outside. The first three are
+# pairs, for soil and core: the pressure, the water to be lost, and half the slice's resistance.
+_U, _LOSS, _HALF, _STRAIN, _T_TOP, _T_BOTTOM, _D_TOP, _D_BOTTOM = 0, 2, 4, *range(6, 11)
 
 
 @inner
-def workspace(slices: int) -> tuple[Any, Any]:
-    """The system's rows; and for soil and core, each half slice's resistance and its slope."""
-    return np.empty((slices, 2, 8)), np.empty((slices, 2, 2))
+def workspace(slices: int) -> tuple[Any, Any, Any]:
+    """The table, and `solved` and `sinking` as `blocks` has them."""
+    table = np.zeros((slices + 2, _D_BOTTOM + 1, UNKNOWNS + 1))
+    return table, np.zeros((slices + 1, UNKNOWNS, UNKNOWNS + 1)), np.zeros((slices + 1, UNKNOWNS))
 
 
 @inner
-def _storage(
-    cell: Any, ground: Any, flow: Any, states: Any, step: Any, rows: Any, halves: Any
-) -> None:
-    """What each slice loses, less what crosses from its soil to its core."""
+def _permeabilities(ground: Any, volume: Dual) -> tuple[Dual, Dual]:
+    fall = exp(-ground.softening_v * volume)
+    kh = kv = fall
+    if ground.softening_h != ground.softening_v:
+        kh = exp(-ground.softening_h * volume)
+    if ground.keeps_ch or ground.keeps_cv:
+        denser = 1 / greater(1 - volume, THINNEST)
+        kh, kv = kh * denser if ground.keeps_ch else kh, kv * denser if ground.keeps_cv else kv
+    return ground.kh * kh, ground.kv * kv
+
+
+@inner
+def _evaluate(cell: Any, ground: Any, flow: Any, states: Any, step: Any, table: Any) -> float:
+    """Fills in the new state and the table. Returns the settlement at the water table."""
     older, old, new = states
-    _, _, span, memory, _ = step
-    A, m = cell.area_ratio, cell.core
+    drivers, span, memory, log_age = step
+    A, m, sunk = cell.area_ratio, cell.core, 0.0
     for i in range(len(ground)):
-        g, f, now = ground[i], flow[i], new[i]
-        # The change of volume in the backward difference, of the soil and of the column.
-        soil = now.volume - old[i].volume - memory * (old[i].volume - older[i].volume)
-        column_x = -2 / (1 - A) if g.bulges else 0.0
-        column = soil + column_x * (now.e - old[i].e - memory * (old[i].e - older[i].e))
-        fall = math.exp(-g.softening_v * now.volume) if g.softening_v else 1.0
-        kv = g.kv * fall
-        if g.softening_h != g.softening_v:
-            fall = math.exp(-g.softening_h * now.volume)
-        around = f.around / (g.kh * fall)
-        across = across_s = 0.0
+        g, f, a, b = ground[i], flow[i], older[i], old[i]
+        load = drivers[LOAD] * g.influence + min(max(drivers[TOP], 0.0), g.headroom)
+        (us, uc), (volume, strain), (core_volume, axial), faces = respond(
+            cell, g, b, new[i], load, log_age
+        )
+        sunk += g.submerges * g.h * new[i].strain
+        # The changes of volume in the backward difference.
+        soil = volume - b.volume - memory * (b.volume - a.volume)
+        column = core_volume - b.core_volume - memory * (b.core_volume - a.core_volume)
+        kh, kv = _permeabilities(g, volume)
+        height = greater(1 - cell.finite * strain, THINNEST)
+        half, crossing, core = 0.0 if g.drained else g.h / 2, 0.0 * us, 0.0 * us
         if m:
-            across = span * g.h / (around + f.within)
-            across_s = -across * around / (around + f.within) * g.softening_h * now.volume_s
-        gap = now.us - now.uc
-        crossing = across * gap
-        crossing_s = across * (now.us_s - now.uc_s) + across_s * gap
-        crossing_x = across * (now.us_x - now.uc_x)
-        for k in range(2):
-            for j in range(8):
-                rows[i, k, j] = 0.0
-        rows[i, 0, _RESIDUAL] = g.h * ((1 - A) * soil + (A - m) * column) - crossing
-        rows[i, 0, _OWN] = g.h * (1 - m) * now.volume_s - crossing_s
-        rows[i, 0, _OWN + 1] = g.h * (A - m) * column_x - crossing_x
-        rows[i, 1, _RESIDUAL] = g.h * m * column + crossing
-        rows[i, 1, _OWN] = g.h * m * now.volume_s + crossing_s
-        rows[i, 1, _OWN + 1] = g.h * m * column_x + crossing_x
-
-        half, stiffening = 0.0 if g.drained else g.h / 2, g.softening_v * now.volume_s
-        halves[i, 0, 0] = half / (f.soil * kv)
-        halves[i, 0, 1] = halves[i, 0, 0] * stiffening
-        if m:
-            conductance = f.core * kv + f.conduit
-            halves[i, 1, 0] = half / conductance
-            halves[i, 1, 1] = halves[i, 1, 0] * stiffening * f.core * kv / conductance
+            crossing = span * g.h * height * kh / (f.around + f.within * kh) * (us - uc)
+            if f.conduit < math.inf:
+                core = half * greater(1 - cell.finite * axial, THINNEST) / (f.core * kv + f.conduit)
+        store(table, i + 1, _U, us)
+        store(table, i + 1, _U + 1, uc)
+        store(table, i + 1, _LOSS, g.h * ((1 - A) * soil + (A - m) * column) - crossing)
+        store(table, i + 1, _LOSS + 1, g.h * m * column + crossing)
+        store(table, i + 1, _HALF, half * height / (f.soil * kv))
+        store(table, i + 1, _HALF + 1, core)
+        store(table, i + 1, _STRAIN, (1 - A) * strain + A * axial)
+        if cell.perimeter:
+            store(table, i + 1, _T_TOP, faces[0])
+            store(table, i + 1, _T_BOTTOM, faces[1])
+            store(table, i + 1, _D_TOP, unknown(new[i].d, 3))
+            store(table, i + 1, _D_BOTTOM, faces[2])
+    if cell.raft:
+        store(table, 1, _T_TOP, fetch(table, 1, _D_TOP))
+    elif cell.perimeter:
+        arch = arching(cell, old[0], new[0], drivers[LOAD], drivers[FILL])
+        store(table, 1, _T_TOP, fetch(table, 1, _T_TOP) - arch)
+    return sunk
 
 
 @inner
-def _pressure(state: Any, k: int) -> tuple[float, float, float]:
-    return (state.uc, state.uc_s, state.uc_x) if k else (state.us, state.us_s, state.us_x)
+def _outside(cell: Any, flow: Any, drivers: Any, table: Any) -> None:
+    """The pressures above and below the ground, and whether water can reach them."""
+    for k in range(2):
+        outlet = k and flow[0].conduit
+        table[0, _U + k, _VALUE] = drivers[TOP] - drivers[SUCTION] * (
+            1 if outlet else cell.membrane
+        )
+        table[0, _HALF + k, _VALUE] = _SEALED if cell.sealed and not outlet else 0.0
+        table[-1, _U + k, _VALUE] = drivers[BASE]
+        table[-1, _HALF + k, _VALUE] = 0.0 if cell.drained_base else _SEALED
 
 
 @inner
-def _seepage(
-    cell: Any, ground: Any, new: Any, span: float, k: int, top: float, rows: Any, halves: Any
-) -> None:
-    """Vertical flow in the soil (k = 0) or the core. `top` is the pressure there, NaN if sealed."""
-    last = len(ground) - 1
-    for i in range(last):
-        resistance = halves[i, k, 0] + halves[i + 1, k, 0]
-        if not resistance:  # both pressures are prescribed
-            continue
-        upper, upper_s, upper_x = _pressure(new[i], k)
-        lower, lower_s, lower_x = _pressure(new[i + 1], k)
-        inverse = 1 / resistance
-        conductance, gradient = span * inverse, (upper - lower) * inverse
-        upper_s = conductance * (upper_s - gradient * halves[i, k, 1])
-        lower_s = conductance * (lower_s + gradient * halves[i + 1, k, 1])
-        sinking = conductance * cell.gamma_w * (ground[i + 1].submerges - ground[i].submerges)
-        rows[i, k, _RESIDUAL] -= span * gradient
-        rows[i, k, _OWN] -= upper_s
-        rows[i, k, _OWN + 1] -= conductance * upper_x
-        rows[i, k, _AFTER] = lower_s
-        rows[i, k, _AFTER + 1] = conductance * lower_x
-        rows[i, k, _SINKING] -= sinking
-        rows[i + 1, k, _RESIDUAL] += span * gradient
-        rows[i + 1, k, _BEFORE] = upper_s
-        rows[i + 1, k, _BEFORE + 1] = conductance * upper_x
-        rows[i + 1, k, _OWN] -= lower_s
-        rows[i + 1, k, _OWN + 1] -= conductance * lower_x
-        rows[i + 1, k, _SINKING] += sinking
-    for i, outside in ((0, top), (last, 0.0 if cell.drained_base else math.nan)):
-        if halves[i, k, 0] and not math.isnan(outside):
-            u, u_s, u_x = _pressure(new[i], k)
-            conductance, gradient = span / halves[i, k, 0], (u - outside) / halves[i, k, 0]
-            rows[i, k, _RESIDUAL] -= span * gradient
-            rows[i, k, _OWN] -= conductance * (u_s - gradient * halves[i, k, 1])
-            rows[i, k, _OWN + 1] -= conductance * u_x
-            rows[i, k, _SINKING] += conductance * cell.gamma_w * ground[i].submerges
+def _seepage(table: Any, i: int, j: int, k: int, span: float) -> tuple[Dual, Dual, float]:
+    """The flow from row i to row j, with its slopes by each one's unknowns; and its conductance."""
+    u, half = fetch(table, i, _U + k), fetch(table, i, _HALF + k)
+    other, other_half = fetch(table, j, _U + k), fetch(table, j, _HALF + k)
+    inverse = 1 / (half.value + other_half.value)
+    conductance, gradient = span * inverse, (u.value - other.value) * inverse
+    own = chain(u - gradient * half, span * gradient, conductance)
+    return own, -conductance * (other + gradient * other_half), conductance
 
 
 @inner
-def _prescribe(cell: Any, ground: Any, flow: Any, new: Any, suction: float, rows: Any) -> None:
-    """In drained layers and ideal drains a given pressure replaces the balance."""
-    for i in range(len(ground)):
-        for k in range(2):
-            if k and not cell.core:  # natural ground: us − uc = 0
-                u, u_s, u_x, sinking = new[i].x, 0.0, 1.0, 0.0
-            elif ground[i].drained or (k and flow[i].conduit == math.inf):
-                u, u_s, u_x = _pressure(new[i], k)
-                u += 0.0 if ground[i].drained else suction
-                sinking = -cell.gamma_w * ground[i].submerges
-            else:
-                continue
-            for j in range(8):
-                rows[i, k, j] = 0.0
-            rows[i, k, _OWN], rows[i, k, _OWN + 1] = u_s, u_x
-            rows[i, k, _RESIDUAL], rows[i, k, _SINKING] = u, sinking
+def _water(table: Any, i: int, k: int, span: float, given: float, lifts: Any) -> Any:
+    """The balance of soil (k = 0) or core. Where nothing resists the flow, u is `given`.
+
+    `lifts` is the fall in u for each metre submerged: in the row before, this and the one after.
+    """
+    if not table[i, _HALF + k, _VALUE]:
+        u = fetch(table, i, _U + k)
+        return 0.0 * u, u - given, 0.0 * u, -lifts[1]
+    up, above, to_above = _seepage(table, i, i - 1, k, span)
+    down, below, to_below = _seepage(table, i, i + 1, k, span)
+    sinks = to_above * (lifts[1] - lifts[0]) + to_below * (lifts[1] - lifts[2])
+    return -above, fetch(table, i, _LOSS + k) - up - down, -below, sinks
 
 
 @inner
-def _eliminate(rows: Any) -> None:
-    """Block Thomas algorithm. The right sides become the solutions."""
-    for i in range(len(rows)):
-        if i:
-            for k in range(2):
-                a, b = rows[i, k, _BEFORE], rows[i, k, _BEFORE + 1]
-                for j in range(2):
-                    rows[i, k, _OWN + j] -= (
-                        a * rows[i - 1, 0, _AFTER + j] + b * rows[i - 1, 1, _AFTER + j]
-                    )
-                for j in range(_RESIDUAL, 8):
-                    rows[i, k, j] -= a * rows[i - 1, 0, j] + b * rows[i - 1, 1, j]
-        a, b = rows[i, 0, _OWN], rows[i, 0, _OWN + 1]
-        c, d = rows[i, 1, _OWN], rows[i, 1, _OWN + 1]
-        inverse = 1 / (a * d - b * c)
-        for j in range(_AFTER, 8):
-            first, second = rows[i, 0, j], rows[i, 1, j]
-            rows[i, 0, j] = (d * first - b * second) * inverse
-            rows[i, 1, j] = (a * second - c * first) * inverse
-    for i in range(len(rows) - 2, -1, -1):
-        for k in range(2):
-            a, b = rows[i, k, _AFTER], rows[i, k, _AFTER + 1]
-            for j in range(_RESIDUAL, 8):
-                rows[i, k, j] -= a * rows[i + 1, 0, j] + b * rows[i + 1, 1, j]
+def _change(work: Any, i: int, quantity: int) -> float:
+    """What Newton's correction takes off a quantity of the table's row i."""
+    table, solved, _ = work
+    change = 0.0
+    for j in range(UNKNOWNS):
+        change += table[i, quantity, j] * solved[i, j, _VALUE]
+    return change
 
 
 @inner
 def _linearise(cell: Any, ground: Any, flow: Any, states: Any, step: Any, work: Any) -> None:
-    """Evaluates the new state, and leaves minus Newton's correction in place of the residual."""
-    _, old, new = states
-    load, suction, span, _, log_age = step
-    rows, halves = work
-    sunk = 0.0
-    for i in range(len(ground)):
-        respond(cell, ground[i], old[i], new[i], load * ground[i].influence, log_age)
-        sunk += ground[i].submerges * ground[i].h * new[i].strain
-    sunk = min(sunk, cell.sinkable)
-    for i in range(len(ground)):
-        new[i].us -= cell.gamma_w * sunk * ground[i].submerges
-        new[i].uc -= cell.gamma_w * sunk * ground[i].submerges
-    _storage(cell, ground, flow, states, step, rows, halves)
-    surface = math.nan if cell.sealed else -suction * cell.membrane
-    for k in range(2 if cell.core else 1):
-        top = -suction if k and flow[0].conduit else surface
-        _seepage(cell, ground, new, span, k, top, rows, halves)
-    _prescribe(cell, ground, flow, new, suction, rows)
-    _eliminate(rows)
-    if ground[-1].submerges and sunk < cell.sinkable:
+    """Evaluates the new state, and leaves minus Newton's correction in `solved`."""
+    new, drivers, span, n = states[2], step[0], step[1], len(ground)
+    table, solved, sinking = work
+    sunk = min(_evaluate(cell, ground, flow, states, step, table), drivers[SINKABLE])
+    for i in range(n):
+        lift = cell.gamma_w * sunk * ground[i].submerges
+        new[i].us, new[i].uc = new[i].us - lift, new[i].uc - lift
+        table[i + 1, _U, _VALUE], table[i + 1, _U + 1, _VALUE] = new[i].us, new[i].uc
+    for i in range(1, n + 1):
+        g = ground[i - 1]
+        above, below = ground[i - 2].submerges * (i > 1), ground[i % n].submerges * (i < n)
+        lifts = cell.gamma_w * above, cell.gamma_w * g.submerges, cell.gamma_w * below
+        given = drivers[TOP] + g.from_base * (drivers[BASE] - drivers[TOP])
+        soil = _water(table, i, 0, span, given, lifts)
+        gap = unknown(new[i - 1].x, 1)
+        flat = 0.0 * gap
+        core = flat, gap, flat, 0.0  # natural ground: us − uc = 0
+        if cell.core:
+            core = _water(table, i, 1, span, given - drivers[SUCTION] * (1 - g.drained), lifts)
+        if cell.perimeter:
+            T, d = fetch(table, i - 1, _T_BOTTOM), fetch(table, i + 1, _D_TOP)
+            top = -T, fetch(table, i, _T_TOP) - T.value, flat, 0.0
+            bottom = flat, fetch(table, i, _D_BOTTOM) - d.value, -d, 0.0
+            eliminate_four((soil, core, top, bottom), solved, sinking, i)
+        else:
+            eliminate_two(soil, core, solved, sinking, i)
+    substitute(solved, sinking, 4 if cell.perimeter else 2)
+    if ground[-1].submerges and sunk < drivers[SINKABLE]:
         direct = feedback = 0.0
-        for i in range(len(ground)):
-            h = ground[i].submerges * ground[i].h
-            by_s = h * new[i].volume_s
-            by_x = -2 * h * ground[i].bulges * cell.area_ratio / (1 - cell.area_ratio)
-            direct += by_s * rows[i, 0, _RESIDUAL] + by_x * rows[i, 1, _RESIDUAL]
-            feedback += by_s * rows[i, 0, _SINKING] + by_x * rows[i, 1, _SINKING]
-        for i in range(len(ground)):
-            for k in range(2):
-                rows[i, k, _RESIDUAL] -= rows[i, k, _SINKING] * direct / (1 + feedback)
+        for i in range(1, n + 1):
+            for j in range(UNKNOWNS):
+                slope = ground[i - 1].submerges * ground[i - 1].h * table[i, _STRAIN, j]
+                direct += slope * solved[i, j, _VALUE]
+                feedback += slope * sinking[i, j]
+        for i in range(1, n + 1):
+            for j in range(UNKNOWNS):
+                solved[i, j, _VALUE] -= sinking[i, j] * direct / (1 + feedback)
+
+
+@inner
+def _in_stress(ds: float) -> float:
+    """Equilibrium is linear in σ*, not in its logarithm."""
+    if abs(ds) <= 0.1:
+        return ds
+    return math.log1p(ds) if ds > 0 else max(ds, -1.0)
 
 
 @inner
 def solve_step(cell: Any, ground: Any, flow: Any, states: Any, step: Any, work: Any) -> int:
     """Newton's method from the unknowns in the new state. Returns −1, or the slice that failed.
 
-    `step` is the load, the suction, the time that flow acts for, the weight of the step before
-    in the backward difference, and ln(Δt/t0).
+    `step` is the drivers' values, the time that flow acts for, the weight of the step before in the
+    backward difference, and ln(Δt/t0).
     """
-    new, rows, worst, previous = states[2], work[0], 0, math.inf
+    new, solved, worst, previous = states[2], work[1], 0, math.inf
+    _outside(cell, flow, step[0], work[0])
     for iteration in range(_ITERATIONS):
         _linearise(cell, ground, flow, states, step, work)
-        settlement = pressure = largest = 0.0
+        settlement = pressure = largest = sliding = 0.0
+        settled = True
         for i in range(len(ground)):
-            now, ds, dx = new[i], rows[i, 0, _RESIDUAL], rows[i, 1, _RESIDUAL]
-            settlement += ground[i].h * (abs(now.volume_s * ds) + ground[i].bulges * abs(dx))
-            change = max(abs(now.us_s * ds + now.us_x * dx), abs(now.uc_s * ds + now.uc_x * dx))
-            pressure = max(pressure, change)
+            g, ds, dx = ground[i], solved[i + 1, 0, _VALUE], solved[i + 1, 1, _VALUE]
+            settlement += g.h * (abs(_change(work, i + 1, _STRAIN)) + g.bulges * abs(dx))
+            change = max(abs(_change(work, i + 1, _U)), abs(_change(work, i + 1, _U + 1)))
+            pressure, sliding = max(pressure, change), max(sliding, abs(solved[i + 1, 3, _VALUE]))
+            settled = settled and not passing(new[i])
             if not abs(ds) <= largest:
                 worst, largest = i, abs(ds)
-        # Strain errors add up from step to step; those of pressure do not.
-        size = max(settlement / cell.settlement, 0.05 * pressure / cell.load, 1e-3 * largest)
         if not math.isfinite(settlement + pressure):
             return worst
-        if size < cell.precision * (1.0 if iteration else 1e-3):
+        # Strain errors add up from step to step; those of pressure do not.
+        size = max(settlement, sliding) / cell.settlement
+        size = max(size, 0.05 * pressure / cell.load, 1e-3 * largest)
+        if settled and size < cell.precision * (1.0 if iteration else 1e-3):
             return -1
         # Full steps can cycle between the two sides of a kink.
-        damping = 0.5 if iteration > 2 and size > 0.7 * previous else 1.0
+        damping = 0.5 if iteration > 2 and size > 0.7 * previous and settled else 1.0
         if iteration > _ITERATIONS // 3:  # so can halved ones, but uneven ones do not repeat
             damping = min(damping, 0.1 + 0.9 * (iteration * _GOLDEN % 1))
         previous = size
         for i in range(len(ground)):
-            ds = -damping * rows[i, 0, _RESIDUAL]
-            if ground[i].lam and abs(ds) > 0.1:  # equilibrium is linear in σ*, not in s
-                ds = math.log1p(ds) if ds > 0 else max(ds, -1.0)
-            new[i].s += ds
-            new[i].x -= damping * rows[i, 1, _RESIDUAL]
+            g, now = ground[i], new[i]
+            ds, dy = -damping * solved[i + 1, 0, _VALUE], -damping * solved[i + 1, 2, _VALUE]
+            now.s += _in_stress(ds) if g.lam else ds
+            now.y += _in_stress(dy) if g.lam and g.core == SOIL else dy
+            now.x -= damping * solved[i + 1, 1, _VALUE]
+            now.d -= damping * solved[i + 1, 3, _VALUE]
     return worst

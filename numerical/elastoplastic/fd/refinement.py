@@ -18,6 +18,7 @@ from cellmodel.errors import StonecolError
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array
 from cellmodel.physics.elastoplastic import LOST, UnitCell, unit_cell
+from cellmodel.physics.shear import Shear
 from cellmodel.results.accuracy import pressure_scale, settlement_scale
 from cellmodel.results.elastoplastic import Curves, gap, result_from
 from cellmodel.results.result import Result
@@ -30,7 +31,7 @@ from numerical.elastoplastic.fd.schedule import DRAINED, Nodes, stages
 _SLICES, _DEPARTURE = 12, 0.02  # of level 0, at the tolerance 2e-3
 _THIN = 4  # the level on which a failure is located
 _WORK = 4e7  # slices × steps of the last level that is tried
-_KEPT = 5e5  # slices × steps up to which a whole solution is stored, at 64 bytes each
+_KEPT = 5e5  # slices × steps up to which a whole solution is stored, at 72 bytes each
 
 
 class Ladder:
@@ -38,9 +39,9 @@ class Ladder:
 
     def __init__(self, meshes: Meshes, tolerance: float, loaded: bool) -> None:
         self.cell, self.meshes = meshes.cell, meshes
-        self.starts, self.stages = stages(self.cell, loaded)
+        self.starts, self.stages, self.courses = stages(self.cell, loaded)
         self.end = self.cell.end or DRAINED
-        self.constants = _constants(self.cell, tolerance, loaded)
+        self.constants = _constants(self.cell, tolerance)
         self.departure = _DEPARTURE * _coarseness(tolerance) ** 2
         self.levels: list[Level] = []
         self._add(None)
@@ -68,8 +69,14 @@ class Ladder:
         if nodes and not kept[0]:
             progress.report(f"fd: {len(mesh.ground)} slices, {len(plan)} steps")
             kept[nodes.around(np.append(self.cell.case.times, self.end))[0]] = True
+        # Only drained ground strains in a jump, along a path that must be refined like the rest.
+        drains = any(s.drained and s.bulges for s in self.cell.strata)
+        loading, control = (
+            (self.stages, self.courses),
+            (self.departure, 0.5 ** (drains * (level + 2))),
+        )
         ages, fields, peak, failed = march(
-            self.constants, mesh.ground, mesh.flows, self.stages, plan, kept, self.departure
+            self.constants, mesh.ground, mesh.flows, loading, plan, kept, control
         )
         if len(failed):
             raise failure(self.cell, mesh, self.starts, failed)
@@ -93,13 +100,14 @@ def _coarseness(tolerance: float) -> float:
     return float(np.clip(tolerance / 2e-3, 0.02, 4.0) ** 0.5)
 
 
-def _constants(cell: UnitCell, tolerance: float, loaded: bool = True) -> np.ndarray:
+def _constants(cell: UnitCell, tolerance: float) -> np.ndarray:
     case, ground = cell.case, cell.case.ground
     elastic = 100 * settlement_scale(case)  # of the linear cell under the peak load
     values = (
         ground.area_ratio, cell.core, ground.gamma_w, ground.H, case.elastoplastic.reference_time,
-        cell.sealed, cell.membrane, ground.drained_base, cell.sinkable(loaded), LOST,
+        cell.sealed, cell.membrane, ground.drained_base, case.elastoplastic.finite_strain, LOST,
         pressure_scale(case), 0.3 * elastic, max(1e-3 * min(tolerance, 2e-3), 1e-10),
+        *(cell.shear or [0.0] * len(Shear._fields)),
     )  # fmt: skip
     return np.array([values], dtype=CELL)
 
@@ -138,7 +146,7 @@ def _answer(
         error += gap(cell, finest.read(cell, times, end), finest.read(cell, later, end))
     if unloaded:
         scale = settlement_scale(case, found["settlement"])
-        scales = np.append(np.full(len(times), scale), max(scale, abs(found["final"].item())))
+        scales = np.append(np.full(len(times), scale), max(scale, abs(found["final"][0])))
         creep, doubt, _ = _converge(
             unloaded,
             lambda level: {"settlement": level.settlement(np.append(times, end))},

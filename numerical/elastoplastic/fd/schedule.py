@@ -13,25 +13,23 @@ from numerical.elastoplastic.fd.records import STAGE
 DRAINED = 1e18  # s; with no creep, the ground has long been at rest by then
 
 
-def stages(cell: UnitCell, loaded: bool) -> tuple[Array, np.ndarray]:
-    """Their starting times and STAGE records, up to the end and the last output time."""
-    case, times = cell.case, cell.case.times
-    starts = case.knots if loaded else np.unique([0.0, cell.installed])
+def stages(cell: UnitCell, loaded: bool) -> tuple[Array, np.ndarray, Array]:
+    """Their starting times, STAGE records and drivers, up to the end and the last output time."""
+    drivers, times = cell.drivers(loaded), cell.case.times
+    starts, jumps = cell.knots(drivers)
     end = max(cell.end or DRAINED, times[-1])
-    starts = starts[starts <= end]
-    table = np.zeros(len(starts), STAGE)
+    starts, jumps = starts[starts <= end], jumps[starts <= end]
+    table, courses = np.zeros(len(starts), STAGE), np.zeros((len(starts), 4, len(drivers)))
     table["length"] = np.append(starts[1:], end) - starts
-    table["flow"] = starts >= cell.installed
-    jumps = (starts == cell.installed) & (starts > 0)
-    for name, history in (("load", case.history), ("suction", case.suction)) if loaded else ():
+    table["flow"], table["jumps"] = starts >= cell.installed, jumps
+    for k, history in enumerate(drivers):
         if history.peak:
-            table[name], table[f"{name}_rate"] = history.after(starts), history.rate(starts)
-            jumps |= np.isin(starts, history.knots[history.jumps != 0])
-    table["jumps"] = jumps
+            before, after = history.before(starts), history.after(starts)
+            courses[..., k] = np.transpose([before, after - before, after, history.rate(starts)])
     # The first step is the least accurate, so after a jump no output time may lie near it.
     following = np.append(times, np.inf)[np.searchsorted(times, starts, side="right")]
     table["first"] = np.minimum((following - starts) / np.where(jumps, 8, 1), 1e6)
-    return starts, table
+    return starts, table, courses
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,12 @@ import numpy as np
 from cellmodel.errors import SolverError, StonecolError
 from cellmodel.inputs.signals import Array
 from cellmodel.inputs.units import DAY
-from cellmodel.physics.elastoplastic import LOST, UnitCell
+from cellmodel.physics.elastoplastic import LOST, Drivers, UnitCell
+from cellmodel.physics.shear import Shear
 from cellmodel.results.accuracy import pressure_scale, settlement_scale
 from cellmodel.results.elastoplastic import Fields
+from numerical.elastoplastic.fe.condensation import NOW, WALL_BELOW
+from numerical.elastoplastic.fe.galerkin import COLUMNS
 from numerical.elastoplastic.fe.layout import CLOCK, ORIGIN, STATE, Constants, Records, Span
 from numerical.elastoplastic.fe.mesh import Mesh
 from numerical.elastoplastic.fe.points import material_points
@@ -36,21 +39,18 @@ class Stretch(NamedTuple):
 
 def spans(cell: UnitCell, loaded: bool) -> list[Span]:
     """Jumps and steady changes in turn, up to the end; with no load, only the drain's arrival."""
-    case = cell.case
-    knots = case.knots if loaded else np.unique([0.0, cell.installed])
+    case, drivers = cell.case, cell.drivers(loaded)
+    knots, jumps = cell.knots(drivers)
     horizon = max(cell.end, case.times[-1], case.knots[-1]) if cell.end else DRAINED
     lengths = np.diff(knots, append=1.001 * max(horizon, 2 * knots[-1] * (not cell.end)))
+    table = np.array([(x.before(knots), x.after(knots), x.rate(knots)) for x in drivers]).T
     found = []
-    for t, length in zip(knots.tolist(), lengths.tolist(), strict=True):
-        q0, q, q_rate, p0, p, p_rate = (
-            float(value(t)) * loaded
-            for signal in (case.history, case.suction)
-            for value in (signal.before, signal.after, signal.rate)
-        )
-        jump = max(abs(q - q0), abs(p - p0)) > 1e-12 * pressure_scale(case)
-        if sudden := jump or t == cell.installed > 0:
-            found.append(Span(t, 1.0, q0, q - q0, p0, p - p0, True, False))
-        found.append(Span(t, length, q, q_rate, p, p_rate, False, sudden))
+    for t, length, sudden, (before, after, rates) in zip(
+        knots.tolist(), lengths.tolist(), jumps.tolist(), table, strict=True
+    ):
+        if sudden:
+            found.append(Span(t, 1.0, Drivers(*before), Drivers(*(after - before)), True, False))
+        found.append(Span(t, length, Drivers(*after), Drivers(*rates), False, sudden))
     return found
 
 
@@ -61,7 +61,8 @@ def march(cell: UnitCell, mesh: Mesh, level: int, loaded: bool, peak: Array) -> 
         case.ground.area_ratio,
         cell.core,
         float(case.elastoplastic.reference_time),
-        cell.sinkable(loaded),
+        float(case.elastoplastic.finite_strain),
+        Shear._make(map(float, cell.shear or np.zeros(len(Shear._fields)))),
         LOST,
         pressure_scale(case),
         _ACCURACY / 4**level,
@@ -70,7 +71,8 @@ def march(cell: UnitCell, mesh: Mesh, level: int, loaded: bool, peak: Array) -> 
     late = material_points(cell, mesh, True)
     early = material_points(cell, mesh, False) if cell.installed else late
     clocks, states = np.zeros(1, CLOCK), np.zeros((4, count), STATE)
-    work = np.zeros(count, ORIGIN), np.zeros((count, 4, 4)), np.zeros((late["node"][-1] + 1, 2, 8))
+    forms = np.zeros((count, WALL_BELOW + 1, NOW + 1))
+    work = np.zeros(count, ORIGIN), forms, np.zeros((late["node"][-1] + 1, 4, COLUMNS))
     ages, frames = np.empty(_FRAMES), np.empty((_FRAMES, len(Fields._fields), count))
     clock, times = clocks[0], case.times
     clock["largest"], clock["trouble"] = settlement_scale(case), -1.0

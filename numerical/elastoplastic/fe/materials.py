@@ -1,22 +1,28 @@
-"""The material laws over one implicit stage, each with its consistent tangent.
+"""The material laws over one implicit stage, in dual numbers.
 
 Creep is a viscoplastic return on the isotache's rate form,
 
     dεp/dt = (μ/t0) exp{[(λ − κ) ln(σ*/σp) − εp]/μ}
 
-The shear law, divided by σ*, is linear in the strains and so is exact on a straight strain path:
+A shear law, divided by σ*, is linear in the strains and so is exact on a straight strain path:
 
-    κ d(τ/σ*) = (1 − K) dC − (τ/σ*) dεv
+    κ d(τ/σ*) = (1 − K)/2 dγ − (τ/σ*) dεv
 
 The column returns to the Mohr–Coulomb edges or apex (de Souza Neto, Perić and Owen 2008, ch. 8).
+As in an active-set method, a law that an iteration has thrown from one limit to another is first
+tried as elastic. Its state is then `ON_TRIAL`.
 """
 
 import math
 
+from cellmodel.physics.elastoplastic import OPEN_VOIDS
+from cellmodel.physics.shear import Shear
+from numerical.dual import Dual, chain, exp, greater, lesser
 from numerical.elastoplastic.fe.layout import Record
 from numerical.jit import inner
 
-Four = tuple[float, float, float, float]
+ON_TRIAL, _AT_APEX = 9.0, 2.0  # beside 0 for elastic, and 1 or −1 for the two senses of flow
+_AT_LIMIT = 1e-9  # kPa
 
 
 @inner
@@ -33,84 +39,104 @@ def omega(z: float) -> float:
 
 @inner
 def compress(
-    p: Record, old: Record, new: Record, crept: float, log_time: float, slack: float
-) -> Four:
-    """Sets εv and εp from x, and returns σ*, Δσ*, dσ*/dx and dεv/dx.
+    p: Record, x: Dual, highest: float, crept: float, log_time: float, slack: float
+) -> tuple[Dual, Dual, Dual, float]:
+    """σ*, Δσ*, the logarithmic law's εv and εp. σ* is 1 in a linear layer.
 
     Creep goes on from εp = `crept` for the time t0 exp(`log_time`). Within `slack` of yield, the
     slope is the virgin line's.
     """
     if p.kappa == 0.0:
-        new.volume = new.x
-        return 1.0, p.M * new.x, p.M, 1.0
-    virgin, rise = p.lam - p.kappa, p.initial * math.expm1(new.x)
-    new.highest = max(old.highest, new.x)
+        return chain(x, 1.0, 0.0), p.M * x, x, 0.0
+    virgin = p.lam - p.kappa
     if p.mu > 0.0:
-        w = omega((virgin * (new.x - p.past) - crept) / p.mu + log_time)
-        new.plastic, flowing = crept + p.mu * w, w / (1.0 + w)
+        w = omega((virgin * (x.value - p.past) - crept) / p.mu + log_time)
+        plastic, flowing = crept + p.mu * w, w / (1.0 + w)
     else:
-        new.plastic = virgin * max(new.highest - p.past, 0.0)
-        flowing = 1.0 if new.x + slack >= max(old.highest, p.past) else 0.0
-    new.volume = p.kappa * new.x + new.plastic
-    stress = p.initial * math.exp(new.x)  # σ0 + Δσ* would cancel where a sleeve takes the load
-    return stress, rise, stress, p.kappa + virgin * flowing
+        plastic = virgin * max(max(highest, x.value) - p.past, 0.0)
+        flowing = 1.0 if x.value + slack >= max(highest, p.past) else 0.0
+    stress = p.initial * exp(x)  # σ0 + Δσ* would cancel where a sleeve takes the load
+    volume = chain(x, p.kappa * x.value + plastic, p.kappa + virgin * flowing)
+    return stress, stress - p.initial, volume, plastic
 
 
 @inner
-def distort(p: Record, old: Record, new: Record, squeeze: float) -> tuple[float, float]:
-    """Sets the distortion after C has grown by `squeeze`, and returns its slopes by εv and by C."""
+def stiffen(p: Record, volume: Dual) -> Dual:
+    """The true εv, from the logarithmic law's."""
+    room = OPEN_VOIDS * p.voids
+    if p.kappa == 0.0 or volume.value + room <= p.voids:
+        return volume
+    return p.voids - room * exp((p.voids - room - volume) / room)
+
+
+@inner
+def distort(p: Record, compression: Dual) -> tuple[Dual, Dual]:
+    """The share of a distortion that outlasts this rise in εv, and its growth with shear strain."""
     if p.kappa == 0.0:
-        new.distortion = old.distortion + (1.0 - p.K) * p.M * squeeze
-        return 0.0, (1.0 - p.K) * p.M
-    a, stiffness = (new.volume - old.volume) / p.kappa, (1.0 - p.K) / p.kappa
-    lost = -math.expm1(-a)
-    mean, slope = 1.0 - a / 2.0 + a * a / 6.0, a / 3.0 - 0.5  # (1 − exp(−a))/a and its slope
-    if abs(a) > 1e-4:
-        mean = lost / a
-        slope = (1.0 - lost - mean) / a
-    kept = old.distortion * (1.0 - lost)
-    new.distortion = kept + stiffness * squeeze * mean
-    return (stiffness * squeeze * slope - kept) / p.kappa, stiffness * mean
+        return chain(compression, 1.0, 0.0), chain(compression, (1.0 - p.K) * p.M / 2.0, 0.0)
+    a = compression / p.kappa
+    kept = exp(-a)
+    mean = (1.0 - kept) / a if abs(a.value) > 1e-4 else 1.0 - a / 2.0 + a * a / 6.0
+    return kept, (1.0 - p.K) / (2.0 * p.kappa) * mean
 
 
 @inner
-def stone(p: Record, old: Record, new: Record) -> Four:
-    """Sets the column's stresses from εz and e, and returns ∂(σz, σr)/∂(εz, e), row by row."""
+def stone(p: Record, old: Record, new: Record, down: Dual, out: Dual) -> tuple[Dual, Dual]:
+    """The rises in the column's vertical and radial stress, once εz and e have grown by these."""
     lame = p.bulk - 2.0 * p.shear / 3.0
     zz, ze, rz, re = lame + 2.0 * p.shear, -2.0 * lame, lame, -2.0 * (lame + p.shear)
-    down, out = new.strain - old.strain, new.e - old.e
-    new.vertical = old.vertical + zz * down + ze * out
-    new.radial = old.radial + rz * down + re * out
-    new.yielded = old.yielded
+    rise_z, rise_r = old.vertical + zz * down + ze * out, old.radial + rz * down + re * out
+    last, new.edge, new.yielded = new.edge, 0.0, old.yielded
     if p.passive == 0.0:
-        return zz, ze, rz, re
-    vertical, radial = p.initial + new.vertical, p.K0 * p.initial + new.radial
+        return rise_z, rise_r
+    vertical, radial = p.initial + rise_z, p.K0 * p.initial + rise_r
+    deviator = vertical.value - radial.value
     # The yield function's gradient in (σz, σr), and the plastic flow in (εz, e).
-    if vertical >= radial:
-        fz, fr, gz, ge = 1.0, -p.passive, 1.0, p.dilatancy / 2.0
+    if deviator >= 0.0:
+        edge, fz, fr, gz, ge = 1.0, 1.0, -p.passive, 1.0, p.dilatancy / 2.0
     else:
-        fz, fr, gz, ge = -p.passive, 1.0, -p.dilatancy, -0.5
+        edge, fz, fr, gz, ge = -1.0, -p.passive, 1.0, -p.dilatancy, -0.5
     excess = fz * vertical + fr * radial - p.crushing
-    if excess <= 0.0:
-        return zz, ze, rz, re
-    new.yielded = 1.0
+    if excess.value <= _AT_LIMIT:
+        return rise_z, rise_r
     relief_z, relief_r = zz * gz + ze * ge, rz * gz + re * ge
-    modulus = fz * relief_z + fr * relief_r
-    flow = excess / modulus
-    if (vertical - radial) * (vertical - radial - flow * (relief_z - relief_r)) <= 0.0:
-        apex = -p.crushing / (p.passive - 1.0)
-        new.vertical, new.radial = apex - p.initial, apex - p.K0 * p.initial
-        return 0.0, 0.0, 0.0, 0.0
-    new.vertical -= flow * relief_z
-    new.radial -= flow * relief_r
-    by_z, by_e = (fz * zz + fr * rz) / modulus, (fz * ze + fr * re) / modulus
-    return zz - relief_z * by_z, ze - relief_z * by_e, rz - relief_r * by_z, re - relief_r * by_e
+    flow = excess / (fz * relief_z + fr * relief_r)
+    if edge * (deviator - flow.value * (relief_z - relief_r)) <= 0.0:
+        apex, new.edge, new.yielded = -p.crushing / (p.passive - 1.0), _AT_APEX, 1.0
+        # With no slope at all, equilibrium could not be solved for the column's strain.
+        return chain(rise_z, apex - p.initial, 1e-7), chain(rise_r, apex - p.K0 * p.initial, 1e-7)
+    if last == -edge or last == _AT_APEX:
+        new.edge = ON_TRIAL
+        return rise_z, rise_r
+    new.edge, new.yielded = edge, 1.0
+    return rise_z - flow * relief_z, rise_r - flow * relief_r
 
 
 @inner
-def hoop(p: Record, e: float) -> tuple[float, float]:
-    """The encasement's pressure, and its slope."""
-    pressure = p.sleeve * e
-    if pressure < 0.0:
-        return 0.0, 0.0
-    return (pressure, p.sleeve) if pressure < p.bursting else (p.bursting, 0.0)
+def hoop(p: Record, e: Dual) -> Dual:
+    """The encasement's pressure."""
+    return lesser(greater(p.sleeve * e, 0.0), p.bursting)
+
+
+@inner
+def slide(elastic: Dual, backward: Dual, forward: Dual, last: float) -> tuple[Dual, float]:
+    """A friction slider with these two strengths: its stress, and the sense in which it slips."""
+    sense = 1.0 if elastic.value >= 0.0 else -1.0
+    strength = forward if sense > 0.0 else backward
+    if sense * elastic.value <= strength.value + _AT_LIMIT:
+        return elastic, 0.0
+    return (elastic, ON_TRIAL) if last == -sense else (sense * strength, sense)
+
+
+@inner
+def arch(fill: Shear, old: Record, new: Record, d: Dual, load: float) -> Dual:
+    """The T that the fill hands to the column, from the states at the surface."""
+    q, h = max(load, 0.0), new.fill
+    stiffness = fill.stiffness * math.tanh((old.fill + h) / (2.0 * fill.decay))
+    on_top = max(q - fill.weight * h, 0.0)
+    shaft = (fill.cohesion + fill.friction * (q + on_top) / 2.0) * h
+    backward = min(shaft, (q + fill.bond) * fill.onto_soil)
+    forward = min(shaft, (q + fill.bond) * fill.onto_column)
+    elastic = old.T + stiffness * (d - old.d)
+    T, new.arch = slide(elastic, chain(d, backward, 0.0), chain(d, forward, 0.0), new.arch)
+    return T

@@ -35,7 +35,7 @@ class Mesh:
 def thinnest(cell: UnitCell) -> Array:
     """δ at the top and bottom of each stratum, for the case's times; inf where nothing changes."""
     ground, strata = cell.case.ground, cell.strata
-    oldest = float(cell.case.times[-1] - min(cell.case.history.onset, cell.case.suction.onset))
+    oldest = float(cell.case.times[-1] - cell.case.onset)
     found = np.full((len(strata), 2), np.inf)
     for i, stratum in enumerate(strata):
         for side, j in enumerate((i - 1, i + 1)):
@@ -46,6 +46,8 @@ def thinnest(cell: UnitCell) -> Array:
                 reach = math.sqrt(_diffusivity(cell, stratum) * max(oldest, 0.0))
                 depth = min(0.03 * stratum.thickness, 0.1 * reach)
                 found[i, side] = max(depth / (3 if outlet else 1), 1e-5 * stratum.thickness)
+            if cell.shear and not same and (other or side == 0):  # load passes over the wall
+                found[i, side] = min(found[i, side], 0.2 * cell.shear.width)
         if stratum.clay or stratum.stone:  # ln σ0 is steep near the surface
             top, bottom = cell.stresses(stratum, np.array([stratum.top, stratum.bottom]))[0]
             if bottom > 2 * top:
@@ -59,8 +61,7 @@ def needed_by_points(cell: UnitCell) -> Array:
     found = np.full((len(cell.strata), 2), np.inf)
     z = np.array([point.z for point in case.points], dtype=float)
     ages = case.times - case.knots[np.searchsorted(case.knots, case.times, side="right") - 1]
-    jumps = np.union1d(case.history.knots[case.history.jumps != 0], cell.installed or [])
-    jumps = np.union1d(jumps, case.suction.knots[case.suction.jumps != 0])
+    jumps = np.compress(*cell.knots(cell.drivers(loaded=True))[::-1])
     youngest = ages[(ages > 0) | np.isin(case.times, jumps)].min(initial=np.inf)
     for i, stratum in enumerate(cell.strata):
         inside = z[(z > stratum.top) & (z <= stratum.bottom)]

@@ -12,11 +12,10 @@ from numerical.elastoplastic.fe.mesh import Mesh
 def material_points(cell: UnitCell, mesh: Mesh, installed: bool) -> Records:
     """The points before or after the drain is installed."""
     points = np.zeros(len(mesh.z), POINT)
-    points["z"], points["weight"], points["influence"] = (
-        mesh.z,
-        mesh.weights,
-        cell.influence(mesh.z),
-    )
+    points["z"], points["weight"], lengths = mesh.z, mesh.weights, np.diff(mesh.z)
+    points["above"][1:], points["below"][:-1] = lengths, lengths
+    points["influence"], points["headroom"] = cell.influence(mesh.z), cell.headroom(mesh.z)
+    points["from_base"] = cell.from_base(mesh.z)
     for i, (stratum, within) in enumerate(zip(cell.strata, mesh.ranges, strict=True)):
         here = points[within]
         here["node"] = np.arange(within.start, within.stop) - i
@@ -36,6 +35,8 @@ def _soil(cell: UnitCell, stratum: Stratum, here: Records) -> None:
     here["initial"], here["M"], here["K"] = initial, stratum.M, stratum.K
     here["kh"], here["kv"] = stratum.kh.initial(initial, past), stratum.kv.initial(initial, past)
     here["kh_softening"], here["kv_softening"] = stratum.kh.softening, stratum.kv.softening
+    here["keeps_ch"], here["keeps_cv"] = stratum.kh.keeps_c, stratum.kv.keeps_c
+    here["voids"], (here["adhesion"], here["beta"]) = stratum.voids, stratum.wall
     here["buoyancy"] = cell.case.ground.gamma_w * stratum.submerges
     if clay := stratum.clay:
         here["kappa"], here["lam"], here["mu"] = clay.kappa, clay.lam, clay.mu

@@ -12,6 +12,7 @@ from numerical.elastoplastic.fe.history import Stretch
 from numerical.elastoplastic.fe.mesh import Mesh
 
 _BATCH = 256  # times
+_STRAINS = [Fields._fields.index(name) for name in ("strain", "apart")]
 
 
 def quadrature(mesh: Mesh) -> Quadrature:
@@ -23,7 +24,7 @@ def quadrature(mesh: Mesh) -> Quadrature:
 
 def read(cell: UnitCell, mesh: Mesh, stretches: Iterable[Stretch]) -> Curves:
     """The curves, and the `final` settlement."""
-    rule, parts, at_points, final = quadrature(mesh), [], [], np.zeros(1)
+    rule, parts, at_points, final = quadrature(mesh), [], [], np.zeros(2)
     probe = _Probe(cell, mesh) if cell.case.points else None
     times = cell.case.times
     for stretch in stretches:
@@ -38,20 +39,20 @@ def read(cell: UnitCell, mesh: Mesh, stretches: Iterable[Stretch]) -> Curves:
         final = _final(cell, mesh, stretch, final)
     found = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     if probe:
-        *fields, settlement = np.concatenate(at_points, axis=1)
-        found |= point_curves(cell, Fields(*fields), settlement)
+        *fields, settlement, d = np.concatenate(at_points, axis=1)
+        found |= point_curves(cell, Fields(*fields), settlement, d)
     return found | {"final": final}
 
 
 def read_background(cell: UnitCell, mesh: Mesh, stretches: Iterable[Stretch]) -> Curves:
     """The settlement of ground that was marched with no load."""
-    times, parts, final = cell.case.times, [], np.zeros(1)
+    times, parts, final = cell.case.times, [], np.zeros(2)
     for stretch in stretches:
         within = times[(times >= stretch.first) & (times < stretch.last)]
         index, weights = _parabolas(stretch.ages, within - stretch.start)
         parts.append(((stretch.frames[:, 0] @ mesh.weights)[index] * weights).sum(axis=0))
         final = _final(cell, mesh, stretch, final)
-    return {"background": np.concatenate(parts), "final_background": final}
+    return {"background": np.concatenate(parts), "final_background": final[:1]}
 
 
 def _kinks(cell: UnitCell, z: Array, stretch: Stretch, times: Array, values: Array) -> Array:
@@ -65,9 +66,9 @@ def _kinks(cell: UnitCell, z: Array, stretch: Stretch, times: Array, values: Arr
 
 def _final(cell: UnitCell, mesh: Mesh, stretch: Stretch, so_far: Array) -> Array:
     if not cell.end:
-        return stretch.frames[-1:, 0] @ mesh.weights
+        return stretch.frames[-1, _STRAINS] @ mesh.weights
     if stretch.first <= cell.end < stretch.last:
-        return _at(stretch, np.array([cell.end]))[0] @ mesh.weights
+        return _at(stretch, np.array([cell.end]))[_STRAINS, 0] @ mesh.weights
     return so_far
 
 
@@ -93,7 +94,7 @@ def _parabolas(nodes: Array, x: Array) -> tuple[np.ndarray, Array]:
 
 
 class _Probe:
-    """Carries the fields to the output points' depths, and adds the settlement there."""
+    """Carries the fields to the output points' depths, and adds the settlement and d there."""
 
     def __init__(self, cell: UnitCell, mesh: Mesh) -> None:
         z = np.array([point.z for point in cell.case.points], dtype=float)
@@ -111,9 +112,9 @@ class _Probe:
         self.sizes, self.rest = np.diff(mesh.z, append=mesh.z[-1]), mesh.z[self.below] - z
 
     def __call__(self, values: Array) -> Array:
-        fields, strain = (values[:, :, self.index] * self.weights).sum(axis=2), values[0]
-        slices = self.sizes * (strain + np.roll(strain, -1, axis=1)) / 2
-        beneath = np.cumsum(slices[:, ::-1], axis=1)[:, ::-1][:, self.below]
-        upper, lower = strain[:, self.below - 1], strain[:, self.below]
+        fields, strain = (values[:, :, self.index] * self.weights).sum(axis=2), values[_STRAINS]
+        slices = self.sizes * (strain + np.roll(strain, -1, axis=-1)) / 2
+        beneath = np.cumsum(slices[..., ::-1], axis=-1)[..., ::-1][..., self.below]
+        upper, lower = strain[..., self.below - 1], strain[..., self.below]
         mean = lower + (upper - lower) * self.rest / (2 * self.sizes[self.below - 1])
-        return np.concatenate([fields, [beneath + self.rest * mean]])
+        return np.concatenate([fields, beneath + self.rest * mean])

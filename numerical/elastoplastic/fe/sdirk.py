@@ -9,6 +9,7 @@ through y and Y sets the next step.
 import math
 
 from cellmodel.inputs.signals import Array
+from cellmodel.physics.elastoplastic import Drivers
 from numerical.elastoplastic.fe.galerkin import solve_stage
 from numerical.elastoplastic.fe.layout import Constants, Record, Records, Span
 from numerical.jit import inner, kernel
@@ -19,13 +20,16 @@ _SHORTEST = 1e-9  # of the age
 
 
 @inner
-def record(points: Records, now: Records, frames: Array, k: int, peak: Array) -> None:
+def record(points: Records, now: Records, A: float, frames: Array, k: int, peak: Array) -> None:
     """Writes the state as `Fields` has it."""
     for i in range(len(points)):
         p, s = points[i], now[i]
         creep = s.plastic - (p.lam - p.kappa) * max(s.highest - p.past, 0.0)
-        values = (s.strain, s.e, s.us, s.uc, s.soil, s.vertical, creep, s.yielded)
-        for field in range(8):
+        if p.bulges and p.shear == 0.0:
+            under_tip = s.core_plastic - (p.lam - p.kappa) * max(s.core_highest - p.past, 0.0)
+            creep = (1.0 - A) * creep + A * under_tip
+        values = (s.strain, s.e, s.us, s.uc, s.soil, s.vertical, s.apart, creep, s.yielded)
+        for field in range(len(values)):
             frames[k, field, i] = values[field]
         peak[i] = max(peak[i], s.volume)
 
@@ -35,10 +39,21 @@ def predict(points: Records, first: Records, last: Records, reach: float, new: R
     """The unknowns `reach` times as far beyond `last` as that is beyond `first`."""
     for i in range(len(points)):
         a, b, s = first[i], last[i], new[i]
-        dx = reach * (b.x - a.x)
-        onward = reach / max(1.0, 2.0 * abs(dx)) if points[i].kappa > 0.0 else reach
+        dx = reach * max(abs(b.x - a.x), abs(b.y - a.y))
+        onward = reach / max(1.0, 2.0 * dx) if points[i].kappa > 0.0 else reach
         s.x, s.e = b.x + onward * (b.x - a.x), b.e + onward * (b.e - a.e)
         s.us, s.uc = b.us + reach * (b.us - a.us), b.uc + reach * (b.uc - a.uc)
+        s.y, s.T = b.y + onward * (b.y - a.y), b.T + reach * (b.T - a.T)
+        s.d = b.d + reach * (b.d - a.d)
+
+
+@inner
+def _driven(span: Span, age: float) -> Drivers:
+    v, r = span.values, span.rates
+    return Drivers(
+        v.load + age * r.load, v.suction + age * r.suction, v.top + age * r.top,
+        v.base + age * r.base, v.sinkable + age * r.sinkable, v.fill + age * r.fill,
+    )  # fmt: skip
 
 
 @inner
@@ -54,6 +69,7 @@ def curvature(
         pressure = max(soil, abs(s.uc - a.uc - (b.uc - a.uc) / GAMMA)) / c.pressure
         mean, worst = mean + weight * pressure, max(worst, pressure)
         settlement += weight * s.strain
+    strain = max(strain, abs(end[0].d - now[0].d - (middle[0].d - now[0].d) / GAMMA))
     largest = max(largest, abs(settlement))
     return strain / largest, mean / points[len(points) - 1].z, worst, largest
 
@@ -72,7 +88,7 @@ def advance(
     now, previous, middle, end = states[0], states[1], states[2], states[3]
     last = ages[filled - 1] - ages[filled - 2] if filled > 1 else math.inf
     if filled == 0:
-        record(points, now, frames, filled, peak)
+        record(points, now, c.area, frames, filled, peak)
         ages[0], filled = 0.0, 1
     while clock.age < span.length and filled < len(ages) and clock.trouble < 0.0:
         left, opening = span.length - clock.age, clock.age == 0.0
@@ -88,12 +104,12 @@ def advance(
             onward = 0.0 if plain else reach - 1.0
             for i in range(len(points)):
                 a, b, start = now[i], old[i], origin[i]
-                start.strain = b.strain + onward * (b.strain - a.strain)
-                start.e = b.e + onward * (b.e - a.e)
+                start.stored = b.stored + onward * (b.stored - a.stored)
+                start.parted = b.parted + onward * (b.parted - a.parted)
+                start.core_plastic = b.core_plastic + onward * (b.core_plastic - a.core_plastic)
                 start.plastic = b.plastic + onward * (b.plastic - a.plastic)
             age, dt = clock.age + (h if stage else GAMMA * h), 0.0 if span.instant else share * h
-            load, suction = span.load + span.load_rate * age, span.suction + span.suction_rate * age
-            stuck = solve_stage(points, old, new, origin, dt, load, suction, c, forms, band)
+            stuck = solve_stage(points, old, new, origin, dt, _driven(span, age), c, forms, band)
             if stuck >= 0.0:
                 break
         shortest = h <= max(_SHORTEST * (1.0 if span.instant else clock.age), _EARLIEST)
@@ -123,7 +139,7 @@ def advance(
             smooth = h * math.sqrt(c.accuracy / max(worst, 1e-300))
             limit = max(clock.opening, c.growth * clock.age, 0.5 * smooth)
         clock.step = min(h * min(0.9 / math.sqrt(error), 4.0), limit)
-        record(points, now, frames, filled, peak)
+        record(points, now, c.area, frames, filled, peak)
         ages[filled] = clock.age
         filled += 1
     return filled

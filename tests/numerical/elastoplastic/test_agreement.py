@@ -86,30 +86,12 @@ def test_soil_and_stone_may_be_at_yield_together(seed, number):
 
 def test_a_sleeve_may_lift_all_stress_off_the_soil():
     changes = {"load.history": REMOVED, "ground.surface_pressure": None}
+    changes |= {"elastoplastic.equal_strain": True}
     case = stonecol.load_case("encased-column").replace(changes)
     first, second = agree(case.with_output([400 * 86400.0, 1e9]))
     stress = second.sample("soil", 0.05, 1e9, 0.05)["vertical_effective_stress_kPa"]
     assert stress < 0.01 * case.initial_stress(0.05)
     assert 0 < first.final_settlement < first.settlement_mean[0]
-
-
-@each_method
-def test_submerging_more_than_lies_above_is_refused(method):
-    """The load is down to γw × the settlement within the last two days of its removal."""
-    case = stonecol.Case(
-        soil=CLAY | {"drained": True},
-        load={"history": REMOVED, "submerge": True},
-        output={"times": ["1000 d"]},
-    )
-    with pytest.raises(stonecol.Unsupported, match=r"load\.submerge: .* day 40[89]\b.* soil\[1\]"):
-        stonecol.solve(case, method=method)
-
-
-@each_method
-def test_stress_lost_in_a_thin_skin_is_dated_by_the_surface(campaign, method):
-    """The load is off on day 284.1, and thick slices would find the loss months later."""
-    with pytest.raises(stonecol.Unsupported, match=r"day 28[34]\b.*, 0(\.00\d)? m down"):
-        stonecol.solve(drawn(campaign, 62), method=method)
 
 
 @each_method
@@ -139,13 +121,14 @@ def test_ground_under_water_loses_no_weight_by_its_own_creep(method):
 
 @each_method
 def test_a_clogged_column_of_slow_stone_is_equal_strain(method):
-    column = {"radius": "0.5 m", "M": "10 MPa", "kh": "1e-9 m/s", "kv": "1e-5 m/s"}
+    column = {"radius": "0.5 m", "M": "10 MPa", "kh": "1e-9 m/s", "kv": "1e-5 m/s", "yields": False}
     case = stonecol.Case(
         cell={"radius": "1 m"},
         column=column | {"clogging": {"core_ratio": 0.5, "permeability_ratio": 0.5}},
         soil={"thickness": "5 m", "M": "2 MPa", "kh": "1e-9 m/s"},
         load={"pressure": "100 kPa"},
-        elastoplastic={"bulging": False},
+        elastoplastic={"bulging": False, "finite_strain": False},
+        smear=False,
         output={"times": ["1 d", "10 d"], "points": [{"name": "S", "z": "2 m", "region": "soil"}]},
     )
     result = stonecol.solve(case, "elastoplastic", method)

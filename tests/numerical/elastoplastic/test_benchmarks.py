@@ -1,4 +1,4 @@
-"""D-Settlement's NEN-Bjerrum benchmarks, as computed by that program.
+"""D-Settlement's NEN-Bjerrum benchmarks, as computed by that program; and Fox and Pu's.
 
 Figures from Deltares' GEOLib (MIT) and Kratos Multiphysics. Its submerging benchmark strains past
 100 %, which we refuse, and its drain benchmark lowers the water in the drain, which no key gives.
@@ -23,7 +23,7 @@ def settlement(method, soil, preload, history, days, **tables):
         output={"times": [f"{t} d" for t in days]},
         **tables,
     )
-    result = stonecol.solve(case, method=method)
+    result = stonecol.solve(case.replace({"elastoplastic.finite_strain": False}), method=method)
     assert result.converged
     return result.settlement_mean
 
@@ -90,5 +90,50 @@ def test_consolidation_with_a_constant_cv(method):
 def test_creep_coupled_with_flow(method, k, days, expected):
     """Fifty metres of clay creep under their own weight for 100 days, and then take 20 kPa."""
     soil = {"thickness": "50 m", "unit_weight": "16 kN/m3", "ratios": (0.1151, 0.4605, 0.04605)}
-    found = settlement(method, soil | {"OCR": 1.5, "kv": f"{k} m/d"}, 0, [(100, 20)], days)
+    flow = {"OCR": 1.5, "kv": f"{k} m/d", "Ck": "inf"}
+    found = settlement(method, soil | flow, 0, [(100, 20)], days)
     assert found == pytest.approx(expected, abs=0.005 * expected[-1])
+
+
+@pytest.mark.parametrize(
+    "past, expected",
+    [
+        (40, [0.304, 0.679, 0.961, 1.358, 2.113, 2.642, 2.806, 2.815]),
+        (200.53, [0.144, 0.323, 0.456, 0.636, 0.949, 1.197, 1.322, 1.340]),
+    ],
+)
+def test_finite_strain(method, past, expected):
+    """Fox and Pu (2015), JGGE 141(11) 06015008, as the frozen-ground-fem project quotes them."""
+    e0 = 2.7 - 0.9 * np.log10(past / 40)
+    soil = {"thickness": "10 m", "unit_weight": "9.81 kN/m3", "e0": e0, "Cc": 1.0, "Cr": 0.1}
+    soil |= {"OCR": past / 40, "Ck": 1.3, "kv": f"{2e-8 * 10 ** ((e0 - 4.3) / 1.3)} m/s"}
+    case = stonecol.Case(
+        ground={"surface_pressure": "40 kPa"},
+        cell={"base": "drained"},
+        soil=soil,
+        load={"pressure": "400 kPa"},
+        output={"times": [f"{365 * years} d" for years in (0.1, 0.5, 1, 2, 5, 10, 20, 60)]},
+    )
+    found = stonecol.solve(case, method=method, tolerance=3e-4).settlement_mean
+    assert found == pytest.approx(expected, rel=0.003, abs=5e-4)
+
+
+def test_a_given_c_is_that_of_the_present_height(method):
+    """Between drains, dε/dt = (1 − ε) k u/(γw b² μ/2) and k = c γw λ/(σ (1 − ε)): 1 − ε cancels."""
+    case = stonecol.Case(
+        ground={"surface_pressure": "20 kPa"},
+        cell={"radius": "0.6 m", "top": "impervious"},
+        drain={"radius": "0.03 m"},
+        smear=False,
+        soil={"thickness": "2 m", "unit_weight": "9.81 kN/m3", "compression_ratio": 0.4}
+        | {"ch": "0.01 m2/d", "cv": "1e-6 m2/d"},
+        load={"pressure": "180 kPa"},
+        output={"times": ["5 d", "20 d", "60 d"]},
+    )
+    m = 1 / 400
+    mu = -np.log(m) / (2 - 2 * m) - (3 - m) / 4
+    stress = 200 - 180 * np.exp(-2 * 0.01 * np.array([5, 20, 60]) / (0.36 * mu * (1 - m)))
+    result = stonecol.solve(case, method=method)
+    assert result.settlement_mean == pytest.approx(
+        0.8 * np.log10(stress / 20), abs=0.8 * result.error
+    )

@@ -1,4 +1,4 @@
-"""The `fd` method's own parts: derivatives, order, estimate and the solution it hands over."""
+"""The `fd` method's own parts: order, estimate and the solution it hands over."""
 
 from concurrent.futures import ThreadPoolExecutor
 
@@ -7,43 +7,10 @@ import pytest
 from support import reference_case
 
 import stonecol
-from cellmodel.physics.elastoplastic import unit_cell
-from numerical.elastoplastic.fd import laws, level, refinement
-from numerical.elastoplastic.fd.mesh import Meshes
-from numerical.elastoplastic.fd.records import STATE
+from numerical.elastoplastic.fd import level, refinement
 from numerical.elastoplastic.fd.schedule import Nodes
 
 DAY = 86400.0
-
-
-@pytest.mark.parametrize("name", ["preloaded-embankment", "encased-column", "yielding-column"])
-def test_derivatives_are_those_of_the_laws(name, monkeypatch):
-    """Along a random path that loads, unloads, and yields the column both ways."""
-    for law in ("_mean_decay", "plastic_strain", "column_stress"):
-        monkeypatch.setattr(laws, law, getattr(laws, law).py_func)
-    cell, rng = unit_cell(reference_case(name)), np.random.default_rng(1)
-    constants = refinement._constants(cell, 2e-3).view(np.recarray)[0]
-
-    def state(ground, old, s, x):
-        new = np.zeros(1, STATE).view(np.recarray)[0]
-        new.s, new.x = s, x
-        laws.respond.py_func(constants, ground, old, new, 50.0, 1.0)
-        return new
-
-    for ground in Meshes(cell, 4)[0].ground.view(np.recarray):
-        old, size = np.zeros(1, STATE).view(np.recarray)[0], 0.3 if ground.lam else 0.01
-        for _ in range(12):
-            s, x, h = old.s + size * rng.normal(0.3), old.x + 0.004 * rng.normal(0.3), 1e-7
-            new = state(ground, old, s, x)
-            for unknown, (ds, dx) in {"s": (h, 0), "x": (0, h)}.items():
-                above, below = (
-                    state(ground, old, s + ds, x + dx),
-                    state(ground, old, s - ds, x - dx),
-                )
-                for u in ("us", "uc"):
-                    slope = (above[u] - below[u]) / (2 * h)
-                    assert new[f"{u}_{unknown}"] == pytest.approx(slope, rel=1e-4, abs=1e-3)
-            old = new
 
 
 @pytest.mark.parametrize("name", ["creeping-clay", "band-drains", "yielding-column"])

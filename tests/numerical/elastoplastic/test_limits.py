@@ -16,6 +16,8 @@ pytestmark = pytest.mark.parametrize("method", [m.name for m in stonecol.methods
 
 
 def solve(case, method, tolerance=None):
+    """In equal and small strain; `test_shear` and `test_water` go beyond them."""
+    case = case.replace({"elastoplastic.equal_strain": True, "elastoplastic.finite_strain": False})
     result = stonecol.solve(case, "elastoplastic", method, tolerance)
     assert result.converged
     return result
@@ -53,7 +55,8 @@ def test_linear_layers_that_do_not_bulge_are_equal_strain(method, seed):
     """With smear, clogging, a floating column, unloading and points."""
     case = random_case(seed, layers=1 + seed % 3, floating=seed % 2, plane_strain=False)
     case = case.replace({"load.cycle": None, "load.stress_ratio": None})
-    case = case.replace({"elastoplastic.bulging": False})
+    case = case.replace({"elastoplastic.bulging": False, "column.yields": False})
+    case = case if case.smear else case.replace({"smear": False})
     case = case.with_output(case.times[~np.isin(case.times, case.knots)])
     result, exact = solve(case, method), stonecol.solve(case, "equal-strain")
     assert stonecol.distance(result, exact) <= result.error
@@ -63,7 +66,7 @@ def test_linear_layers_that_do_not_bulge_are_equal_strain(method, seed):
 def test_a_drained_elastic_cell_has_balaam_and_bookers_factor(method):
     case = Case(
         cell={"radius": "1.5 m"},
-        column={"radius": "0.5 m", "E": "20 MPa", "nu": 0.3, "kh": "1e-4 m/s"},
+        column={"radius": "0.5 m", "E": "20 MPa", "nu": 0.3, "kh": "1e-4 m/s", "yields": False},
         soil={"thickness": "5 m", "E": "2 MPa", "nu": 0.3, "kh": "1e-8 m/s"},
         load={"pressure": "50 kPa"},
         output=days(1000),
@@ -111,7 +114,7 @@ def test_a_yielded_column_in_linear_soil_by_hand(method, stiffness, strength):
     if stiffness:
         force = min(stiffness * e, strength or math.inf)
         assert result.extra["hoop_force_kN_per_m"][-1] == pytest.approx(force, rel=2e-3)
-    assert any("encasement reaches" in warning for warning in result.warnings) == bool(strength)
+    assert ("encasement yields" in {note.kind for note in result.warnings}) == bool(strength)
 
 
 def test_davis_and_raymond(method):
@@ -141,7 +144,7 @@ def test_drained_creep_and_its_parts(method):
     assert result.extra["settlement_background_m"] == pytest.approx(settlement(50), abs=bound)
     creep = np.maximum(settlement(100) - 2 * (0.03 * np.log10(2) + 0.17 * np.log10(100 / 60)), 0)
     assert result.extra["settlement_creep_m"] == pytest.approx(creep, abs=bound)
-    assert any("with no load at all" in warning for warning in result.warnings)
+    assert "background creep" in {note.kind for note in result.warnings}
 
 
 def test_creeping_clay_against_ipyconsol(method):
@@ -176,6 +179,7 @@ def test_an_ideal_drain_under_a_sealed_top_is_barrons_from_the_day_it_is_install
     case = Case(
         cell={"radius": "0.6 m", "top": "impervious"},
         drain={"radius": "0.03 m", "installed": "20 d"},
+        smear=False,
         soil={"thickness": "6 m", "M": "1000 kPa", "ch": "0.01 m2/d"},
         load={"pressure": "50 kPa"},
         output=days(*t),
@@ -237,6 +241,20 @@ def test_submerging_in_linear_ground(method):
     )
     expected = 60 / 500 + 60 * 8 / (500 + 10 * 8)
     assert solve(case, method).final_settlement == pytest.approx(expected, rel=1e-4)
+
+
+def test_a_skin_whose_voids_would_close_stiffens(method):
+    soil = {"thickness": "10 m", "unit_weight": "14.5 kN/m3", "e0": 2.4, "Cc": 1.3}
+    case = Case(soil=soil | {"cv": "1 m2/yr"}, load={"pressure": "150 kPa"}, output=days(100))
+
+    def strain(z):
+        e = 2.4 - 1.3 * math.log10(1 + 150 / max(4.69 * z, 1))
+        return (2.4 - (e if e > 0.24 else 0.24 * math.exp(e / 0.24 - 1))) / 3.4
+
+    result = solve(case, method)
+    expected = quad(strain, 0, 10, points=[1 / 4.69])[0]
+    assert result.final_settlement == pytest.approx(expected, rel=result.error)
+    assert result.facts["greatest_strain"] < 2.4 / 3.4
 
 
 def test_a_void_ratio_of_zero_is_refused(method):
