@@ -125,7 +125,7 @@ class _Solved:
         close = _close_methods(self.case, job, self.results) if job.check else set()
         for method in (method for method in able if method.name in close):
             self._solve(method, asked / 2)
-        notes = input_notes(self.case, job.model)
+        notes = [x for x in input_notes(self.case, job.model) if x.kind != "default model"]
         outside = list(outside_model(self.case, job.model).values())
         for i, (name, result) in enumerate(self.results.items()):
             row = self.rows[name]

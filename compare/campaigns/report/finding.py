@@ -213,7 +213,10 @@ def campaign_notes(results: Results) -> list[Note]:
     )
     notes += [notice("one method", text, m, cases=cases(n)) for m, n in tally.refined.items()]
     common = sorted(tally.notes.values(), key=lambda x: (-x.note.severity, -x.cases))
-    said = list(dict.fromkeys(_with_its_cases(results, x) for x in common))
+    sayers: dict[Note, list[str]] = {}
+    for repeated in common:
+        sayers.setdefault(_with_its_cases(results, repeated), []).append(repeated.model)
+    said = [x if len(who) == len(solved) else x.about(listing(who)) for x, who in sayers.items()]
     shown = [note for note in said if note.severity > Severity.ROUTINE]
     if len(shown) > _NOTES:
         notes.append(notice("more notes", "The notes column of the results has the other notes."))

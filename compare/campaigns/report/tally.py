@@ -49,6 +49,7 @@ class Repeated:
     """Notes of one topic, as the first case had it."""
 
     note: Note
+    model: str
     first: list[int] = field(default_factory=list)  # a few of its cases
     cases: int = 0
     varies: bool = False
@@ -105,7 +106,7 @@ def count(journal: Iterable[tuple[int, list[Row]]]) -> Tally:
         for topic, note in topics.items():
             room = _DISTINCT_NOTES * (1 + note.severity)  # so that a warning is never crowded out
             if topic in tally.notes or len(tally.notes) < room:
-                found = tally.notes.setdefault(topic, Repeated(note))
+                found = tally.notes.setdefault(topic, Repeated(note, topic[0]))
                 found.cases += 1
                 found.first += [number] if found.cases <= _NAMED else []
                 found.varies |= note != found.note
