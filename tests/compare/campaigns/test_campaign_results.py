@@ -349,3 +349,16 @@ def test_the_bundled_example(tmp_path):
 def test_cases_that_no_model_takes_are_not_left_out_unseen(run):
     vary, job = {"column.length": ["5 m", "4 m"]}, {"model": "barron", "milestones": False}
     assert "cases left out" in {note.kind for note in run(vary=vary, run=[job]).warnings}
+
+
+def test_levels_and_a_falling_water_table_are_varied_and_solved(run, base):
+    base["soil"][0]["unit_weight"] = "16 kN/m3"
+    base |= {"model": "elastoplastic", "ground": {"water_table": [["0 d", "1 m"], ["9 d", "1 m"]]}}
+    base["load"] = {"fill": {"unit_weight": "20 kN/m3", "levels": [["0 d", "0 m"], ["9 d", "1 m"]]}}
+    vary = {"load.fill.levels[2][2]": ["2 m", "3 m"], "ground.water_table[2][2]": ["1 m", "2 m"]}
+    frame = run(vary=vary, run=[{"model": "elastoplastic", "milestones": False}]).to_frame()
+    assert list(frame.status) == ["ok"] * 4
+    finals = frame.final_settlement_m.to_numpy()
+    alone = stonecol.Case.from_dict(base).replace({key: ends[1] for key, ends in vary.items()})
+    assert finals[3] == pytest.approx(stonecol.solve(alone).final_settlement, rel=5e-3)
+    assert finals[0] < finals[1] < finals[2] < finals[3]
