@@ -134,3 +134,7 @@ def listing(items: Sequence[str], most: int = 8) -> str:
     """`a, b and c`, with a count in place of those past `most`."""
     shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most + 1 else items
     return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else "".join(shown)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,22 +1,18 @@
 """Reading a user's file: its size limit and its encoding, in one place."""
 
-import codecs
 import os
 import stat
 from pathlib import Path
 
-from cellmodel.errors import InputError
+from cellmodel.errors import InputError, excerpt, option
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-
-
+# Among more, a short table in Windows-1252 with one ² or ü in it is taken for an Asian one.
+_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "gb2312"]
 _inputs: set[Path] = set()
+
+
+class NotText(InputError):
+    """Binary, or in an encoding that is not recognised."""
 
 
 def was_read(path: Path) -> bool:
@@ -43,30 +39,29 @@ def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
     return data
 
 
-def encoding_of(data: bytes) -> str:
-    """By its byte-order mark; else UTF-16 by its zero bytes; else UTF-8; else Windows-1252."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    head = data[:4096]
-    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if high_bytes.count(0) > len(high_bytes) / 2:
-            return encoding
+def decoded(data: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """The text, with plain line ends, and the name of its encoding."""
     try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+        if encoding:
+            text = data.decode(encoding)
+        else:
+            from charset_normalizer import from_bytes
+
+            found = from_bytes(data, cp_isolation=_ENCODINGS, preemptive_behaviour=False).best()
+            text, encoding = str(found), None if found is None else found.encoding
+    except LookupError:
+        cause = f"{excerpt(encoding)} is not a text encoding"
+        raise InputError(cause, option("encoding")) from None
+    except ValueError:
+        raise InputError(f"the file is not {encoding} text", option("encoding")) from None
+    # A logger that loses power pads its file with zero bytes.
+    if not encoding or "\0" in (text := text.lstrip("\ufeff").rstrip("\0\x1a")):
+        raise NotText("is not a text file in a usual encoding; save it as UTF-8")
+    return text.replace("\r\n", "\n").replace("\r", "\n"), encoding.replace("_", "-")
 
 
 def decode(data: bytes, source: str) -> str:
-    """The text, with plain line ends."""
-    encoding = encoding_of(data)
     try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        cause = f"is not readable as text ({encoding}, byte {error.start}); save it as UTF-8"
-        raise InputError(cause, source=source) from None
-    if "\0" in text:
-        raise InputError("is not a text file", source=source)
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+        return decoded(data)[0]
+    except InputError as error:
+        raise error.found_in(source) from None

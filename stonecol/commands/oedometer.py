@@ -3,7 +3,7 @@ from typing import Annotated, Any
 import typer
 
 from stonecol import terminal
-from stonecol.commands import OutOption
+from stonecol.commands import OutOption, UsUnitsOption
 from stonecol.commands import _reading_options as flags
 
 
@@ -13,7 +13,7 @@ def _flag(metavar: str, text: str) -> Any:
 
 def command(
     file: Annotated[
-        str, typer.Argument(metavar="FILE", help="CSV, xlsx, xls or AGS4; or synthetic-clay.")
+        str, typer.Argument(metavar="FILE", help="CSV, xlsx, xls or AGS; or synthetic-clay.")
     ],
     height: Annotated[str | None, _flag("LENGTH", 'The initial height, such as "20 mm".')] = None,
     e0: Annotated[str | None, _flag("E", "The initial void ratio.")] = None,
@@ -26,6 +26,7 @@ def command(
     ] = None,
     specimen: Annotated[str | None, _flag("NAME", "Only this one; or its position.")] = None,
     out: OutOption = None,
+    us_units: UsUnitsOption = False,
     columns: Annotated[
         str | None, _flag("A,B,...", 'Headings by position, as in "stress kPa,time min,-,dial mm".')
     ] = None,
@@ -38,7 +39,6 @@ def command(
 
     What the test does not give is said, and left out. Try: stonecol oedometer synthetic-clay
     """
-    from stonecol.practice.laboratory import tables
     from stonecol.practice.laboratory.oedometer import oedometer
     from stonecol.practice.laboratory.report import FILES
     from stonecol_io.reports.folder import require_writable
@@ -60,12 +60,4 @@ def command(
             sheets=sheet or None,
             encoding=encoding,
         )
-        page = found.write(out) if out else None
-    terminal.say(found.to_toml())
-    terminal.show(tables.overview(found))
-    notes = found.notes
-    if len(found.specimens) == 1:
-        terminal.say()
-        terminal.show(tables.step_table(found.specimens[0]))
-        notes += tables.step_gaps(found.specimens[0])
-    terminal.notes(notes, page)
+    terminal.present(found, out, us_units)

@@ -6,10 +6,12 @@ import numpy as np
 
 from cellmodel.errors import InputError, option
 from cellmodel.inputs.units import DAY
+from cellmodel.notes import notice, routine, warning
+from cellmodel.wording import counted
 from stonecol_io.monitoring.headings import MEASURES
-from stonecol_io.monitoring.ledger import Channel, Ledger, counted, listed
+from stonecol_io.monitoring.ledger import Channel, Ledger, listed
 from stonecol_io.monitoring.record import Series
-from stonecol_io.monitoring.timeline import read_moment
+from stonecol_io.tables.dates import read_moment
 from stonecol_io.tables.grid import Floats
 
 _NO_DIGITS = str.maketrans("", "", "0123456789")
@@ -17,6 +19,14 @@ _ROD_EXTENSION = 0.25  # m; no plate rises so much between two readings
 # Beyond these the unit is more likely wrong than the reading right.
 _PLAUSIBLE = {"settlement": (20.0, "m"), "pore pressure": (5000.0, "kPa"), "fill": (100.0, "m")}
 _PLAUSIBLE["vacuum"] = (101.3, "kPa")
+_REMARKS = {
+    "sorted": (routine, "Sorted by time: {names}."),
+    "duplicates": (routine, "Identical readings are kept once: {names}."),
+    "repeated time": (notice, "Different readings at a repeated time are all kept: {names}."),
+    "from levels": (routine, "Settlement is the fall from the first level: {names}."),
+    "implausible": (warning, "Check the unit at {names}."),
+    "upward": (warning, "The movement is upward at {names}; check the sign and role."),
+}
 
 
 def time_axis(channels: list[Channel], ledger: Ledger) -> tuple[datetime | None, float]:
@@ -38,13 +48,13 @@ def time_axis(channels: list[Channel], ledger: Ledger) -> tuple[datetime | None,
             start += zone - float(given.offsets[0])
     if channels[0].elapsed:
         if first:
-            ledger.notes.append(
-                f"Elapsed times keep the file's zero; the first reading is at day {first / DAY:g}."
-            )
+            template = "Elapsed times keep the file's zero; the first reading is at {first:day}."
+            ledger.routine("time zero", template, first=first)
         return None if start is None else _date(start), 0.0
     zero = next(moment for moment in (start, ledger.origin, first) if moment is not None)
     if early := sum(int((c.seconds < zero).sum()) for c in channels):
-        ledger.notes.append(f"Time is negative at {counted(early, 'reading')} before the start.")
+        template = "Time is negative at {early} before the start."
+        ledger.notice("before the start", template, early=counted(early, "reading"))
     _warn_of_stray_dates(channels, ledger)
     return _date(zero), zero
 
@@ -58,7 +68,8 @@ def _warn_of_stray_dates(channels: list[Channel], ledger: Ledger) -> None:
     gaps = np.diff(times)
     if len(gaps) > 3 and gaps.max() > max(300 * DAY, 2 * (gaps.sum() - gaps.max())):
         before, after = (_date(t).date() for t in times[gaps.argmax() :][:2])
-        ledger.notes.append(f"Warning: no readings from {before} to {after}; is a year mistyped?")
+        template = "There are no readings from {before} to {after}; is a year mistyped?"
+        ledger.warn("stray date", template, before=before, after=after)
 
 
 def _one_zone(channels: list[Channel], ledger: Ledger) -> float | None:
@@ -74,7 +85,8 @@ def _one_zone(channels: list[Channel], ledger: Ledger) -> float | None:
         for channel in zoned:
             channel.seconds = channel.seconds + zone - np.asarray(channel.offsets)
     hours, minutes = divmod(round(abs(zone) / 60), 60)
-    ledger.notes.append(f"Dates are in UTC{'-' if zone < 0 else '+'}{hours:02}:{minutes:02}.")
+    offset = f"{'-' if zone < 0 else '+'}{hours:02}:{minutes:02}"
+    ledger.routine("time zone", "Dates are in UTC{offset}.", offset=offset)
     return zone
 
 
@@ -95,10 +107,10 @@ def make_downward(channels: list[Channel], ledger: Ledger) -> None:
     else:
         _infer_signs(unstated, ledger)
     if turned := [c for c in plates if c.downward < 0]:
-        names = listed(c.instrument for c in turned)
-        ledger.notes.append(f"Settlement is negative downward ({names}); it is made positive.")
+        template = "Settlement is negative downward ({names}); it is made positive."
+        ledger.notice("sign reversed", template, names=listed(c.instrument for c in turned))
     if risen := [c for c in channels if c.role == "heave" and c.downward <= 0]:
-        ledger.notes.append("Heave is positive upward; it is made negative settlement.")
+        ledger.routine("heave", "Heave is positive upward; it is made negative settlement.")
     for channel in (*turned, *risen):
         channel.values = -channel.values
 
@@ -135,7 +147,9 @@ def to_series(channels: list[Channel], zero: float, ledger: Ledger) -> tuple[Ser
     for parts in joined.values():
         with ledger.doubting():
             series.append(_series(parts, zero, remarks))
-    ledger.notes += [text.format(listed(names)) for text, names in remarks.items()]
+    for kind, names in remarks.items():
+        make, template = _REMARKS[kind]
+        ledger.notes.append(make(kind, template, names=listed(names)))
     return tuple(series)
 
 
@@ -143,8 +157,8 @@ def _series(parts: list[Channel], zero: float, remarks: dict[str, list[str]]) ->
     name, role, basis = parts[0].instrument, parts[0].role, parts[0].basis
     quantity = MEASURES[role]
 
-    def remark(text: str, detail: str = "") -> None:
-        remarks.setdefault(text, []).append(f"{name} ({detail})" if detail else name)
+    def remark(kind: str, detail: str = "") -> None:
+        remarks.setdefault(kind, []).append(f"{name} ({detail})" if detail else name)
 
     if len({(c.role == "level", c.basis) for c in parts}) > 1:
         cause = f"has its {quantity} in two forms; choose one with"
@@ -152,27 +166,27 @@ def _series(parts: list[Channel], zero: float, remarks: dict[str, list[str]]) ->
     time: Floats = (np.concatenate([c.seconds for c in parts]) - zero).round(6)
     values = np.concatenate([c.values for c in parts])
     if (np.diff(time) < 0).any():
-        remark("Sorted by time: {}.")
+        remark("sorted")
         order = np.argsort(time, kind="stable")
         time, values = time[order], values[order]
     if (np.diff(time) == 0).any():
         kept = np.sort(np.unique(time + 1j * values, return_index=True)[1])
         if len(kept) < len(time):
-            remark("Identical readings are kept once: {}.", f"{len(time) - len(kept):,} left out")
+            remark("duplicates", f"{len(time) - len(kept):,} left out")
         time, values = time[kept], values[kept]
         if repeats := int((np.diff(time) == 0).sum()):
-            remark("Different readings at a repeated time are all kept: {}.", f"{repeats:,}")
+            remark("repeated time", f"{repeats:,}")
     if role == "level":
         _require_no_extension(name, time, values)
-        remark("Settlement is the fall from the first level: {}.", f"{values[0]:.10g} m")
+        remark("from levels", f"{values[0]:.10g} m")
         values = np.round(values[0] - values, 10)
     if role == "vacuum" and -values.min() > values.max():  # as a gauge shows it
         values = -values
     limit, unit = _PLAUSIBLE[quantity]
     if np.abs(values).max() > limit:
-        remark(f"Warning: {quantity} beyond {limit:g} {unit} at {{}}; check the unit.")
-    if quantity == "settlement" and (rise := values[0] - values[-1]) > 0.5 * np.ptp(values) > 0:
-        remark("Warning: upward movement at {}; check the sign and role.", f"{1000 * rise:.3g} mm")
+        remark("implausible", f"{quantity} beyond {limit:g} {unit}")
+    if quantity == "settlement" and values[0] - values[-1] > 0.5 * np.ptp(values) > 0:
+        remark("upward")
     return Series(name, quantity, time, values + 0.0, basis)
 
 

@@ -9,14 +9,14 @@ import pyarrow.compute as pc
 
 from cellmodel.errors import InputError
 from stonecol_io.monitoring.headings import MEASURES, Meaning, ignored, role_name
-from stonecol_io.monitoring.layout import NoTable, Table, describe
 from stonecol_io.monitoring.ledger import Ledger
 from stonecol_io.monitoring.roles import as_role, handle, unit_for
-from stonecol_io.monitoring.timeline import OrderUnknown, Times, read_dates
 from stonecol_io.tables import dates
+from stonecol_io.tables.dates import OrderUnknown, Times, read_dates
 from stonecol_io.tables.grid import distinct, sample
 from stonecol_io.tables.measures import scale
 from stonecol_io.tables.numbers import DecimalMarks, read_numbers
+from stonecol_io.tables.table import NoTable, Table
 
 _ORDER_NAMES = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
 
@@ -147,7 +147,7 @@ def _read(
         if meaning.role == "elapsed":
             if any(":" in text for text in sample(cells)):
                 return _durations(table, index)
-            numbers = read_numbers(cells, marks)
+            numbers = read_numbers(cells, marks, growth=25)
             meaning = replace(meaning, unit=meaning.unit or next(iter(numbers.suffixes), ""))
             meanings[index] = replace(meaning, unit=unit_for(meaning, table, index, ledger))
             sizes = np.full(len(cells), scale(meanings[index].unit, "elapsed"))
@@ -164,12 +164,12 @@ def _read(
                 raise
             times = read_dates(cells, body.rows, order, clock, body.from_1904)
     except InputError as error:
-        raise type(error)(error.cause, error.key or describe(table, index)) from None
+        raise type(error)(error.cause, error.key or table.describe(index)) from None
     if times.order:
         ledger.order = times.order
-        ledger.notes.append(f"Dates are read as {_ORDER_NAMES[times.order]}.")
+        ledger.routine("date order", "Dates are read as {order}.", order=_ORDER_NAMES[times.order])
     if times.serial:
-        ledger.notes.append("Numbers among the dates are read as spreadsheet or logger dates.")
+        ledger.routine("serial dates", "Numbers are read as a spreadsheet's or a logger's dates.")
     return times
 
 
@@ -208,5 +208,5 @@ def _require_same(
     slack = max(slack, scale(meanings[index].unit, "elapsed") or 0)
     if (np.abs(second.seconds - times.seconds) > slack).any():
         role = meanings[index].role
-        cause = f"{describe(table, index)} and {describe(table, other)} give different times"
+        cause = f"{table.describe(index)} and {table.describe(other)} give different times"
         raise InputError(f"{cause}; choose one, as in {as_role(handle(table, index), role)}")

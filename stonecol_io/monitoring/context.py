@@ -7,16 +7,22 @@ import numpy as np
 
 from stonecol_io.monitoring import names
 from stonecol_io.monitoring import vocabulary as words
-from stonecol_io.monitoring.headings import MEASURES, OTHER, Meaning, ignored, interpret
-from stonecol_io.monitoring.layout import Table
+from stonecol_io.monitoring.headings import (
+    MEASURES,
+    OTHER,
+    Meaning,
+    ignored,
+    interpret,
+    stated_sign,
+)
 from stonecol_io.monitoring.record import HEADER
-from stonecol_io.monitoring.signs import stated_sign
 from stonecol_io.tables.grid import Floats, sample
 from stonecol_io.tables.languages import in_english
 from stonecol_io.tables.measures import is_coarse, kind_of, scale
 from stonecol_io.tables.numbers import is_number
+from stonecol_io.tables.table import Table
 
-MAYBE_WATER = "may be a water level, since the table mentions water or a piezometer"
+MAYBE_WATER = "may be a water level, since the table speaks of water, a piezometer or a logger"
 
 
 def under_group(meaning: Meaning, table: Table, index: int) -> Meaning:
@@ -50,7 +56,7 @@ def under_group(meaning: Meaning, table: Table, index: int) -> Meaning:
     meaning = replace(meaning, downward=meaning.downward or group.downward)
     if certain:
         same = MEASURES[meaning.role] == MEASURES[group.role]
-        return replace(meaning, unit=meaning.unit or group.unit * same)
+        return replace(meaning, unit=meaning.unit or (group.unit if same else ""))
     if meaning.unit and scale(meaning.unit, group.role) is None:
         return meaning
     unit, basis = meaning.unit or group.unit, meaning.basis or group.basis
@@ -152,7 +158,9 @@ class Context:
         everything = " | ".join([own, self.kind, self.sheet, *self.title])
         beside = f"{self.neighbours} | {self.remarks}"
         wet = words.WATER.search(beside) or words.OPEN_WATER.search(everything)
-        return "water" if nearest or wet else ""
+        logged = any(map(words.LOGGER.search, (self.neighbours, self.sheet, *self.title)))
+        logged = logged and not words.QUANTITIES["fill"].search(self.neighbours)
+        return "water" if nearest or wet or logged else ""
 
     def from_title(self, meaning: Meaning) -> Meaning:
         """The role of a column with only a name, where the title or sheet names one quantity."""
@@ -206,7 +214,9 @@ def looks_like_fill(heights: Floats) -> bool:
     return bool(heights[0] <= 0.5 * heights.max() and (steps < 0).sum() <= 0.25 * len(steps))
 
 
-def looks_like_water(levels: Floats) -> bool:
-    """Whether levels (m), in order of time, go up and down more than a surveyed plate does."""
+def looks_like_water(seconds: Floats, levels: Floats) -> bool:
+    """Whether levels (m) go up and down more, or are read more often, than a surveyed plate's."""
     rises = np.diff(levels).clip(min=0)
+    if len(rises) > 10 and 0 < np.median(np.diff(seconds)) <= 6 * 3600:
+        return True
     return bool((rises > 0.05).sum() > 1 and rises.sum() > 0.3 * np.ptp(levels))

@@ -10,9 +10,10 @@ import numpy as np
 from cellmodel.errors import InputError, excerpt, option, suggestion
 from cellmodel.inputs.numerals import split_number
 from cellmodel.inputs.units import DAY
-from stonecol_io.monitoring.ledger import Channel, Ledger, counted
+from cellmodel.wording import counted
+from stonecol_io.monitoring.ledger import Channel, Ledger
 from stonecol_io.monitoring.record import Readings
-from stonecol_io.monitoring.timeline import read_moment
+from stonecol_io.tables.dates import OrderUnknown, read_moment
 from stonecol_io.tables.grid import Floats, Mask
 from stonecol_io.tables.measures import scale
 
@@ -45,7 +46,8 @@ def without_excluded(
         ends = np.cumsum([len(lost[i]) for i in chosen])
         for index, part in zip(chosen, np.split(found, ends[:-1]), strict=True):
             lost[index] |= part
-        ledger.notes.append(f"Left out as asked: {text} ({counted(int(found.sum()), 'reading')}).")
+        count = counted(int(found.sum()), "reading")
+        ledger.notice("excluded", "Left out as asked: {text} ({count}).", text=text, count=count)
     kept = [
         replace(c, seconds=c.seconds[~out], values=c.values[~out]) if out.any() else c
         for c, out in zip(channels, lost, strict=True)
@@ -54,11 +56,9 @@ def without_excluded(
     if asked and all(c.is_load for c in kept):
         raise InputError("leaves no readings of settlement or pore pressure", option("exclude"))
     if min(c.seconds.min() for c in channels) == zero < min(c.seconds.min() for c in kept):
-        ledger.notes.append(
-            f"Time zero stays at the first reading, which is left out; {option('start')} moves it."
-            if start
-            else "Elapsed times keep the file's zero."
-        )
+        template = "Time zero stays at the first reading, which is left out; {flag} moves it."
+        template = template if start else "Elapsed times keep the file's zero."
+        ledger.routine("time zero", template, flag=option("start"))
     return kept
 
 
@@ -91,7 +91,7 @@ def _is_time(text: str) -> bool:
         try:
             _ = _elapsed(part) or read_moment(part, "dmy")
         except InputError as error:
-            if "ambiguous" not in error.cause:
+            if not isinstance(error, OrderUnknown):
                 return False
     return bool(text.strip(". "))
 

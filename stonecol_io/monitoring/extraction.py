@@ -7,19 +7,20 @@ from functools import partial
 import numpy as np
 
 from cellmodel.errors import InputError, excerpt, option
-from stonecol_io.monitoring import apart, names, rows
+from cellmodel.wording import counted
+from stonecol_io.monitoring import names, rows
 from stonecol_io.monitoring.clocks import read_times
 from stonecol_io.monitoring.headings import MEASURES, Meaning, ignored
 from stonecol_io.monitoring.inference import Inference, Labels
-from stonecol_io.monitoring.layout import Table, describe
-from stonecol_io.monitoring.ledger import Channel, Ledger, counted, listed
+from stonecol_io.monitoring.ledger import UNDATED, Channel, Ledger, listed
 from stonecol_io.monitoring.record import Column
 from stonecol_io.monitoring.roles import assign_roles, handle, unit_for
-from stonecol_io.monitoring.timeline import Times
 from stonecol_io.tables import limits
+from stonecol_io.tables.dates import Times
 from stonecol_io.tables.grid import Floats, Indices, Mask, distinct, filled
 from stonecol_io.tables.measures import WATER, kind_of, scale
 from stonecol_io.tables.numbers import DecimalMarks, Numbers, error_codes, read_numbers
+from stonecol_io.tables.table import Table
 
 _LABELS = ("instrument", "quantity", "unit")
 _NUMERIC = ("", "value", *MEASURES)
@@ -47,14 +48,14 @@ class Extraction:
         table, self.ledger = rows.without_blanks(table, ledger), ledger
         self.meanings = assign_roles(table, ledger)
         rows.require_within_header(table, self.meanings)
-        apart.find_names(table, self.meanings)
+        rows.find_names(table, self.meanings)
         self.table = rows.with_dates_carried(table, self.meanings, ledger)
         self.body = self.table.body
         numeric = self._having(*_NUMERIC, "elapsed")
         self.marks = DecimalMarks(self.body, numeric, ledger.options.decimal)
         self.times, self.timed = read_times(self.table, self.meanings, self.marks, ledger)
         if self.timed:
-            apart.add_whereabouts(self.table, self.meanings, self.times[min(self.times)].seconds)
+            rows.add_whereabouts(self.table, self.meanings, self.times[min(self.times)].seconds)
         self.long = bool(self._having("instrument"))
         self.inference = Inference(self.table, self.meanings, ledger)
         self.used, self.foreign = np.zeros((2, len(self.body)), bool)
@@ -137,7 +138,7 @@ class Extraction:
                 self._read[index] = read_numbers(cells, self.marks, metres), None
             except InputError as error:
                 numbers = read_numbers(cells, DecimalMarks(self.body, [], "point"))
-                self._read[index] = numbers, InputError(error.cause, describe(self.table, index))
+                self._read[index] = numbers, InputError(error.cause, self.table.describe(index))
         return self._read[index][0]
 
     def _present(self, index: int) -> Mask:
@@ -151,7 +152,7 @@ class Extraction:
                 rows.require_dated(self.table, self._times_for(index)[0], ~dated, valued)
                 if (lost := numbers.unreadable & dated).any():
                     cause = f"has no readable number, but such as {self._example(index, lost)}"
-                    raise InputError(cause, describe(self.table, index))
+                    raise InputError(cause, self.table.describe(index))
         return dated & valued
 
     def _typed_unit(self, index: int, members: Indices) -> str:
@@ -190,7 +191,8 @@ class Extraction:
         part.meaning = own = replace(own, unit=unit)
         values, seconds = self._converted(own, numbers, members, index), times.seconds[members]
         if len(self.ledger.doubts) == doubts:
-            self.inference.require_plausible(own, part.labels, values[np.argsort(seconds)])
+            order = np.argsort(seconds)
+            self.inference.require_plausible(own, part.labels, seconds[order], values[order])
         self.used[members] = True
         yield Channel(
             part.labels.instrument if self.long else own.name,
@@ -210,15 +212,15 @@ class Extraction:
         for unit, cells in numbers.suffixes.items():
             if cells[members].any() and scale(unit, own.role) is None:
                 cause = f"has a cell in {unit}, which is no unit of {own.role}"
-                raise InputError(cause, describe(self.table, index))
+                raise InputError(cause, self.table.describe(index))
             sizes[cells[members]] = scale(unit, own.role)
         values = numbers.values[members] / (1 / sizes)  # so that 9 mm is exactly 0.009 m
         if MEASURES[own.role] != "pore pressure" or kind_of(own.unit) == "pressure":
             return values
-        self.ledger.notes.append("Heads of water become pressures at 9.81 kPa per metre.")
+        self.ledger.routine("head", "Heads of water become pressures at 9.81 kPa per metre.")
         if own.tip is None:
             return values
-        self.ledger.notes.append("Depths to water (WDEP) become heads above the depth MONG_DIS.")
+        self.ledger.routine("depth to water", "Depths to water become heads above the tip.")
         return np.round(own.tip * WATER - values, 9)
 
     def _example(self, index: int, cells: Mask) -> str:
@@ -239,10 +241,13 @@ class Extraction:
                 (coded, "a logger's error code"),
             ):
                 if (lost := lost & dated).any():
-                    self.ledger.notes.append(
-                        f"Left out {counted(int(lost.sum()), 'cell')} of "
-                        f"{describe(self.table, index)} with {reason}, "
-                        f"such as {self._example(index, lost)}."
+                    self.ledger.notice(
+                        "cells left out",
+                        "Left out {cells} of {column} with {reason}, such as {example}.",
+                        cells=counted(int(lost.sum()), "cell"),
+                        column=self.table.describe(index),
+                        reason=reason,
+                        example=self._example(index, lost),
                     )
 
     def _name_apart(self, found: list[tuple[_Part, Channel]]) -> None:
@@ -262,7 +267,7 @@ class Extraction:
                 part.meaning = ignored(part.meaning, "another column has the same readings")
                 continue
             if first.column != second.column:
-                both = " and ".join(describe(self.table, own.column) for own in (first, second))
+                both = " and ".join(self.table.describe(own.column) for own in (first, second))
                 dropped = first if owned.role == "heave" else second
                 drop = option("roles", {handle(self.table, dropped.column): "ignore"})
                 hint = f"name them apart with {option('columns')}, or drop one with {drop}"
@@ -281,7 +286,7 @@ class Extraction:
                 for i, m in enumerate(self.meanings)
             ]
             for part, channel in found:
-                apart.require_one_instrument(
+                rows.require_one_instrument(
                     self.table, meanings, channel, part.members, self.ledger
                 )
             if not self.long:
@@ -292,7 +297,7 @@ class Extraction:
         dated = np.any([np.isfinite(times.seconds) for times in self.times.values()], axis=0)
         foreign = self.foreign & bool(self._having("quantity", "value"))
         for reason, lost in (
-            ("no readable date or time", ~dated),
+            (UNDATED, ~dated),
             ("another kind of reading", dated & ~self.used & foreign),
             ("no reading", dated & ~self.used & ~foreign),
         ):

@@ -7,11 +7,18 @@ from functools import lru_cache
 from cellmodel.errors import InputError, excerpt, option, suggestion
 from stonecol_io.monitoring import names
 from stonecol_io.monitoring import vocabulary as words
-from stonecol_io.monitoring.signs import is_sign_remark, stated_sign
 from stonecol_io.tables import limits
 from stonecol_io.tables.grid import tidy
 from stonecol_io.tables.languages import Gloss, gloss, in_english
-from stonecol_io.tables.measures import is_coarse, is_unit, kind_of, scale
+from stonecol_io.tables.measures import (
+    BRACKETS,
+    EDGE,
+    is_coarse,
+    is_unit,
+    kind_of,
+    scale,
+    unit_splits,
+)
 
 # role: the quantity that it gives
 MEASURES = {
@@ -25,12 +32,6 @@ MEASURES = {
 }
 TIMES = ("date", "time", "elapsed")
 ROLES = (*TIMES, "instrument", *MEASURES, "value", "quantity", "unit", "ignore")
-_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-_EDGE = " _,;:/.-"
-# Where a unit may begin that is not in brackets.
-_GAP = re.compile(
-    r"(?i:[ _](?:in|en)[ _])|[ _,/-]+|(?<=[a-z]{3})(?=[A-Z])|(?<=[\u3040-\ud7af])(?=[A-Za-z])"
-)
 OTHER = "not a reading of settlement, water or fill"
 WATER = "a water level; only a head above the piezometer's tip (role head) gives a pressure"
 
@@ -60,32 +61,29 @@ def split_unit(heading: str) -> tuple[str, str]:
     (('SP1', 'mm'), ('pore_pressure', 'kPa'))
     """
     text = tidy(heading[: limits.NAME])
-    for match in reversed(list(_BRACKETS.finditer(text))):
-        for part in (match[1], *re.split("[,;:]| (?=[-+dnpu])", match[1])):
-            if is_unit(unit := re.sub("(?i)^[ie]n (?=.)", "", part.strip())):
-                # `(mm, predicted)` and `(SP1, mm)` say more than the unit.
-                more = "" if part == match[1] else match[1].replace(part, "", 1).strip(" ,;:")
-                idle = not more or is_sign_remark(f"({more})") or words.UNIT.match(in_english(more))
-                rest = text[: match.start()] + ("" if idle else f"({more})") + text[match.end() :]
-                return " ".join(rest.split()).rstrip(_EDGE), unit
-    for gap in _GAP.finditer(text):
-        label, unit = text[: gap.start()].rstrip(_EDGE), text[gap.end() :]
-        if label and is_unit(unit):
-            plain = in_english(label)
-            timed = words.TIME.search(plain) or words.DATE.search(plain)
-            # In `Plate M` and `Plate D` the letter is a name.
-            lettered = len(unit) == 1 and unit.isupper() and words.PLATE.fullmatch(plain)
-            depth = unit in ("m", "ft") and re.search(r"[ @=][\d.,]+$", label)  # `PZ1 at 5 m`
-            ratio = text.endswith("/S")  # the t/S of the hyperbolic method
-            if (kind_of(unit) != "time" or timed) and not (lettered or depth or ratio):
-                return label, unit
+    for label, unit, bracketed in unit_splits(text):
+        if bracketed:
+            return " ".join(BRACKETS.sub(_unless_idle, label).split()).rstrip(EDGE), unit
+        plain = in_english(label)
+        timed = words.TIME.search(plain) or words.DATE.search(plain)
+        # In `Plate M` and `Plate D` the letter is a name.
+        lettered = len(unit) == 1 and unit.isupper() and words.PLATE.fullmatch(plain)
+        depth = unit in ("m", "ft") and re.search(r"[ @=][\d.,]+$", label)  # `PZ1 at 5 m`
+        ratio = text.endswith("/S")  # the t/S of the hyperbolic method
+        if (kind_of(unit) != "time" or timed) and not (lettered or depth or ratio):
+            return label, unit
     return text, ""
+
+
+def _unless_idle(bracket: re.Match[str]) -> str:
+    idle = _is_sign_remark(bracket[0]) or words.UNIT.match(in_english(bracket[1]))
+    return "" if idle else bracket[0]
 
 
 @lru_cache(maxsize=16384)
 def interpret(heading: str) -> Meaning:
     heading = tidy(heading[: limits.NAME])
-    unsigned = _BRACKETS.sub(_without_sign, heading)
+    unsigned = BRACKETS.sub(_without_sign, heading)
     label, unit = split_unit(unsigned)
     unit = "" if words.SCALED.search(heading) else unit  # in `x0.01 mm` the unit is not mm
     spaced = re.sub("(?<=[a-z]{2})(?=[A-Z][a-z]{2})", " ", label)
@@ -103,7 +101,7 @@ def interpret(heading: str) -> Meaning:
 
 def _without_sign(bracket: re.Match[str]) -> str:
     """`(mm, down +ve)` becomes `(mm)`, and `(down +ve)` nothing."""
-    if is_unit(bracket[1]) or not is_sign_remark(bracket[0]):
+    if is_unit(bracket[1]) or not _is_sign_remark(bracket[0]):
         return bracket[0]
     return f"({unit})" if (unit := split_unit(bracket[0])[1]) else ""
 
@@ -224,9 +222,9 @@ def _name(text: Gloss, role: str = "") -> str:
     for other in (role, "heave") if role == "settlement" else (role,) if role else ():
         text = text.without(words.QUANTITIES[other])
     name = re.sub(r"[(\[][\s/]*[)\]]", "", str(text.without(words.FILLER)))
-    name = " ".join(name.split()).rstrip(_EDGE)
+    name = " ".join(name.split()).rstrip(EDGE)
     name = re.sub(r"^(?:[_,;:/]+ ?|- )", "", name)
-    return match[1].strip() if (match := _BRACKETS.fullmatch(name)) else name
+    return match[1].strip() if (match := BRACKETS.fullmatch(name)) else name
 
 
 def role_name(text: str) -> str:
@@ -254,3 +252,32 @@ def stated(text: str, heading: Meaning) -> Meaning:
     return replace(
         heading, role=role, unit=unit, basis=basis, remark=remark, guessed=False, given=True
     )
+
+
+def _found(text: str, *patterns: tuple[re.Pattern[str], int]) -> list[int]:
+    found = {m.start(): sign for pattern, sign in patterns for m in pattern.finditer(text)}
+    return [found[place] for place in sorted(found)]
+
+
+def stated_sign(text: str) -> int:
+    """The sign that the text gives to downward movement; 0 if it gives none, or both.
+
+    >>> [stated_sign(t) for t in ("Settlement (+ve = heave)", "down +ve, up -ve", "Settlement")]
+    [-1, 1, 0]
+    """
+    text = in_english(text)
+    signs = _found(text, (words.POSITIVE, 1), (words.NEGATIVE, -1))
+    if not signs or words.COMPASS.search(text):
+        return 0
+    down, up = words.QUANTITIES["settlement"], words.QUANTITIES["heave"]
+    ways = _found(text, (words.DOWN, 1), (words.UP, -1))
+    if len(ways) < len(signs):  # a quantity named before the convention is no part of it
+        ways = _found(text, (words.DOWN, 1), (words.UP, -1), (down, 1), (up, -1))[-len(signs) :]
+    products = {way * sign for way, sign in zip(ways, signs, strict=False)}
+    return products.pop() if len(products) == 1 and len(ways) == len(signs) else 0
+
+
+def _is_sign_remark(text: str) -> bool:
+    english = in_english(text)
+    patterns = (words.POSITIVE, words.NEGATIVE, words.UP, words.DOWN)
+    return any(p.search(english) for p in patterns) or bool(re.fullmatch(r"[-−+±/()\[\] ]+", text))

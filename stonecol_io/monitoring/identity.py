@@ -107,9 +107,8 @@ def _drop_levels_given_twice(channels: list[Channel], ledger: Ledger) -> None:
     }
     if twice:
         channels[:] = [c for c in channels if id(c) not in twice]
-        ledger.notes.append(
-            f"Not used (the settlement is given as well): the levels of {listed(twice.values())}."
-        )
+        template = "Not used (the settlement is given as well): the levels of {names}."
+        ledger.routine("levels unused", template, names=listed(twice.values()))
 
 
 def _part_namesakes(channels: list[Channel], ledger: Ledger) -> None:
@@ -130,10 +129,8 @@ def _part_namesakes(channels: list[Channel], ledger: Ledger) -> None:
                 ledger.doubts.append(InputError(cause, excerpt(own[0].instrument)))
     parted = [g for g in groups if len({c.sheet for c in g} & torn) > 1]
     if parted:
-        shared = listed(group[0].instrument for group in parted)
-        ledger.notes.append(
-            f"Sheets hold different records under one name ({shared}); each is named by its sheet."
-        )
+        template = "Sheets hold different records named {names}; each is named by its sheet."
+        ledger.notice("namesakes", template, names=listed(own[0].instrument for own in parted))
     for channel in (c for group in parted for c in group if c.sheet in torn):
         same = names.spelling(channel.sheet) == names.spelling(channel.instrument)
         channel.instrument = channel.sheet if same else f"{channel.sheet} {channel.instrument}"
@@ -156,7 +153,7 @@ def _join_spellings(channels: list[Channel], ledger: Ledger) -> None:
             ):
                 break
         else:
-            ledger.notes.append(f"Taken as one instrument: {listed(spelt)}.")
+            ledger.notice("names joined", "Taken as one instrument: {names}.", names=spelt)
             name = min((name for name in spelt if name in spelt[0]), key=len)
             for channel in group:
                 channel.instrument = name

@@ -1,7 +1,7 @@
 """Settles what each column holds at one instrument. A column is read on positive evidence only."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,14 +11,13 @@ from stonecol_io.monitoring import names
 from stonecol_io.monitoring import vocabulary as words
 from stonecol_io.monitoring.context import MAYBE_WATER, Context, looks_like_fill, looks_like_water
 from stonecol_io.monitoring.headings import MEASURES, OTHER, Meaning, ignored, interpret, stated
-from stonecol_io.monitoring.layout import Table, describe
 from stonecol_io.monitoring.ledger import Ledger
-from stonecol_io.monitoring.preference import preferred
 from stonecol_io.monitoring.record import LOADS
 from stonecol_io.monitoring.roles import as_role, by_column, handle
 from stonecol_io.tables.grid import Floats
 from stonecol_io.tables.languages import gloss, in_english
 from stonecol_io.tables.measures import is_coarse, kind_of, scale
+from stonecol_io.tables.table import Table
 
 _GENERAL = ("", "value")
 
@@ -74,7 +73,7 @@ class Inference:
             return ignored(meaning, OTHER)
         elif MEASURES[meaning.role] == "pore pressure" and not meaning.basis:
             meaning = replace(meaning, basis=kind.basis)
-        if self.table.quantities and meaning.role not in _GENERAL:
+        if self.ledger.quantities and meaning.role not in _GENERAL:
             return meaning
         return self.context.checked(meaning, labels.text)
 
@@ -85,7 +84,7 @@ class Inference:
         sizes = {scale(unit, meaning.role) for unit in (beside, meaning.unit) if unit}
         if len(sizes) > 1 and meaning.role not in _GENERAL and not meaning.guessed:
             cause = f"has {excerpt(beside)} beside it in row {labels.row}; correct one of the units"
-            raise InputError(cause, describe(self.table, labels.column))
+            raise InputError(cause, self.table.describe(labels.column))
         # An option for one type or instrument leaves alone its readings of another kind.
         own = beside or meaning.unit or typed
         fits = not kind_of(own) or not kind_of(given or "") or kind_of(own) == kind_of(given or "")
@@ -95,7 +94,7 @@ class Inference:
         """`firm`: the format says that this type is no reading, whatever the instrument."""
         both, by_type, by_name = (
             self.ledger.lookup(self.ledger.options.roles, name)
-            for name in (labels.text * bool(labels.quantity), labels.quantity, labels.name)
+            for name in (labels.quantity and labels.text, labels.quantity, labels.name)
         )
         both = None if both == by_name else both  # a pattern for the name matches it too
         foreign = firm or interpret(labels.quantity).role == "ignore"
@@ -103,7 +102,7 @@ class Inference:
 
     def _from_labels(self, meaning: Meaning, labels: Labels) -> Meaning:
         """In a table with one row for each reading, the row says what the value is."""
-        known = self.table.quantities.get((labels.instrument.casefold(), labels.quantity))
+        known = self.ledger.quantities.get((labels.instrument.casefold(), labels.quantity))
         if known:
             meaning = replace(known, unit=meaning.unit)
         if given := self._given(labels, bool(known and known.given)):
@@ -132,7 +131,10 @@ class Inference:
         if labels.quantity:
             # A length of an unknown type may be anything, even at a plate.
             unknown = names.is_vague(labels.quantity) and kind_of(meaning.unit) == "length"
-            clues = [labels.quantity, *(() if unknown and not self.table.quantities else clues[:1])]
+            clues = [
+                labels.quantity,
+                *(() if unknown and not self.ledger.quantities else clues[:1]),
+            ]
         for clue in filter(None, [*clues, meaning.name]):
             found = interpret(f"{clue} ({meaning.unit})" if meaning.unit else f"{clue} reading")
             typed = clue == labels.quantity
@@ -144,7 +146,7 @@ class Inference:
             odd = names.is_vague(meaning.name) and (is_coarse(meaning.unit) or not sole)
             if found.guessed and (odd or meaning.remark):
                 break  # `Casing (m)` in the rows of plate SP1
-            name = meaning.name or found.name * (typed and not found.guessed)
+            name = meaning.name or (found.name if typed and not found.guessed else "")
             english = f"{meaning.english} {found.english}"
             return replace(found, unit=meaning.unit or found.unit, name=name, english=english)
         return meaning
@@ -160,11 +162,13 @@ class Inference:
         self._drop_weak(found, labels)
         self._from_title(found, labels)
         self._find_fill(found, peek)
-        found = preferred(found, bool(self.naming))
+        found = _preferred(found, bool(self.naming))
         for index, m in enumerate(found):
             if m.remark == MAYBE_WATER:
-                hint = as_role(self._key(labels[index]), _likely_role(m))
-                found[index] = replace(m, remark=f"{m.remark}; {hint} reads it as a plate's")
+                key, unit = self._key(labels[index]), "" if m.unit else " m"
+                hint = f"{as_role(key, 'head' + unit)} reads it as a head above the tip, and "
+                hint += f"{as_role(key, _likely_role(m))} as a plate's"
+                found[index] = replace(m, remark=f"{m.remark}; {hint}")
         return found
 
     def _drop_weak(self, found: list[Meaning], labels: list[Labels]) -> None:
@@ -235,27 +239,29 @@ class Inference:
         if not self.table.headings[labels.column]:
             return ignored(meaning, "no heading")
         value = self.meanings[labels.column].role == "value"
-        name = labels.quantity if value and not self.table.quantities else ""
+        name = labels.quantity if value and (meaning.english or not self.ledger.quantities) else ""
         name = name or self._key(labels)
         hint = as_role(name, _likely_role(meaning))
         what = f"what {excerpt(name)} measures" if value and labels.text else "its meaning"
         cause = f"{what} is not clear{f' ({meaning.remark})' if meaning.remark else ''}"
         roles = "settlement, level, pore-pressure, head, fill, vacuum or ignore"
         doubt = InputError(
-            f"{cause}; give its role ({roles}), as in {hint}", describe(self.table, labels.column)
+            f"{cause}; give its role ({roles}), as in {hint}", self.table.describe(labels.column)
         )
         if value or meaning.unit or names.marks(meaning.name) or not self.understood:
             self.ledger.unclear.append(doubt)
         return ignored(meaning, f"{cause}; a role, as in {hint}, reads it")
 
-    def require_plausible(self, own: Meaning, labels: Labels, values: Floats) -> None:
+    def require_plausible(
+        self, own: Meaning, labels: Labels, seconds: Floats, values: Floats
+    ) -> None:
         """Checks a role that rests on little against the values, in m and in order of time."""
         if own.given or own.role not in ("settlement", "level"):
             return
-        key, where = self._key(labels), describe(self.table, labels.column)
+        key, where = self._key(labels), self.table.describe(labels.column)
         if own.role == "level":
-            if looks_like_water(values) and not self.context.says_plate(own, labels.text):
-                cause = "rises and falls as a water level does; if it is a plate's level give"
+            if looks_like_water(seconds, values) and not self.context.says_plate(own, labels.text):
+                cause = "moves or is logged as a water level is; if it is a plate's level give"
                 raise InputError(
                     f"{cause} {as_role(key, 'level')}, or else {as_role(key, 'ignore')}", where
                 )
@@ -298,12 +304,92 @@ def _likely_role(meaning: Meaning) -> str:
     """For the example in a message, with a unit if the column has none."""
     kind, text = kind_of(meaning.unit), meaning.english
     if kind in ("pressure", "head") or (words.PIEZOMETER.search(text) and not kind):
-        return "pore-pressure" + " kPa" * (not kind)
+        return "pore-pressure" if kind else "pore-pressure kPa"
     level = words.QUANTITIES["level"].search(text) and not words.CHANGE.search(text)
     if kind == "level" or level or meaning.remark == MAYBE_WATER:
-        return "level" + " m" * (not kind)
+        return "level" if kind else "level m"
     if words.PIEZOMETER.search(text):
         return "head"
     if words.BARE_HEIGHT.match(text):
-        return "fill" + " m" * (kind != "length")
-    return "settlement" + " mm" * (kind != "length")
+        return "fill" if kind == "length" else "fill m"
+    return "settlement" if kind == "length" else "settlement mm"
+
+
+# Why a reading gives way, for each item of `_faults`.
+_REASONS = (
+    "the {} itself is given as well",
+    "the {} is given more plainly as well",
+    "the {} is given as well",
+    "the plate's own reading is given as well",
+    "the {} is given as well",
+    "the head is given as well",
+    "the cumulative {} is given as well",
+    "the excess {} is given as well",
+    "the corrected {} is given as well",
+    "the {} is given as well",
+)
+_VAGUE, _INDIRECT = 1, 5
+
+
+def _faults(m: Meaning) -> tuple[bool, ...]:
+    """Gravest first. The user's choice has only those that the role itself has."""
+    name, own = in_english(m.name), not m.given
+    return (
+        own and bool(words.LESSER.search(name) or "delta" in m.english),
+        own and names.is_vague(m.name),
+        m.guessed and (is_coarse(m.unit) or not names.marks(m.name)),
+        own and bool(words.ROD.search(name)) and not words.FOOT.search(name),
+        m.role in ("level", "head"),
+        m.tip is not None,
+        MEASURES[m.role] not in ("pore pressure", "vacuum")
+        and not words.CUMULATIVE.search(m.english),
+        m.basis != "excess",
+        not words.CORRECTED.search(m.english),
+        m.guessed,
+    )
+
+
+def _preferred(meanings: Sequence[Meaning], one_instrument: bool) -> list[Meaning]:
+    """The same, with each that gives way to another ignored.
+
+    one_instrument: another column has named it, so the headings need not.
+    """
+    found = list(meanings)
+    for quantity in dict.fromkeys(MEASURES.values()):
+        rivals = {i: m for i, m in enumerate(meanings) if MEASURES.get(m.role) == quantity}
+        faults = {i: _faults(m) for i, m in rivals.items()} if len(rivals) > 1 else {}
+        marked: dict[tuple[str, ...], list[int]] = {}
+        for index in faults:
+            marked.setdefault(names.marks(rivals[index].name), []).append(index)
+        for index in (i for i in faults if not rivals[i].given):
+            loser, own = rivals[index], names.marks(rivals[index].name)
+            near = [*marked[own], *marked.get((), ())] if own else list(rivals)
+            for other in sorted(near, key=faults.__getitem__):
+                winner = rivals[other]
+                if winner.given and winner.name.casefold() == loser.name.casefold():
+                    found[index] = ignored(loser, "another column has this role")
+                    break
+                if faults[other] >= faults[index]:
+                    continue
+                fault = next(i for i, has in enumerate(faults[index]) if has > faults[other][i])
+                if (one_instrument and not own) or _same(loser, winner, fault, len(marked)):
+                    found[index] = ignored(loser, _REASONS[fault].format(quantity))
+                    break
+    return found
+
+
+def _same(loser: Meaning, winner: Meaning, fault: int, instruments: int) -> bool:
+    """Whether the two headings speak of one instrument."""
+    mine, theirs = names.marks(loser.name), names.marks(winner.name)
+    kinds = names.kinds(loser.name), names.kinds(winner.name)
+    if all(kinds) and kinds[0].isdisjoint(kinds[1]):  # `Plate 1` and `Marker 1`
+        return False
+    if mine and not theirs:  # `SP1 level` beside `Settlement`
+        return loser.role in ("level", "head") and loser.role != winner.role and instruments == 2
+    stated = loser.role not in ("level", "head") and not loser.guessed
+    if fault == _VAGUE and stated and not mine and winner.name and winner.role == loser.role:
+        # `Abutment settlement` beside `SP1 settlement` is another plate.
+        return winner.name.casefold() in loser.name.casefold()
+    if fault > _INDIRECT and (winner.given or names.is_vague(loser.name)):
+        return loser.name.casefold() == winner.name.casefold()
+    return True

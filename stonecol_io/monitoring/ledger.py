@@ -1,17 +1,21 @@
 """The account of one reading of a file: what was understood, skipped and assumed."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
+from typing import Any
 
 from cellmodel.errors import InputError, excerpt, option, suggestion
-from stonecol_io.monitoring.headings import split_unit
+from cellmodel.notes import Note, notice, routine, warning
+from cellmodel.wording import counted, listing
+from stonecol_io.monitoring.headings import Meaning, split_unit
 from stonecol_io.monitoring.options import ReadingOptions
 from stonecol_io.monitoring.record import LOADS, Column
 from stonecol_io.tables.grid import Floats, Indices, tidy
 
+UNDATED = "no readable date or time"
 _SHOWN = 40  # doubts in one message
 
 
@@ -39,16 +43,29 @@ class Channel:
 class Ledger:
     options: ReadingOptions
     columns: list[Column] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     doubts: list[InputError] = field(default_factory=list)  # each stops the reading
     unclear: list[InputError] = field(default_factory=list)  # these do if nothing else is read
     skipped: Counter[str] = field(default_factory=Counter)
     origin: float | None = None  # where the file itself says when time is zero
     order: str | None = None  # of day and month, once some sheet has shown it
     zone: float | None = None  # of the dates, in s ahead of UTC
+    # Where the format itself says what things are: each column's role, and that of each
+    # instrument's type of reading.
+    fixed: tuple[Meaning, ...] = ()
+    quantities: Mapping[tuple[str, str], Meaning] = field(default_factory=dict)
     _places: dict[str, list[str]] = field(default_factory=dict)
     _matched: set[str] = field(default_factory=set)
     _offered: dict[str, None] = field(default_factory=dict)
+
+    def routine(self, kind: str, template: str, **quantities: Any) -> None:
+        self.notes.append(routine(kind, template, **quantities))
+
+    def notice(self, kind: str, template: str, **quantities: Any) -> None:
+        self.notes.append(notice(kind, template, **quantities))
+
+    def warn(self, kind: str, template: str, **quantities: Any) -> None:
+        self.notes.append(warning(kind, template, **quantities))
 
     def for_sheet(self) -> "Ledger":
         """One to write in while trying a sheet that may turn out to hold no readings."""
@@ -85,7 +102,7 @@ class Ledger:
         found = [InputError(cause, listed(keys, _SHOWN) or None) for cause, keys in places.items()]
         if len(found) > 1:
             items = "; ".join(f"({n}) {doubt}" for n, doubt in enumerate(found[:_SHOWN], 1))
-            more = f"; and {len(found) - _SHOWN:,} more" * (len(found) > _SHOWN)
+            more = f"; and {len(found) - _SHOWN:,} more" if len(found) > _SHOWN else ""
             raise InputError(f"{len(found):,} things are not clear: {items}{more}")
         if found:
             raise found[0]
@@ -97,24 +114,20 @@ class Ledger:
             places = [f"{row}{where}" for row in rows[:4]]
             self._places[reason] = [*self._places.get(reason, ()), *places]
 
-    def skipped_notes(self) -> list[str]:
-        notes = []
+    def note_skipped(self) -> None:
         for reason, count in self.skipped.items():
             places = self._places[reason][:4]
             where = ", ".join(places) + (", ..." if count > len(places) else "")
-            notes.append(f"Skipped {counted(count, 'row')}: {reason} (row {where}).")
-        return notes
+            note = self.notice if reason == UNDATED else self.routine
+            template = "Skipped {rows}: {reason} (row {where})."
+            note("rows skipped", template, rows=counted(count, "row"), reason=reason, where=where)
 
     def lookup(self, given: Mapping[str, str], *names: str, position: int = 0) -> str | None:
-        """What an option says of this column. An exact name wins over a position or a pattern."""
+        """What an option says of this column."""
         if not (self.options.roles or self.options.units):
             return None
         self._offered.update(dict.fromkeys(split_unit(name)[0] for name in names if name))
-        known = {tidy(n).casefold() for name in names if name for n in (name, split_unit(name)[0])}
-        exact = [key for key in given if tidy(key).casefold() in known]
-        placed = [key for key in given if position and key == str(position)]
-        like = [k for k in given if any(fnmatchcase(name, k.casefold()) for name in known)]
-        self._matched.update(found := exact + placed + like[::-1])
+        self._matched.update(found := keys_naming(given, names, position))
         return given[found[0]] if found else None
 
     def require_options_used(self, roles: Iterable[str]) -> None:
@@ -129,11 +142,14 @@ class Ledger:
                 raise InputError(f"there is no column {excerpt(key)}; {hint}", option(keyword))
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def keys_naming(keys: Collection[str], names: Iterable[str], position: int = 0) -> list[str]:
+    """The keys of an option that fit a column: exact names, then its position, then patterns."""
+    known = {tidy(n).casefold() for name in names if name for n in (name, split_unit(name)[0])}
+    exact = [key for key in keys if tidy(key).casefold() in known]
+    placed = [key for key in keys if position and key == str(position)]
+    like = [key for key in keys if any(fnmatchcase(name, key.casefold()) for name in known)]
+    return exact + placed + like[::-1]
 
 
 def listed(names: Iterable[str], most: int = 6) -> str:
-    unique = list(dict.fromkeys(names))
-    more = f" and {len(unique) - most} more" if len(unique) > most else ""
-    return ", ".join(unique[:most]) + more
+    return listing(list(dict.fromkeys(names)), most)

@@ -4,14 +4,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from cellmodel.errors import InputError, excerpt, suggestion
+from cellmodel.notes import Note
 from cellmodel.wording import listing
+from stonecol_io.reports.outcome import Outcome
+
+if TYPE_CHECKING:
+    from stonecol_io.reports.page import Report
 
 # quantity: its column in the clean table
 QUANTITIES = {"settlement": "settlement_m", "pore pressure": "pore_pressure_kPa", "fill": "fill_m"}
@@ -54,8 +59,8 @@ class Series:
         return len(self.values)
 
 
-@dataclass(frozen=True, eq=False)
-class Readings:
+@dataclass(frozen=True, eq=False, repr=False)
+class Readings(Outcome):
     """Everything read from one file.
 
     source: the file's name. format: its kind, in words.
@@ -67,13 +72,13 @@ class Readings:
 
     source: str
     start: datetime | None
-    all_series: tuple[Series, ...] = field(repr=False)
+    all_series: tuple[Series, ...]
     format: str = ""
-    columns: tuple[Column, ...] = field(default=(), repr=False)
+    columns: tuple[Column, ...] = ()
     skipped: Mapping[str, int] = field(default_factory=dict)  # reason: number of rows
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     # (instrument, `fill` or `vacuum`): the name of the series that it shares with others
-    shared_loads: Mapping[tuple[str, str], str] = field(default_factory=dict, repr=False)
+    shared_loads: Mapping[tuple[str, str], str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name in ("skipped", "shared_loads"):
@@ -149,6 +154,16 @@ class Readings:
             names = dict.fromkeys([name] if shared else [name, load])
             return [found[key] for key in names if key in found]
         return [] if shared else list(found.values())  # a shared one lies over other sheets
+
+    def overview(self) -> "Report":
+        from stonecol_io.monitoring.summary import overview
+
+        return overview(self)
+
+    def report(self) -> "Report":
+        from stonecol_io.monitoring.summary import report
+
+        return report(self)
 
     def to_frame(self) -> pd.DataFrame:
         """One row per instrument and time. A load read when no instrument was has its own rows."""

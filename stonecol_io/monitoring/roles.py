@@ -17,13 +17,13 @@ from stonecol_io.monitoring.headings import (
     split_unit,
     stated,
 )
-from stonecol_io.monitoring.layout import NoTable, Table, describe
 from stonecol_io.monitoring.ledger import Ledger
 from stonecol_io.tables import dates
 from stonecol_io.tables.grid import Cells, distinct, sample, tidy
 from stonecol_io.tables.languages import in_english
 from stonecol_io.tables.measures import is_unit, kind_of, scale
 from stonecol_io.tables.numbers import MISSING, is_number
+from stonecol_io.tables.table import NoTable, Table
 
 _TITLE_UNIT = re.compile(r"(?i)(?:\b[ie]n |units?\W+|[(\[])([^\W\d_]{1,11})\b")
 _USUAL = {"pore pressure": "kPa", "vacuum": "kPa", "settlement": "mm", "heave": "mm"}
@@ -57,9 +57,9 @@ def _asked(given: Mapping[str, str], table: Table, index: int, ledger: Ledger) -
 
 
 def assign_roles(table: Table, ledger: Ledger) -> list[Meaning]:
-    if table.fixed:
-        units = [_asked(by_column(ledger), table, i, ledger) for i in range(len(table.fixed))]
-        return [replace(m, unit=u or m.unit) for m, u in zip(table.fixed, units, strict=True)]
+    if ledger.fixed:
+        units = [_asked(by_column(ledger), table, i, ledger) for i in range(len(ledger.fixed))]
+        return [replace(m, unit=u or m.unit) for m, u in zip(ledger.fixed, units, strict=True)]
     if not any(table.headings) and not ledger.options.roles:
         first = excerpt(", ".join(table.body.head(1)[0]), 80)
         cause = f"has no header above {first}; name its columns in order, with - for those unused"
@@ -170,19 +170,20 @@ def unit_for(meaning: Meaning, table: Table, index: int, ledger: Ledger, key: st
     by_role = {role_name(name): value for name, value in ledger.options.units.items()}
     given = by_role.get(role) or by_role.get(MEASURES.get(role, "time"))
     if unit and given and scale(unit, role) != scale(given, role):
-        ledger.notes.append(f"{describe(table, index).capitalize()} keeps its own unit, {unit}.")
+        template = "The unit of {column} stays its own, {unit}."
+        ledger.notice("own unit", template, column=table.describe(index), unit=unit)
     unit = unit or given or _title_unit(role, table, ledger)
     role = role if meaning.tip is None else "depth"
     if unit and scale(unit, role) is not None:
         return unit
-    subject = key if key and table.fixed else f"the {role}"
+    subject = key if key and ledger.fixed else f"the {role}"
     cause = f"{excerpt(unit)} is not a unit of {role}" if unit else f"{subject} has no unit"
-    if not meaning.unit and not table.fixed:
+    if not meaning.unit and not ledger.fixed:
         key = role.replace(" ", "-")
     usual = _USUAL.get(role, "m")
     hint = option("units", {key or handle(table, index): usual})
     cause = cause.replace("elapsed", "elapsed time")
-    ledger.doubts.append(InputError(f"{cause}; give it, as in {hint}", describe(table, index)))
+    ledger.doubts.append(InputError(f"{cause}; give it, as in {hint}", table.describe(index)))
     return usual
 
 
@@ -205,5 +206,6 @@ def _title_unit(role: str, table: Table, ledger: Ledger) -> str:
                 found |= {unit for unit in units if is_unit(unit) and kind_of(unit) in kinds}
     if len(found) != 1:
         return ""
-    ledger.notes.append(f"The unit of {role}, {min(found)}, is taken from the title.")
+    template = "The unit of {role}, {unit}, is taken from the title."
+    ledger.notice("unit from title", template, role=role, unit=min(found))
     return str(found.pop())

@@ -1,5 +1,7 @@
-"""Readings as tables for people and as CSV."""
+"""Readings as a report, and as CSV."""
 
+from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,14 +10,85 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cellmodel.inputs.units import DAY
-from cellmodel.wording import fixed, number
+from cellmodel.notes import Severity, gravest_first
+from cellmodel.wording import counted, number, unit
 from stonecol_io.monitoring.record import HEADER, Readings
+from stonecol_io.reports.blocks import Bullets, Chapter
+from stonecol_io.reports.figures import TIME, Curves, Figure, Series
+from stonecol_io.reports.page import Report
 from stonecol_io.reports.tables import Table, csv_text
+from stonecol_io.reports.workbook import MOST_CELLS
 
 CSV_HEADER = ",".join(HEADER)
-_SHOWN = {"settlement": (1000, "mm", 1), "pore pressure": (1, "kPa", 1), "fill": (1, "m", 2)}
-_SHOWN["vacuum"] = (1, "kPa", 1)
+_MEASURES = {"settlement": "settlement", "pore pressure": "pressure", "fill": "length"}
+_MEASURES["vacuum"] = "pressure"
 _BATCH = 100_000
+_DRAWN, _POINTS = 12, 2_000  # series in a panel, and readings of each
+
+
+def overview(readings: Readings) -> Report:
+    """How the file was understood. Its routine notes are part of that answer."""
+    count = sum(map(len, readings.measured))
+    instruments = counted(len(readings.instruments), "instrument")
+    routine = gravest_first(readings.notes, most=Severity.ROUTINE)
+    return Report(
+        kind=f"Readings, from {readings.format}" if readings.format else "Readings",
+        title=Path(readings.source).name,
+        question="What does the file hold?",
+        headline=f"{counted(count, 'reading')} of {instruments}",
+        notes=readings.notes,
+        front=[series_table(readings)],
+        chapters=[
+            Chapter("Columns", [column_table(readings)]),
+            Chapter("Notes", [Bullets([note.text for note in routine])] if routine else []),
+        ],
+    )
+
+
+def report(readings: Readings) -> Report:
+    front, frame = overview(readings), readings.to_frame()
+    sheet: Any = frame.size
+    if frame.size <= MOST_CELLS:
+        dates = frame["date"].dt.strftime("%Y-%m-%dT%H:%M:%S").fillna("")
+        sheet = frame.assign(date=dates).to_dict("list")
+    return replace(
+        front,
+        sketch=_figure(readings),
+        chapters=front.chapters[:1],
+        sheets={"results": sheet},
+        attachments={"results.csv": readings_csv(readings)},
+        summary={
+            "command": "readings",
+            "source": front.title,
+            "format": readings.format,
+            "start": readings.start and readings.start.isoformat(),
+            "instruments": readings.instruments,
+            "columns": [asdict(column) for column in readings.columns],
+            "skipped": readings.skipped,
+        },
+    )
+
+
+def _figure(readings: Readings) -> Figure:
+    panels, caption = [], "The readings as they were understood."
+    for quantity, measure in _MEASURES.items():
+        own, shown, series = (
+            [s for s in readings.all_series if s.quantity == quantity],
+            unit(measure),
+            [],
+        )
+        for s in own[:_DRAWN]:
+            rows = np.unique(np.linspace(0, len(s) - 1, _POINTS).astype(int))
+            x, y = s.time_s[rows] / DAY, shown.of(s.values[rows])
+            series.append(Series(s.instrument, x, y, "line" if len(s) > 100 else "line-markers"))
+        if series:
+            label = f"{quantity.capitalize()} ({shown.label})"
+            panels.append(Curves(TIME, label, series, down=quantity == "settlement"))
+        if len(own) > _DRAWN:
+            caption += f" Of {len(own)} series of {quantity}, the first {_DRAWN} are drawn."
+    if any(len(s) > _POINTS for s in readings.all_series):
+        caption += f" A long series is thinned to {_POINTS:,} readings."
+    return Figure("readings", caption, panels)
 
 
 def column_table(readings: Readings) -> Table:
@@ -34,15 +107,14 @@ def series_table(readings: Readings) -> Table:
     """The extent of each instrument's record."""
     rows = []
     for series in readings.all_series:
-        factor, unit, decimals = _SHOWN[series.quantity]
-        values = series.values * factor
+        shown, values = unit(_MEASURES[series.quantity]), series.values
         rows.append(
             [
                 series.instrument,
-                f"{series.basis or ''} {series.quantity}, {unit}".strip(),
+                f"{series.basis or ''} {series.quantity}, {shown.label}".strip(),
                 f"{len(series):,}",
                 *(number(series.time_s[i] / DAY) for i in (0, -1)),
-                *(fixed(v, decimals) for v in (values[0], values[-1], values.min(), values.max())),
+                *map(shown.fixed, (values[0], values[-1], values.min(), values.max())),
             ]
         )
     header = ["instrument", "quantity", "readings", "from day", "to day"]
@@ -59,13 +131,13 @@ def readings_csv(readings: Readings, *, lossless: bool = False) -> str:
     which, names = pd.factorize(frame["instrument"])
     quoted = pa.array([csv_text({"-": [name]}).split("\n", 1)[1][:-1] for name in names])
     dates = frame["date"].to_numpy()
-    unit = next(u for u in ("D", "s", "ms", "us") if u == "us" or _whole(dates, u))
+    finest = next(u for u in ("D", "s", "ms", "us") if u == "us" or _whole(dates, u))
     bases = {s.instrument: s.basis for s in readings.measured if s.basis and lossless}
     types = pa.array([f"{bases[n]} pore pressure" if n in bases else "" for n in names])
     pieces = [",".join([*frame.columns, *(["type"] if bases else [])]) + "\n"]
     for first in range(0, len(frame), _BATCH):
         rows = slice(first, first + _BATCH)
-        stamps = pa.array(dates[rows].astype(f"datetime64[{unit}]"), from_pandas=True)
+        stamps = pa.array(dates[rows].astype(f"datetime64[{finest}]"), from_pandas=True)
         cells = [
             quoted.take(which[rows]),
             pc.replace_substring(stamps.cast(pa.string()), " ", "T").fill_null(""),

@@ -1,113 +1,54 @@
-"""Text files: their encoding, their delimiter and their cells."""
+"""Text as cells: parted by a delimiter, or by spaces under aligned headings."""
 
-import codecs
 import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, MutableSequence
-from itertools import islice
+from collections.abc import Iterator
+from itertools import chain, islice
 
 import numpy as np
 
-from cellmodel.errors import InputError, excerpt, option
-from cellmodel.inputs import textfile
+from cellmodel.errors import InputError
 from stonecol_io.tables import limits
-from stonecol_io.tables.aligned import split_aligned
-from stonecol_io.tables.dates import is_date
-from stonecol_io.tables.grid import Grid, from_rows, matching, tidy
-from stonecol_io.tables.languages import languages, translated_letters
-from stonecol_io.tables.numbers import is_number
+from stonecol_io.tables.dates import MONTHS, is_date
+from stonecol_io.tables.grid import Grid, from_rows, matching
+from stonecol_io.tables.numbers import is_number, is_quantity
+from stonecol_io.tables.table import Vocabulary
+
+Spans = list[tuple[int, int]]
 
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_MONTH = "(?:" + "|".join(MONTHS) + r")\.?"
+_DATE = rf"(?:\d\d?\.? {_MONTH},? \d{{2,4}}|{_MONTH} \d\d?,? \d{{4}}|\d+[-/.]\w+[-/.]\d+)"
+_CLOCK = r"\d\d?:\d\d\S*(?: [ap]m\b)?"
+_WORD = r"[(\[]\S*|\S+(?: [(\[][^\d)\]]*[)\]])?"  # a heading keeps its unit
+_JOINED = re.compile(rf'"[^"]*"|{_DATE}(?: {_CLOCK})?(?!\S)|{_CLOCK}|{_WORD}', re.IGNORECASE)
+_APART = re.compile(rf'"[^"]*"|{_DATE}(?!\S)|{_CLOCK}|{_WORD}', re.IGNORECASE)
+_PHRASE = re.compile(r"\S+(?: \S+)*")
 
 
-def as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> tuple[bytes, str]:
-    """The text as UTF-8 with plain line ends, and the name of the encoding it had."""
-    try:
-        name, errors = codecs.lookup(encoding or textfile.encoding_of(data)).name, "strict"
-        if name == "cp1252" and not encoding:
-            if national := _national_encoding(data):
-                name = national
-                notes.append(f"Read as {name}, in which its headings are known words.")
-            elif _mostly_utf8(data):
-                name, errors = "utf-8", "replace"
-                notes.append("Some bytes are not UTF-8; they are read as \ufffd.")
-            else:
-                notes.append(
-                    f"Read as Windows-1252; if names look wrong, give {option('encoding')}."
-                )
-        utf8 = data.decode(name, errors).lstrip("\ufeff").encode()
-    except LookupError:
-        raise InputError(
-            f"{excerpt(encoding)} is not a text encoding", option("encoding")
-        ) from None
-    except ValueError:
-        cause = "is neither a workbook nor text in the expected encoding"
-        raise InputError(f"{cause}; name its encoding with {option('encoding')}") from None
-    # A logger that loses power pads its file with zero bytes.
-    utf8 = utf8.rstrip(b"\0\x1a").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    if (zero := utf8.find(b"\0")) >= 0:
-        line = utf8.count(b"\n", 0, zero) + 1
-        cause = f"is neither a workbook nor text: line {line} has a zero byte"
-        raise InputError(f"{cause}; remove it, or give the file's {option('encoding')}")
-    return utf8, name.removesuffix("-sig")
-
-
-def _national_encoding(data: bytes) -> str | None:
-    """The encoding, such as GBK or Shift JIS, that makes known words of the file's first lines."""
-    lines = [line[:1000] for line in data[:20_000].splitlines() if not line.isascii()][:12]
-
-    def score(name: str) -> int:
-        return sum(translated_letters(tidy(line.decode(name, "replace"))) for line in lines)
-
-    names = [name for language in languages().values() for name in language.get("encodings", ())]
-    scores = {name: score(name) for name in ("utf-8", "cp1252", *names)}
-    best = max(scores, key=scores.__getitem__)
-    return best if best in names and scores[best] > 1 else None
-
-
-def _mostly_utf8(data: bytes) -> bool:
-    text = data.decode("utf-8", "replace")
-    broken = text.count("\ufffd")
-    return len(text) - len(text.encode("ascii", "ignore")) - broken >= broken
-
-
-def lines_of(utf8: bytes) -> Iterator[str]:
-    return io.TextIOWrapper(io.BytesIO(utf8), encoding="utf-8", newline="\n")
-
-
-def read_text(utf8: bytes, notes: list[str]) -> Grid:
+def split_text(text: str, vocabulary: Vocabulary) -> Grid:
+    """Short rows are padded, and blank ones kept."""
+    utf8 = text.encode(errors="replace")
     _require_modest(utf8)
-    opening = [line[:50_000] for line in islice(lines_of(utf8), limits.TITLE_ROWS + 100)]
-    declared = re.fullmatch(r'"?sep=([\t;|,])"?\s*', opening[0], re.IGNORECASE) if opening else None
-    delimiter = declared[1] if declared else max(DELIMITERS, key=lambda d: _score(opening, d))
-    if delimiter == " ":
-        return from_rows(split_aligned(lines_of(utf8)), delimiter=" ")
-    grid = split_at(utf8, delimiter)
-    before, last = ([b"", *utf8[-100_000:].split(b"\n")])[-2:]
-    if last[-1:].isdigit() and 0 < last.count(mark := delimiter.encode()) < before.count(mark):
-        notes.append("Warning: the last line is short and has no line end; it may be cut off.")
-    return grid
-
-
-def split_at(utf8: bytes, delimiter: str, shapes: MutableSequence[int] | None = None) -> Grid:
-    """Short rows are padded. `shapes` receives each row's last line and its number of cells."""
-    reader = csv.reader(lines_of(utf8), delimiter=delimiter, skipinitialspace=True)
-
-    def measured(into: MutableSequence[int]) -> Iterator[list[str]]:
-        for row in reader:
-            into.extend((reader.line_num, len(row)))
-            yield row
-
+    opening = [line[:50_000] for line in islice(_lines(utf8), limits.TITLE_ROWS + 100)]
+    if (delimiter := _delimiter(opening, vocabulary)) == " ":
+        return from_rows(_split_aligned(_lines(utf8)), delimiter=" ")
+    # One more line shows whether a cell is still open at the end.
+    reader = csv.reader(chain(_lines(utf8), [""]), delimiter=delimiter, skipinitialspace=True)
     try:
-        grid = from_rows(reader if shapes is None else measured(shapes), delimiter=delimiter)
+        grid = from_rows(reader, delimiter=delimiter)
     except csv.Error:
         cause = "a cell is too long, or an earlier quotation mark is never closed"
         raise InputError(cause, f"line {reader.line_num}") from None
     if reader.line_num > len(grid):
         _require_closed_quotes(grid)
-    return grid
+    return grid.where(grid.rows < len(grid))
+
+
+def _lines(utf8: bytes) -> Iterator[str]:
+    return io.TextIOWrapper(io.BytesIO(utf8), encoding="utf-8", newline="\n")
 
 
 def _require_modest(utf8: bytes) -> None:
@@ -119,12 +60,34 @@ def _require_modest(utf8: bytes) -> None:
         raise InputError(cause, f"line {lengths.argmax() + 1}")
 
 
+def _delimiter(lines: list[str], vocabulary: Vocabulary) -> str:
+    if declared := re.fullmatch(r'(?i)"?sep=([\t;|,])"?\s*', "".join(lines[:1])):
+        return declared[1]
+    if not vocabulary.inputs:
+        return max(DELIMITERS, key=lambda delimiter: _score(lines, delimiter))
+
+    def evidence(delimiter: str) -> tuple[float, ...]:
+        """Inputs may be words, or one column with decimal commas, so a header decides first."""
+        rows = [[cell.strip() for cell in row] for row in _cut(lines[:50], delimiter)]
+        keys = ((list(map(vocabulary.kind, row)).count("value"), len(row)) for row in rows)
+        if (header := max(keys, default=(0, 0)))[0]:
+            return header
+        whole = all(is_quantity(line.strip()) for line in lines if line.strip())
+        return 0, 0 if whole else sum(any(map(is_quantity, row)) for row in rows if row[1:])
+
+    return max("\t;|,", key=evidence)
+
+
+def _cut(lines: list[str], delimiter: str) -> list[list[str]]:
+    return [next(csv.reader([line], delimiter=delimiter), []) for line in lines]
+
+
 def _score(lines: list[str], delimiter: str) -> tuple[float, int]:
     """How many lines split into values, then how many into equal numbers of cells."""
     if delimiter == " ":
         rows = [line.split() for line in lines if not re.search(r"[\t;|]|,\s", line)]
     else:
-        rows = [next(csv.reader([line], delimiter=delimiter), []) for line in lines]
+        rows = _cut(lines, delimiter)
     rows = [[cell.strip(' "\n') for cell in row] for row in rows if len(row) > 1]
     # Cut at decimal commas, a line leaves pieces that still hold the true delimiter.
     leftover = re.compile(
@@ -148,7 +111,78 @@ def _require_closed_quotes(grid: Grid) -> None:
     """A stray quotation mark swallows the rows after it."""
     mark = re.escape(grid.delimiter)
     swallowed = rf"\n([^\n]*{mark})?[-+.,/: \d]*\d{mark} *[-+]?\d"
-    for column in grid.columns:
-        if (found := np.flatnonzero(matching(column, swallowed))).size:
-            cause = "a quotation mark is not closed, so the rows after it run into one cell"
-            raise InputError(cause, f"row {grid.rows[found[0]]}")
+    found = np.any([matching(column, swallowed) for column in grid.columns], axis=0)
+    found[-1] |= grid.after(len(grid) - 1).occupied().any()
+    if found.any():
+        cause = "a quotation mark is not closed, so the rows after it run into one cell"
+        raise InputError(cause, f"row {grid.rows[found.argmax()]}")
+
+
+def _is_data(line: str) -> bool:
+    values = [is_number(cell) or is_date(cell) for cell in _JOINED.findall(line)]
+    return sum(values) >= 2 and any(values[:2])
+
+
+def _split_aligned(lines: Iterator[str]) -> Iterator[list[str]]:
+    """Rows of cells. In a row with gaps, each cell goes to the heading that it stands under."""
+    opening = list(islice(lines, limits.TITLE_ROWS + 100))
+    first = next((i for i, line in enumerate(opening) if _is_data(line)), len(opening))
+    above = [re.sub("^#", " ", line) for line in opening[:first]]
+    pattern, width, spans = _columns(above[-4:], list(filter(_is_data, opening)))
+    for line in above:
+        words, phrases = list(_APART.finditer(line)), list(_PHRASE.finditer(line))
+        if len(phrases) == width or len(words) == width:
+            yield _texts(phrases if len(phrases) == width else words)
+        else:
+            yield _under(spans, phrases) if spans and len(phrases) > 1 else [line]
+    simple = all(line.split() == pattern.findall(line) for line in opening[first:])
+    for number, line in enumerate(chain(opening[first:], lines), first + 1):
+        quick = _PHRASE.findall(line) if spans else line.split() if simple else []
+        if len(quick) == width and '"' not in line:
+            yield quick
+            continue
+        cells = list(pattern.finditer(line))
+        if (len(cells) == width and not _has_gap(spans, cells)) or not cells:
+            yield _texts(cells)
+        elif spans:
+            yield _under(spans, cells)
+        elif _is_data(line):
+            cause = "has a different number of cells, and spaces do not show which is missing"
+            raise InputError(f"{cause}; put - in each gap", f"line {number}")
+        else:
+            yield [line]
+
+
+def _columns(above: list[str], data: list[str]) -> tuple[re.Pattern[str], int, Spans]:
+    """How to cut a row, the number of columns, and where their headings stand if aligned."""
+    widths = {p: max((len(p.findall(line)) for line in data), default=0) for p in (_JOINED, _APART)}
+    phrases = max((list(_PHRASE.finditer(line)) for line in above), key=len, default=[])
+    aligned = len(phrases) > 1
+    # A date and its time are one cell unless each has a heading.
+    for headings in (phrases, *(list(_APART.finditer(line)) for line in reversed(above))):
+        for pattern, width in widths.items():
+            if len(headings) == width and (headings is phrases or len(phrases) < width):
+                return pattern, width, [h.span() for h in headings] if aligned else []
+    if aligned:
+        return _JOINED, len(phrases), [phrase.span() for phrase in phrases]
+    return _JOINED, widths[_JOINED], []
+
+
+def _has_gap(spans: Spans, cells: list[re.Match[str]]) -> bool:
+    """A name with a space in it can make up for a missing value in the count of cells."""
+    named = any(not is_number(cell[0]) and not is_date(cell[0]) for cell in cells[:-1])
+    return bool(spans) and named and "  " in cells[0].string and not all(_under(spans, cells))
+
+
+def _texts(cells: list[re.Match[str]]) -> list[str]:
+    return [cell[0].strip('"') for cell in cells]
+
+
+def _under(spans: Spans, cells: list[re.Match[str]]) -> list[str]:
+    row = [""] * len(spans)
+    for cell in cells:
+        overlaps = [min(end, cell.end()) - max(start, cell.start()) for start, end in spans]
+        at = overlaps.index(max(overlaps))
+        # Two spaces, so that two numbers never read as one with grouped digits.
+        row[at] = "  ".join(filter(None, [row[at], cell[0].strip('"')]))
+    return row

@@ -2,6 +2,7 @@
 
 import math
 import unicodedata
+from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
@@ -46,6 +47,7 @@ class Grid:
     hidden: bool = False
     merged: tuple[Block, ...] = ()
     from_1904: bool = False  # a workbook may count its days from 1904 and not from 1900
+    widths: Indices | None = None  # how many cells were written, by the row's number less one
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -102,6 +104,11 @@ def distinct(cells: Cells) -> tuple[list[str], Indices]:
     return encoded.dictionary.to_pylist(), np.asarray(encoded.indices, dtype=np.intp)
 
 
+def last_written(written: Mask) -> Indices:
+    """For each row, the last one so far that has a value: a blank takes the value above it."""
+    return np.maximum.accumulate(np.where(written, np.arange(len(written)), 0))
+
+
 def sample(cells: Cells, count: int = 60) -> list[str]:
     """Cells that are not empty, from all along the column."""
     present = np.flatnonzero(filled(cells))
@@ -111,7 +118,7 @@ def sample(cells: Cells, count: int = 60) -> list[str]:
 def from_rows(rows: Iterable[Sequence[str]], sheet: str = "", delimiter: str = "") -> Grid:
     """Rows of any lengths, packed a batch at a time so that memory follows the text's size."""
     chunks: list[list[Cells]] = []
-    count, rows = 0, iter(rows)
+    count, rows, widths = 0, iter(rows), array("i")
     while batch := list(islice(rows, _BATCH)):
         width = max(len(chunks), *map(len, batch))
         limits.require_size(count + len(batch), width)
@@ -119,9 +126,10 @@ def from_rows(rows: Iterable[Sequence[str]], sheet: str = "", delimiter: str = "
         for chunk, cells in zip_longest(chunks, zip_longest(*batch, fillvalue="")):
             chunk.append(pc.utf8_trim(pa.array(cells or [""] * len(batch), pa.string()), _PADDING))
         count += len(batch)
+        widths.extend(map(len, batch))
         progress.report(f"reading row {count:,}")
     columns = tuple(pa.concat_arrays(chunks.pop(0)) for _ in range(len(chunks)))
-    return Grid(columns, np.arange(1, count + 1), sheet, delimiter)
+    return Grid(columns, np.arange(1, count + 1), sheet, delimiter, widths=np.asarray(widths))
 
 
 def cell_text(value: object) -> str:

@@ -126,12 +126,6 @@ def in_english(text: str) -> str:
     return " ".join(gloss(text).english.split())
 
 
-def translated_letters(text: str) -> int:
-    """How many letters beyond ASCII lie in known words: few, if the encoding is wrong."""
-    spans = _translations(folded(text))
-    return sum(not c.isascii() for first, end, _ in spans for c in text[first:end])
-
-
 def _translations(plain: str) -> list[tuple[int, int, str]]:
     """Where each known word starts and ends, and its English. The longest phrase wins."""
     tokens = list(_TOKEN.finditer(plain))

@@ -1,4 +1,4 @@
-"""Size limits on a monitoring file. Input past them is refused before it is interpreted."""
+"""Size limits on a file of tables. Input past them is refused before it is interpreted."""
 
 from cellmodel.errors import InputError
 

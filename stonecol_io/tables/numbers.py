@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from cellmodel.errors import InputError, excerpt, option
 from cellmodel.inputs.numerals import plain, split_number
 from stonecol_io.tables.grid import Cells, Floats, Grid, Mask, distinct, filled, matching, tidy
-from stonecol_io.tables.measures import is_unit
+from stonecol_io.tables.measures import any_measure, is_unit
 
 _PLAIN = r"^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$"
 _LOOSE = re.compile(r"['(]?[-+−–]? ?[.,]?\d[\d.,'’]*(\s\d{3}[\d.,]*)*([eE][-+]?\d+)?[-)]?")
@@ -26,6 +26,13 @@ MISSING = re.compile(r"(?i)[-–—.?*x]*|#.*|[-+]?(nan|inf)|n[./]?[ard]\.?|null
 
 def is_number(text: str) -> bool:
     return len(text) < 40 and bool(_LOOSE.fullmatch(text if text.isascii() else tidy(text)))
+
+
+def is_quantity(text: str) -> bool:
+    """A number, with or without a unit."""
+    match = re.fullmatch(r"(.*?\d) ?(%|[^\W\d_]\S*)", text[:60])
+    unit = match and is_number(match[1]) and match[2]
+    return is_number(text) or bool(unit and (unit == "%" or any_measure(unit)))
 
 
 def _doubtful(mark: str) -> str:
@@ -58,7 +65,7 @@ class DecimalMarks:
             return True
         return self._in_table("comma") and not proves(cells, "point")
 
-    def groups_thousands(self, cells: Cells, mark: str, metres: bool) -> bool:
+    def groups_thousands(self, cells: Cells, mark: str, metres: bool, growth: float) -> bool:
         """Whether `mark` separates thousands in this column. Raises InputError if unknown."""
         doubtful = matching(cells, _doubtful(mark))
         if not doubtful.any() or (mark == "point" and not self._is_text(cells)):
@@ -71,6 +78,8 @@ class DecimalMarks:
         # Nothing here is read to the whole metre and exceeds a kilometre.
         if metres or proves(cells, mark):
             return False
+        if growth and (rises := _rising_as(cells, int(doubtful.argmax()), growth)):
+            return rises == 1000
         whole = matching(cells, r"^[-+−]?[1-9]\d\d?$").any()
         if not proves(cells, other):
             if self._in_table(mark) and not self._in_table(other):
@@ -86,6 +95,14 @@ class DecimalMarks:
         raise InputError(f"{cause}; give {choices}")
 
 
+def _rising_as(cells: Cells, row: int, growth: float) -> int:
+    """1 or 1000: the factor on 1,440 as a decimal by which it rises from the cell before, or 0."""
+    earlier = np.flatnonzero(filled(cells[:row]))
+    before = _odd_number(cells[int(earlier[-1])].as_py())[0] if len(earlier) else np.nan
+    value = _odd_number(cells[row].as_py())[0]
+    return next((k for k in (1, 1000) if before <= k * value <= growth * before), 0)
+
+
 @dataclass(frozen=True)
 class Numbers:
     values: Floats  # NaN where there is none
@@ -93,10 +110,13 @@ class Numbers:
     suffixes: dict[str, Mask]  # what follows the number, such as a unit: the cells that have it
 
 
-def read_numbers(cells: Cells, marks: DecimalMarks, metres: bool = False) -> Numbers:
+def read_numbers(
+    cells: Cells, marks: DecimalMarks, metres: bool = False, growth: float = 0.0
+) -> Numbers:
+    """metres: no value is a thousand and more. growth: values rise, by at most this factor."""
     for mark, sign in (("point", "."), ("comma", ",")):
         if pc.any(pc.match_substring(cells, sign)).as_py() and marks.groups_thousands(
-            cells, mark, metres
+            cells, mark, metres, growth
         ):
             doubtful = matching(cells, _doubtful(mark))
             cells = pc.if_else(doubtful, pc.replace_substring(cells, sign, ""), cells)

@@ -62,7 +62,7 @@ def _sheets(book: CalamineWorkbook, wanted: Sequence[str]) -> Iterator[Grid]:
     chosen = dict.fromkeys(name.strip().casefold() for name in wanted)
     cells = 0
     for entry in [names[name] for name in chosen] or sheets:
-        sheet = book.get_sheet_by_name(entry.name)
+        sheet = book.get_sheet_by_name(entry.name, load_merged_cells=True)
         last_row, last_column = sheet.end or (-1, -1)
         _require_cells(cells := cells + (last_row + 1) * (last_column + 1))
         rows = (list(map(cell_text, row)) for row in (sheet.iter_rows() if sheet.end else ()))

@@ -26,7 +26,6 @@ _FRONT = 12  # rows that the first page has room for
 _PRINTED = 60  # rows of a table in the terminal
 _COLUMNS = 8  # of a table of cases that the page can show
 _BASE = "Each case is this one with the parameters above put in."
-_TABLE_COPY = "cases.csv"
 
 
 def overview(results: Results) -> Report:
@@ -190,7 +189,7 @@ def _rerun_files(campaign: Definition) -> dict[str, Any]:
     table, tables = campaign.design.table, dict(campaign.given)
     files: dict[str, Any] = {}
     if table:
-        tables["table"], files[_TABLE_COPY] = _TABLE_COPY, table.content
+        tables["table"], files[table.file_name] = table.file_name, table.content
     try:
         return files | {"inputs.toml": tomli_w.dumps(tables)}
     except TypeError:  # Python values that TOML cannot hold

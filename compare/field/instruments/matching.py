@@ -14,13 +14,14 @@ from cellmodel.inputs.case import Case
 from cellmodel.inputs.casefile import load_case
 from cellmodel.inputs.signals import Array, History
 from cellmodel.inputs.units import DAY
+from cellmodel.wording import counted
 from compare.field.instruments.calendar import Calendar
 from compare.field.instruments.piezometers import piezometer_track
 from compare.field.instruments.plates import plate_track
 from compare.field.instruments.track import SETTLEMENT, Track
 from compare.solving.solving import CaseLike
 from stonecol_io.monitoring import Readings, Series, read_readings
-from stonecol_io.monitoring.ledger import counted, listed
+from stonecol_io.monitoring.ledger import listed
 
 ReadingsLike: TypeAlias = Readings | pd.DataFrame | str | os.PathLike[str]
 MOST_READINGS = 2_000  # of one instrument

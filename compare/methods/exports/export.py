@@ -11,12 +11,15 @@ import numpy as np
 from cellmodel.errors import InputError, excerpt, option, suggestion
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array
-from compare.methods.exports.table import ExportedTable, read_table
+from cellmodel.notes import Note, notice, routine
 from stonecol_io.monitoring.headings import split_unit
-from stonecol_io.tables.grid import Indices
+from stonecol_io.tables.grid import Indices, filled
 from stonecol_io.tables.measures import measure
+from stonecol_io.tables.numbers import DecimalMarks, read_numbers
+from stonecol_io.tables.opening import open_source
+from stonecol_io.tables.table import Table, Vocabulary, find_table
 
-_TIMES_AT_MOST = 2_000
+FILE_BYTES, COLUMNS, _TIMES_AT_MOST = 20_000_000, 200, 2_000
 _TIME = re.compile(r"(?i)^(elapsed |consolidation )?(time|t|days?)$")
 _SETTLEMENT = re.compile(r"(?i)settlement|vertical displacement|^u[_ ]?[yz]\b|^\|u\|")
 _UPRIGHT = re.compile(r"(?i)u[_ ]?([yz])\b")
@@ -38,7 +41,7 @@ class Export:
     name: str
     times: Array
     curves: tuple[Curve, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def read_export(
@@ -69,14 +72,47 @@ def read_export(
             cause = f"must be {' or '.join(choices)}, not {excerpt(value)}"
             raise InputError(cause, option(keyword))
     try:
-        table = read_table(path, decimal)
+        table = _Exported(_table(path, _targets(case)), decimal)
         return _interpret(Path(path).name, table, case, columns or {}, compression)
     except InputError as error:
         raise error.found_in(str(path)) from None
 
 
+def _table(path: str | PathLike[str], targets: dict[str, str]) -> Table:
+    def kind(heading: str) -> str:
+        role = _recognised(split_unit(heading)[0], targets)
+        return "axis" if role == ("time",) else "value" if role else ""
+
+    grids = open_source(path, Vocabulary(kind), limit=FILE_BYTES).grids
+    used = [grid for grid in grids if grid.occupied().any()] or grids[:1]
+    if len(used) != 1:
+        raise InputError(f"has {len(used)} sheets in use; save the curve's sheet alone")
+    if len(used[0].columns) > COLUMNS:
+        raise InputError(f"has {len(used[0].columns):,} columns; the limit is {COLUMNS}")
+    return find_table(used[0], Vocabulary(kind))
+
+
+class _Exported:
+    def __init__(self, table: Table, decimal: str | None) -> None:
+        self.labels, self.units = zip(*map(split_unit, table.headings), strict=True)
+        self.body = table.body.where(table.body.occupied())
+        self.marks = DecimalMarks(self.body, range(len(self.labels)), decimal)
+
+    def numbers(self, index: int, growth: float = 0.0) -> Array:
+        """One column, NaN where a cell holds no plain number."""
+        try:
+            found = read_numbers(self.body.columns[index], self.marks, growth=growth)
+        except InputError as error:
+            raise InputError(error.cause, self.name(index)) from None
+        suffixed = np.any([np.zeros(len(self.body), bool), *found.suffixes.values()], axis=0)
+        return np.where(suffixed, np.nan, found.values)
+
+    def name(self, index: int) -> str:
+        return f"column {index + 1}" + (f" ({self.labels[index]})" if self.labels[index] else "")
+
+
 def _interpret(
-    name: str, table: ExportedTable, case: Case, mapping: Mapping[str, str], compression: str | None
+    name: str, table: _Exported, case: Case, mapping: Mapping[str, str], compression: str | None
 ) -> Export:
     targets = _targets(case)
     stated = {_position(table, key): _stated(value, targets) for key, value in mapping.items()}
@@ -98,37 +134,38 @@ def _interpret(
         raise InputError(f"{cause}, as in {_naming(1, 'settlement_soil [mm]')}")
 
     notes = [
-        f"{name}: {table.name(i)} is not used."
+        routine("column unused", "{column} is not used.", column=table.name(i))
         for i, role in roles.items()
-        if not (role or i in stated or table.is_blank(i) or _COUNTER.match(table.labels[i]))
+        if not (role or i in stated or _COUNTER.match(table.labels[i]))
+        and filled(table.body.columns[i]).any()
     ]
-    times = table.numbers(clocks[0]) * _scale(table, clocks[0], units, "time")
-    rows = _rows(table, clocks[0], times, name, notes)
+    times = table.numbers(clocks[0], growth=25) * _scale(table, clocks[0], units, "time")
+    rows = _rows(table, clocks[0], times, notes)
     curves = []
     for i in used:
-        pressure = roles[i][0].endswith("_kPa")
-        values = table.numbers(i)[rows] * _scale(
-            table, i, units, "pressure" if pressure else "length"
-        )
+        kind, column = "pressure" if roles[i][0].endswith("_kPa") else "length", table.name(i)
+        values = table.numbers(i)[rows] * _scale(table, i, units, kind)
         if np.isnan(values).all():
-            notes.append(f"{name}: {table.name(i)} holds no numbers.")
+            notes.append(notice("column empty", "{column} holds no numbers.", column=column))
             continue
         ours = f"{table.labels[i]}_{units[i]}" in targets.values()
-        sign = compression or _evident_sign(values, case, roles[i][0], ours, table.name(i))
+        sign = compression or _evident_sign(values, case, roles[i][0], ours, column)
         if sign == "negative":
             values = -values
-            notes.append(f"{name}: {table.name(i)} has compression negative; its sign is reversed.")
+            template = "{column} has compression negative; its sign is reversed."
+            notes.append(notice("sign reversed", template, column=column))
         if missing := int(np.isnan(values).sum()):
-            notes.append(f"{name}: {table.name(i)} has no number in {missing} of its rows.")
+            template = "{column} has no number in {missing} of its rows."
+            notes.append(notice("cells left out", template, column=column, missing=missing))
         if len(roles[i]) > 1:
-            notes.append(
-                f"{name}: {table.name(i)} does not say where it was taken, so it is set against "
-                f"each of ours; choose one as in {_naming(i, _short(roles[i][0]))}."
-            )
+            template = "{column} does not say where it was taken, so it is set against each of "
+            template += "ours; choose one as in {hint}."
+            hint = _naming(i, _short(roles[i][0]))
+            notes.append(notice("place unknown", template, column=column, hint=hint))
         curves.append(Curve(table.labels[i] or f"column {i + 1}", values, roles[i]))
     if not curves:
         raise InputError("has no numbers in its settlement or pore pressure columns")
-    return Export(name, times[rows], tuple(curves), tuple(notes))
+    return Export(name, times[rows], tuple(curves), tuple(note.about(name) for note in notes))
 
 
 def _naming(index: int, role: str) -> str:
@@ -148,7 +185,7 @@ def _targets(case: Case) -> dict[str, str]:
     return {_short(name).lower(): name for name in names}
 
 
-def _position(table: ExportedTable, key: str) -> int:
+def _position(table: _Exported, key: str) -> int:
     labels = [label.lower() for label in table.labels]
     if re.fullmatch(r"[0-9]{1,4}", key.strip()) and 1 <= int(key) <= len(labels):
         return int(key) - 1
@@ -187,7 +224,7 @@ def _recognised(label: str, targets: dict[str, str]) -> tuple[str, ...]:
     return tuple(placed or names[:8])
 
 
-def _scale(table: ExportedTable, index: int, units: dict[int, str], kind: str) -> float:
+def _scale(table: _Exported, index: int, units: dict[int, str], kind: str) -> float:
     unit = units[index] or ("d" if table.labels[index].lower() in ("day", "days") else "")
     found, size = measure(unit) or ("", 0.0)
     if found != kind:
@@ -198,7 +235,7 @@ def _scale(table: ExportedTable, index: int, units: dict[int, str], kind: str) -
     return size
 
 
-def _rows(table: ExportedTable, clock: int, times: Array, name: str, notes: list[str]) -> Indices:
+def _rows(table: _Exported, clock: int, times: Array, notes: list[Note]) -> Indices:
     """The rows to use: the last at each time, as ours are the values just after a jump."""
     timed = np.flatnonzero(~np.isnan(times))
     if not timed.size:
@@ -216,7 +253,8 @@ def _rows(table: ExportedTable, clock: int, times: Array, name: str, notes: list
         (len(last) - len(rows), f"are thinned out evenly, to leave {_TIMES_AT_MOST:,}"),
     ):
         if count:
-            notes.append(f"{name}: {count:,} of its rows {why}, and are not used.")
+            template = "{count:,} of its rows {why}, and are not used."
+            notes.append(routine("rows skipped", template, count=count, why=why))
     return rows
 
 

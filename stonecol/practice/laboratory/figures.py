@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from cellmodel.inputs.units import YEAR
-from cellmodel.wording import number
+from cellmodel.wording import amount, number
 from stonecol.practice.laboratory.constructions.compression import unloadings
 from stonecol.practice.laboratory.constructions.consolidation import Curve
-from stonecol.practice.laboratory.findings import Increment, Interpretation
+from stonecol.practice.laboratory.interpretation import Increment, Interpretation
 from stonecol_io.reports.figures import Curves, Figure, Series, Style
 
 _STRESS, _STRAIN, _MOVED = "Vertical stress (kPa)", "Strain (%)", "Strain in the step (%)"
@@ -65,7 +64,7 @@ def _casagrande(found: Interpretation) -> Iterator[Curves]:
         _straight("Horizontal, tangent", lambda x: level + 0 * x, reach, _GREY),
         _straight("", made.tangent, reach, _GREY),
         _straight("Bisector", made.bisector, [min(made.bend, at), reach[1]], 2),
-        _point(f"σp = {number(made.stress, 3)} kPa", made.stress, 100 * virgin.line(at)),
+        _point(f"σp = {amount(made.stress, 'pressure')}", made.stress, 100 * virgin.line(at)),
     ]
     yield Curves(_STRESS, _STRAIN, series, "Casagrande's method", logx=True, down=True)
 
@@ -84,24 +83,27 @@ def _work(found: Interpretation) -> Iterator[Curves]:
             Series("", stress[stress <= end], work[stress <= end], "markers", -1),
             Series("Before yield", before, made.before(before), "dashed", 2),
             Series("After yield", after, made.after(after), "dashed", 0),
-            _point(f"σp = {number(made.stress, 3)} kPa", made.stress, made.after(made.stress)),
+            _point(f"σp = {amount(made.stress, 'pressure')}", made.stress, made.after(made.stress)),
         ]
-        yield Curves(_STRESS, "Work (kJ/m3)", series, title)
+        yield Curves(_STRESS, "Work per volume (kPa)", series, title)
 
 
-def compression_figure(found: Interpretation, name: str) -> Figure:
+def compression_figure(found: Interpretation, name: str) -> list[Figure]:
+    if len(found.increments) < 2:
+        return []
     caption = "Strain at the end of each step. Slopes are strain per log10 cycle of stress."
     if found.casagrande:
         caption += " Casagrande's angle is halved on axes where the virgin line falls at 45°."
     panels = [_slopes(found), *_casagrande(found), *_work(found)]
-    return Figure(f"{name}compression", caption, panels, size=(4.3, 3.2))
+    return [Figure(f"{name}compression", caption, panels, size=(4.3, 3.2))]
 
 
 def _title(each: Increment, method: str, cv: float | None) -> str:
-    text = f"Step {each.number}, {number(each.step.stress)} kPa, {method}"
+    text = f"Step {each.number}, {amount(each.step.stress, 'pressure', 4)}, {method}"
+    text = text if each.step.stress >= 0 else method.capitalize()
     if method in each.gaps:
         return f"{text}: not made"
-    return f"{text}: cv {number(cv * YEAR, 3)} m2/yr" if cv else text
+    return f"{text}: cv {amount(cv, 'coefficient of consolidation')}" if cv else text
 
 
 def _readings(curve: Curve, axis: Callable[[Any], Any], until: float) -> list[Series]:
@@ -176,40 +178,16 @@ def simulation_figure(found: Interpretation, name: str) -> list[Figure]:
     panels = [Curves(_STRESS, _STRAIN, ends, "Ends of steps", logx=True, down=True)]
     if len(run.steps) > len(run.ends):
         series = []
+        ways: dict[str, tuple[Any, Style]] = {"measured": (run.measured, "dotted")}
+        ways["simulated"] = run.simulated, "line"
         for i, count in enumerate(np.unique(run.steps)):
             at = run.steps == count
-            minutes = run.times[at] / 60
-            series += [
-                Series(
-                    f"Step {count}, measured",
-                    minutes,
-                    100 * run.measured[at],
-                    "dotted",
-                    i,
-                    legend=False,
-                ),
-                Series(
-                    f"Step {count}, simulated",
-                    minutes,
-                    100 * run.simulated[at],
-                    "line",
-                    i,
-                    legend=False,
-                ),
-            ]
-        named = [(100 * run.measured[end], f"{run.steps[end]}") for end in run.ends]
-        title = "Each step: measured (dotted) and simulated"
-        panels.append(
-            Curves(
-                "Time in the step (min)",
-                _STRAIN,
-                series,
-                title,
-                True,
-                down=True,
-                ynames=_apart(named),
-            )
-        )
+            for way, (strain, style) in ways.items():
+                x, y = run.times[at] / 60, 100 * strain[at]
+                series.append(Series(f"Step {count}, {way}", x, y, style, i, legend=False))
+        names = _apart([(100 * run.measured[end], f"{run.steps[end]}") for end in run.ends])
+        axis, title = "Time in the step (min)", "Each step: measured (dotted) and simulated"
+        panels.append(Curves(axis, _STRAIN, series, title, True, down=True, ynames=names))
     caption = (
         f"The test run by elastoplastic with these keys, from the end of step {run.steps[0] - 1}."
     )

@@ -3,36 +3,53 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from cellmodel import progress
 from cellmodel.errors import InputError, StonecolError, excerpt, option
-from cellmodel.notes import as_note, warnings_as_notes
+from cellmodel.notes import Note, warning, warnings_as_notes
+from cellmodel.wording import listing
+from stonecol.practice.laboratory import report
 from stonecol.practice.laboratory.cautions import cautions
-from stonecol.practice.laboratory.findings import Findings, Interpretation
-from stonecol.practice.laboratory.interpretation import interpret
-from stonecol.practice.laboratory.keys import layer_keys
-from stonecol.practice.laboratory.reading.options import fact, options_of
+from stonecol.practice.laboratory.interpretation import Interpretation, interpret
+from stonecol.practice.laboratory.keys import layer_keys, layer_text
 from stonecol.practice.laboratory.reading.reader import read_specimens
-from stonecol.practice.laboratory.report import keys_text, oedometer_report
-from stonecol.practice.laboratory.simulation import simulate
-from stonecol.practice.laboratory.specimen import Specimen
-from stonecol.practice.laboratory.tables import step_record
+from stonecol.practice.laboratory.simulation import fit
+from stonecol.practice.laboratory.specimen import Specimen, fact
+from stonecol_io.reports.outcome import Outcome
+from stonecol_io.reports.page import Report
+from stonecol_io.tables.opening import with_encoding_hint
 
 
-@dataclass(frozen=True, eq=False)
-class Oedometer(Findings):
+@dataclass(frozen=True, eq=False, repr=False)
+class Oedometer(Outcome):
     """The oedometer tests of one file.
 
     specimens: for each, its `keys`, its `increments` and its `simulation`; the
         `compression_ratio`, `recompression_ratio` and `creep_ratio`; `preconsolidation` in kPa,
         with the `work` and `casagrande` constructions; and `cv` in m2/s. A value that the test
         does not give is None, and `gaps` says why.
-    notes: warnings and routine notes.
     """
+
+    source: str
+    specimens: tuple[Interpretation, ...]
+    remarks: tuple[Note, ...]  # on the file as a whole
+    options: dict[str, Any]  # as given, to run it again
+
+    @property
+    def notes(self) -> list[Note]:
+        """One that not all specimens share names those that it is for."""
+        whose: dict[Note, list[str]] = {}
+        for found in self.specimens:
+            for note in dict.fromkeys(found.notes):
+                whose.setdefault(note, []).append(found.specimen.name)
+        each = (
+            note if len(names) == len(self.specimens) else note.about(listing(names, len(names)))
+            for note, names in whose.items()
+        )
+        return [*self.remarks, *each]
 
     @property
     def keys(self) -> dict[str, Any]:
@@ -44,15 +61,13 @@ class Oedometer(Findings):
 
     def to_toml(self) -> str:
         """The keys as text to paste under a `[[soil]]` heading: a block for each specimen."""
-        return keys_text(self)
+        return "\n".join(map(layer_text, self.specimens))
 
-    def to_frame(self) -> pd.DataFrame:
-        """One row for each step, in kPa, m and s."""
-        return pd.DataFrame([step_record(s, each) for s in self.specimens for each in s.increments])
+    def overview(self) -> Report:
+        return report.overview(self)
 
-    def write(self, folder: str | os.PathLike[str]) -> Path:
-        """Write the report into `folder`, and return the page's path."""
-        return oedometer_report(self).write(folder)
+    def report(self) -> Report:
+        return report.in_full(self)
 
 
 def oedometer(
@@ -72,7 +87,7 @@ def oedometer(
 ) -> Oedometer:
     """A layer's keys from an incremental oedometer test. A keyword replaces what the file says.
 
-    source: a text file, a workbook or AGS4; a DataFrame; or the bundled `synthetic-clay`.
+    source: a text file, a workbook or AGS; a DataFrame; or the bundled `synthetic-clay`.
     height, e0: the specimen's before loading, such as `"20 mm"` and 1.8.
     in_situ_stress: the vertical effective stress where it was taken, which gives POP.
     drainage: `double`, as is assumed, or `single`.
@@ -87,13 +102,11 @@ def oedometer(
         raise InputError(f"a test comes from a path or a DataFrame, not {excerpt(source)}")
     source = source if isinstance(source, pd.DataFrame) else os.fspath(source)
     name = source if isinstance(source, str) else "DataFrame"
-    notes: list[str] = []
     try:
         least = None if virgin_from is None else fact("virgin_from", virgin_from)
-        wanted = None if specimen is None else str(specimen)
-        specimens = read_specimens(source, options_of(given), wanted, notes)
+        specimens, notes = read_specimens(source, given)
     except InputError as error:
-        raise error.found_in(name) from None
+        raise with_encoding_hint(error).found_in(name) from None
     found = []
     for i, each in enumerate(specimens):
         with progress.step(f"interpreting {each.name}", i, len(specimens)):
@@ -103,12 +116,12 @@ def oedometer(
 
 def _derived(specimen: Specimen, virgin_from: float | None) -> Interpretation:
     found = interpret(specimen, virgin_from)
-    found = replace(found, keys=layer_keys(found))
     with warnings_as_notes() as notes:
         try:
-            found = replace(found, simulation=simulate(found) if found.keys else None)
+            found = fit(found) if found.virgin else found
         except StonecolError as error:
-            notes.append(
-                as_note(f"Warning: the test could not be simulated with these keys: {error}.")
-            )
-    return replace(found, notes=(*cautions(found), *notes))
+            template = "The keys are the constructions': the test cannot be simulated, since {why}."
+            notes.append(warning("not simulated", template, why=str(error)))
+    if not found.preconsolidation:
+        found.gaps.setdefault("preconsolidation", "the virgin line runs from the first stress")
+    return replace(found, keys=layer_keys(found), notes=(*cautions(found), *notes))

@@ -1,121 +1,230 @@
 """The report of an oedometer test: its keys first, then the constructions behind them."""
 
-from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
+from __future__ import annotations
 
-from cellmodel.wording import number
-from stonecol.practice.laboratory import figures, tables
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cellmodel.wording import Unit, amount, fixed, unit
+from stonecol.practice.laboratory import figures
 from stonecol.practice.laboratory.cautions import MISFIT
-from stonecol.practice.laboratory.findings import Findings, Interpretation
-from stonecol.practice.laboratory.keys import INDICES, layer_text
+from stonecol.practice.laboratory.interpretation import Increment, Interpretation
+from stonecol.practice.laboratory.keys import layer_text
+from stonecol.practice.laboratory.simulation import RATIOS
 from stonecol_io.reports.blocks import Block, Bullets, Chapter, Listing
 from stonecol_io.reports.command import command_line
 from stonecol_io.reports.page import Report
 from stonecol_io.reports.tables import Table
 
+if TYPE_CHECKING:
+    from stonecol.practice.laboratory.oedometer import Oedometer
+
 FILES = ("report.html", "results.csv", "summary.json", "tables.xlsx", "keys.toml")
+_RATE = "coefficient of consolidation"
 _METHODS = (
     "Strain is over the initial height. A step held longer than most is read at their duration.",
     "Compression is the slope of the steepest stretch of first loading, with its neighbours that "
     "are nearly as steep. Recompression is the slope from the top to the foot of unloading.",
-    "The preconsolidation stress is by the work method (Becker, Crooks, Been and Jefferies 1987) "
-    "and by Casagrande (1936). The key takes the first.",
-    "cv is by root time (Taylor 1948) and by log time (Casagrande and Fadum 1940). The key takes "
-    "log time on the virgin line. It is multiplied by (initial height / height in the step)², "
-    "because the model's drainage path does not shorten.",
-    "Creep is the slope of the secondary line against log10 of the time since t100.",
-    "The simulation uses the keys as printed. Nothing is fitted to it.",
+    "The preconsolidation stress is constructed by the work method (Becker, Crooks, Been and "
+    "Jefferies 1987) and by Casagrande (1936). The key is fitted: with it the simulated test has "
+    "the least squared misfit at the ends of the steps, up to the end of the virgin line.",
+    "cv is by root time (Taylor 1948) and by log time (Casagrande and Fadum 1940), at the mean "
+    "height in each step. Creep is the slope of the secondary line against log10 of the time since "
+    "t100. Their keys are those with which the simulated readings give the same constructions.",
+    "The misfit is of the readings that the keys were fitted to, so it is no independent check.",
 )
 
 
-def oedometer_report(findings: Findings) -> Report:
-    specimens, first = findings.specimens, findings.specimens[0]
-    text = keys_text(findings)
-    if alone := len(specimens) == 1:
-        headline, lead = tables.headline(first), tables.misfit_text(first)
-    else:
-        count = sum(bool(found.keys) for found in specimens)
-        headline = f"Keys for {count} of the {len(specimens)} specimens read"
-        lead = "Each specimen's chapter has its keys and their constructions."
-    records = [tables.step_record(s, each) for s in specimens for each in s.increments]
+def overview(test: Oedometer) -> Report:
+    specimens, first = test.specimens, test.specimens[0]
+    alone = len(specimens) == 1
+    count = sum(bool(found.keys) for found in specimens)
+    records = [_record(found, each) for found in specimens for each in found.increments]
     sound = all(s.simulation and s.simulation.misfit <= MISFIT for s in specimens)
-    chapters = [c for i, s in enumerate(specimens, 1) for c in _chapters(s, 0 if alone else i)]
     return Report(
         kind="Oedometer test",
-        title=first.specimen.name if alone else Path(findings.source).name,
+        title=first.specimen.name if alone else Path(test.source).name,
         question="Which keys describe this soil in a case?",
-        headline=headline,
-        lead=lead,
+        headline=_headline(first) if alone else f"Keys for {count} of {len(specimens)} specimens",
+        lead=_misfit(first) if alone else "",
         tone="neutral" if sound else "unsure",
-        notes=findings.notes,
-        front=[Listing(text)] * alone + [tables.overview(findings)],
-        chapters=[*chapters, Chapter("Methods", [Bullets(_METHODS), *_again(findings)], True)],
+        notes=test.notes,
+        front=[Listing(test.to_toml().rstrip()), *_values(specimens)],
+        chapters=[Chapter("Steps", _steps(first))] if alone else [],
         results={key: [record[key] for record in records] for key in records[0]},
-        tables={"simulation": _simulations(findings)},
-        summary={
-            "command": "oedometer",
-            "source": Path(findings.source).name,
-            "specimens": [_summary(found) for found in specimens],
-            "notes": findings.notes,
-        },
-        attachments={"keys.toml": text if alone else _as_layers(findings)},
     )
 
 
-def keys_text(findings: Findings) -> str:
-    return "\n".join(layer_text(found) for found in findings.specimens)
+def in_full(test: Oedometer) -> Report:
+    front, alone = overview(test), len(test.specimens) == 1
+    chapters = [c for i, s in enumerate(test.specimens, 1) for c in _chapters(s, 0 if alone else i)]
+    # With a heading for each, so that the file is valid TOML.
+    layers = (("[[soil]]\n" if s.keys else "") + layer_text(s) for s in test.specimens)
+    return replace(
+        front,
+        front=front.front if alone else front.front[1:],
+        chapters=[*chapters, Chapter("Methods", [Bullets(_METHODS), *_again(test)], True)],
+        tables={"simulation": _simulations(test)},
+        summary={
+            "command": "oedometer",
+            "source": Path(test.source).name,
+            "specimens": [_summary(found) for found in test.specimens],
+        },
+        attachments={"keys.toml": test.to_toml() if alone else "\n".join(layers)},
+    )
 
 
-def _as_layers(findings: Findings) -> str:
-    """With a heading for each, so that the file is valid TOML."""
-    return "\n".join("[[soil]]\n" * bool(s.keys) + layer_text(s) for s in findings.specimens)
+def _headline(found: Interpretation) -> str:
+    parts = [
+        f"{key.replace('_', ' ').capitalize()} {found.keys[key]:g}"
+        for key in ("Cc", "compression_ratio")
+        if key in found.keys
+    ]
+    if found.preconsolidation:
+        parts.append(f"preconsolidation stress {amount(found.preconsolidation, 'pressure')}")
+    if found.cv:
+        parts.append(f"cv {amount(found.cv, _RATE)}")
+    return ", ".join(parts) or "The test gives no keys"
+
+
+def _misfit(found: Interpretation) -> str:
+    if not (run := found.simulation):
+        return ""
+    which = "its readings" if len(run.steps) > len(run.ends) else "the ends of its steps"
+    return (
+        f"Simulated with these keys, the test misses {which} by {fixed(100 * run.rms, 2)} % strain "
+        f"(RMS), which is {fixed(100 * run.misfit)} % of their range, and by "
+        f"{fixed(100 * run.worst, 2)} % strain at worst."
+    )
+
+
+def _table(
+    labels: dict[str, list[str]], columns: dict[str, tuple[Unit, list[Any]]], caption: str
+) -> list[Block]:
+    """Only the columns that have a value, each in its unit."""
+    shown = dict(labels)
+    for name, (own, values) in columns.items():
+        digits = 4 if name in ("stress", "strain", "e0", "void ratio") else 3
+        cells = ["-" if value is None else own.number(value, digits) for value in values]
+        if set(cells) != {"-"}:
+            shown[f"{name}\n{own.label}".strip()] = cells
+    return [Table(list(shown), list(zip(*shown.values(), strict=True)), caption)]
+
+
+def _values(specimens: tuple[Interpretation, ...]) -> list[Block]:
+    """The keys' values, and under them what the constructions give."""
+    plain, pressure = Unit("", 1.0), unit("pressure")
+    labels, rows = [], []
+    for found in (found for found in specimens if found.virgin):
+        name, run = f"{found.specimen.name}: " if len(specimens) > 1 else "", found.simulation
+        own = {key: getattr(found, key) for key in (*RATIOS, "preconsolidation", "cv")}
+        stresses = {
+            key: getattr(getattr(found, key), "stress", None) for key in ("work", "casagrande")
+        }
+        labels += [f"{name}keys", f"{name}constructed"]
+        rows += [own | {"misfit": run and round(run.misfit, 3)}]
+        rows += [own | found.constructed | {"preconsolidation": None} | stresses]
+    shown = {
+        "compression\nratio": (plain, "compression_ratio"),
+        "recompression\nratio": (plain, "recompression_ratio"),
+        "creep\nratio": (plain, "creep_ratio"),
+        "σp": (pressure, "preconsolidation"),
+        "σp, work": (pressure, "work"),
+        "σp, Casagrande": (pressure, "casagrande"),
+        "cv": (unit(_RATE), "cv"),
+        "misfit": (Unit("%", 0.01), "misfit"),
+    }
+    columns = {name: (size, [row.get(key) for row in rows]) for name, (size, key) in shown.items()}
+    caption = "Ratios are strain per log10 cycle. The misfit is the RMS over the range of strain."
+    return _table({"": labels}, columns, caption) if rows else []
+
+
+def _record(found: Interpretation, each: Increment) -> dict[str, Any]:
+    e0 = found.specimen.e0
+    return {
+        "specimen": found.specimen.name,
+        "step": each.number,
+        "kind": each.kind,
+        "stress_kPa": each.step.stress,
+        "strain": each.strain,
+        "void_ratio": e0 and e0 - (1 + e0) * each.strain,
+        "t90_s": each.root and each.root.t90,
+        "t50_s": each.log and each.log.t50,
+        "cv_root_time_m2_per_s": each.cv_root,
+        "cv_log_time_m2_per_s": each.cv_log,
+        "creep_ratio": each.creep_ratio,
+        "stated_secondary": each.step.stated_secondary,
+        "stated_cv_m2_per_s": each.step.stated_cv.get("cv"),
+    }
+
+
+def _steps(found: Interpretation) -> list[Block]:
+    """The table of steps, and why a step has no construction."""
+    plain, minutes, rate, steps = Unit("", 1.0), Unit("min", 60.0), unit(_RATE), found.increments
+    shown = {
+        "stress": (unit("pressure"), "stress_kPa"),
+        "strain": (Unit("%", 0.01), "strain"),
+        "void ratio": (plain, "void_ratio"),
+        "t90": (minutes, "t90_s"),
+        "t50": (minutes, "t50_s"),
+        "cv, root time": (rate, "cv_root_time_m2_per_s"),
+        "cv, log time": (rate, "cv_log_time_m2_per_s"),
+        "cv": (rate, "stated_cv_m2_per_s"),
+        "secondary,\nas stated": (plain, "stated_secondary"),
+        "creep\nratio": (plain, "creep_ratio"),
+    }
+    records = [_record(found, each) for each in steps]
+    for record in (record for record in records if record["creep_ratio"]):
+        record["creep_ratio"] = round(record["creep_ratio"], 4)
+    columns = {name: (own, [r[key] for r in records]) for name, (own, key) in shown.items()}
+    caption = "cv is as the file states it." if any(each.step.stated_cv for each in steps) else ""
+    caption = "cv is for the mean height in each step." if any(i.curve for i in steps) else caption
+    table = _table({"step": [f"{each.number} {each.kind}" for each in steps]}, columns, caption)
+    gaps = [f"Step {i.number}, {name}: {why}." for i in steps for name, why in i.gaps.items()]
+    return [*table, Bullets(gaps)] if gaps else table
 
 
 def _chapters(found: Interpretation, position: int) -> Iterator[Chapter]:
     """Three chapters for a specimen alone, and one for each of several."""
-    stem = f"{position}-" if position else ""
-    gaps = tables.step_gaps(found)
+    stem, specimen = f"{position}-" if position else "", found.specimen
     run = figures.simulation_figure(found, stem)
+    about = {
+        "initial height": (unit("settlement"), [specimen.height]),
+        "e0": (Unit("", 1.0), [specimen.e0]),
+        "stress in place": (unit("pressure"), [specimen.in_situ_stress]),
+    }
+    labels = {
+        "specimen": [specimen.name],
+        "faces that drain": [str(specimen.faces or "2, assumed")],
+    }
     parts: dict[str, list[Block]] = {
-        "Compression and preconsolidation": [figures.compression_figure(found, stem)],
-        "The keys simulated back": [tables.misfit_text(found), *run] if run else [],
-        "Steps": [
-            _specimen_table(found),
-            tables.step_table(found),
-            *[Bullets(gaps)] * bool(gaps),
-            *figures.step_figures(found, stem),
-        ],
+        "The keys simulated back": [_misfit(found), *run] if run else [],
+        "Compression and preconsolidation": [*figures.compression_figure(found, stem)],
+        "Steps": [*_table(labels, about, ""), *_steps(found), *figures.step_figures(found, stem)],
     }
     if position:
         blocks = [block for part in parts.values() for block in part]
-        yield Chapter(found.specimen.name, [Listing(layer_text(found)), *blocks])
+        yield Chapter(specimen.name, [Listing(layer_text(found)), *blocks])
     else:
         yield from (Chapter(heading, blocks) for heading, blocks in parts.items())
 
 
-def _specimen_table(found: Interpretation) -> Table:
-    specimen = found.specimen
-    header = ["specimen", "initial height\nmm", "e0", "faces that drain", "stress in place\nkPa"]
-    row = [specimen.name, number(specimen.height and 1000 * specimen.height), number(specimen.e0)]
-    row += [str(specimen.faces or "2, assumed"), number(specimen.in_situ_stress)]
-    return Table(header, [row])
-
-
-def _again(findings: Findings) -> list[Block]:
-    given = dict(findings.options)
+def _again(test: Oedometer) -> list[Block]:
+    given = dict(test.options)
     given["unit"] = [f"{role}={unit}" for role, unit in given.pop("units", {}).items()]
     given["sheet"] = given.pop("sheets", None)
     if not isinstance(columns := given.get("columns", ""), str):
         given["columns"] = ",".join(columns)
-    command = command_line("oedometer", Path(findings.source).name, **given, out="DIR")
+    command = command_line("oedometer", Path(test.source).name, **given, out="DIR")
     return ["To make this report again:", Listing(command)]
 
 
-def _simulations(findings: Findings) -> dict[str, list[Any]]:
+def _simulations(test: Oedometer) -> dict[str, list[Any]]:
     rows = [
         (found.specimen.name, *row)
-        for found in findings.specimens
+        for found in test.specimens
         if (run := found.simulation)
         for row in zip(run.steps.tolist(), run.times, run.measured, run.simulated, strict=True)
     ]
@@ -128,11 +237,12 @@ def _summary(found: Interpretation) -> dict[str, Any]:
     return {
         "name": found.specimen.name,
         "keys": found.keys,
-        **{key: getattr(found, key) for _, key in INDICES.values()},
+        **{key: getattr(found, key) for key in RATIOS},
         "preconsolidation_kPa": found.preconsolidation,
         "preconsolidation_work_kPa": found.work and found.work.stress,
         "preconsolidation_casagrande_kPa": found.casagrande and found.casagrande.stress,
         "cv_m2_per_s": found.cv,
+        "constructed": found.constructed,
         "not_derived": found.gaps,
         "misfit": run and {"rms_strain": run.rms, "worst_strain": run.worst, "share": run.misfit},
     }

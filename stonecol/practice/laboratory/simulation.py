@@ -1,22 +1,61 @@
-"""An oedometer test as a case for `elastoplastic`, to set the derived keys against the readings."""
+"""An oedometer test as a case for `elastoplastic`, and the keys with which that reproduces it.
+
+The slopes of loading and unloading are the model's own, so they stay as measured. σp is that with
+the least squared misfit. cv and creep are those whose simulated readings, put through the same
+constructions, give what the specimen's did.
+"""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cellmodel.errors import Unsupported
 from cellmodel.inputs.case import Case
-from cellmodel.inputs.insitu import LEAST_STRESS
+from cellmodel.inputs.insitu import LEAST_STRESS, RECOMPRESSION_SHARE
 from cellmodel.inputs.signals import Array
 from cellmodel.inputs.units import DAY
 from compare.solving.solving import solve
-from stonecol.practice.laboratory.findings import Interpretation, Simulation
+from stonecol.practice.laboratory.interpretation import Increment, Interpretation, increments_of
 from stonecol.practice.laboratory.specimen import Step
 
+RATIOS = ("compression_ratio", "recompression_ratio", "creep_ratio")
 _MOST = 100  # readings of one step that are compared
 _EARLY = 1e-5  # a step's last reading is taken this share of its duration before the next load
+_ROUNDS = 4  # solutions at most
+_SETTLED = 0.01  # the change in a key below which it is not worth another
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """The test run by `elastoplastic` with its keys, from the end of its first step."""
+
+    case: Case
+    steps: NDArray[np.intp]  # the number of each reading's step
+    times: Array  # since that step began
+    measured: Array  # strain
+    simulated: Array
+    span: float  # the range of the measured strain
+
+    @property
+    def ends(self) -> NDArray[np.intp]:
+        return np.flatnonzero(np.diff(self.steps, append=0))
+
+    @property
+    def rms(self) -> float:
+        return float(np.sqrt(np.mean((self.simulated - self.measured) ** 2)))
+
+    @property
+    def worst(self) -> float:
+        return float(abs(self.simulated - self.measured).max())
+
+    @property
+    def misfit(self) -> float:
+        """`rms` as a share of the range of strain."""
+        return self.rms / self.span
 
 
 def ring_case(
@@ -55,31 +94,121 @@ def _compared(step: Step, timed: bool) -> tuple[Array, Array]:
     return step.times[kept], step.strains[kept]
 
 
+def _run(found: Interpretation) -> Sequence[Increment]:
+    """The model has no stiffness at zero stress, so the run covers the steps between any such."""
+    loaded = [each.step.stress >= LEAST_STRESS for each in found.increments]
+    first = [*loaded, True].index(True)
+    run = found.increments[first : [*loaded, False].index(False, first)]
+    if len({each.step.final for each in run}) < 2:
+        raise Unsupported(f"it has no two steps in a row at {LEAST_STRESS:g} kPa or more")
+    return run
+
+
 def simulate(found: Interpretation) -> Simulation:
     """The first step holds bedding and starts from an unknown stress, so it sets the zero.
 
     With no cv or no height, the specimen drains at once and only the ends of steps are compared.
     """
-    specimen = found.specimen
-    # The model has no stiffness at zero stress, so the run covers the steps between any such.
-    loaded = [step.stress >= LEAST_STRESS for step in specimen.steps]
-    first = [*loaded, True].index(True)
-    steps = specimen.steps[first : [*loaded, False].index(False, first)]
-    if len({step.final for step in steps}) < 2:
-        raise Unsupported(f"it has no two steps in a row at {LEAST_STRESS:g} kPa or more")
-    seating, height = steps[0].stress, specimen.height or 1.0
-    soil = {key: value for key, value in found.keys.items() if key != "unit_weight"}
-    soil["POP"] = f"{max((found.preconsolidation or 0.0) - seating, 0.0):.4g} kPa"
-    soil["thickness"] = f"{height!r} m"
-    if not (timed := bool(found.cv and specimen.height and any(s.duration for s in steps))):
-        soil.pop("cv", None)
-        soil["drained"] = True
+    specimen, run = found.specimen, _run(found)
+    steps, e0 = [each.step for each in run], specimen.e0
+    seating, left = steps[0].stress, 1 - steps[0].final  # the share of its height that is left
+    height = specimen.height or 1.0
+    soil: dict[str, Any] = {"thickness": f"{height * left!r} m"}
+    soil |= {key: value / left for key in RATIOS if (value := getattr(found, key))}
+    soil |= {"e0": (1 + e0) * left - 1} if e0 else {}
+    soil["POP"] = f"{max((found.preconsolidation or 0.0) - seating, 0.0):.6g} kPa"
+    timed = bool(found.cv and specimen.height and any(step.duration for step in steps))
+    soil |= {"cv": f"{found.cv!r} m2/s"} if timed else {"drained": True}
     times, strains = zip(*(_compared(s, timed and i > 0) for i, s in enumerate(steps)), strict=True)
-    stresses = [step.stress for step in steps]
-    case = ring_case(soil, seating, stresses, times, specimen.faces or 2)
+    case = ring_case(soil, seating, [step.stress for step in steps], times, specimen.faces or 2)
     strain = solve(case).settlement_mean / height
     measured = np.concatenate(strains)
-    numbers = np.repeat(first + 1 + np.arange(len(steps)), [len(each) for each in times])
+    numbers = np.repeat([each.number for each in run], [len(each) for each in times])
     simulated = strain - strain[0] + measured[0]
     since, span = np.concatenate(times), float(np.ptp(measured))
     return Simulation(case, numbers[1:], since[1:], measured[1:], simulated[1:], span)
+
+
+def fit(found: Interpretation) -> Interpretation:
+    """With the keys that reproduce the test, and their simulation."""
+    names = ("preconsolidation", "creep_ratio", "cv")
+    constructed = {name: getattr(found, name) for name in names}
+    found = replace(found, preconsolidation=_best_preconsolidation(found))
+    for count in range(1, _ROUNDS + 1):
+        found = replace(found, simulation=simulate(found))
+        better = _matched_rates(found, constructed)
+        better = replace(better, preconsolidation=_best_preconsolidation(better, found))
+        pairs = [(getattr(better, name) or 0.0, getattr(found, name) or 0.0) for name in names]
+        if count == _ROUNDS or all(abs(new - old) <= _SETTLED * old for new, old in pairs):
+            break
+        found = better
+    changed = {name: old for name, old in constructed.items() if getattr(found, name) != old}
+    return replace(found, constructed=changed)
+
+
+def _drained(found: Interpretation, past: Array) -> Array:
+    """Strain since the first step at the end of each later one, for each σp, with no pore pressure.
+
+    εp is (λ − κ) ln(σmax/σp); or with creep, μ ln(1 + Σ (σ/σp)^((λ − κ)/μ) Δt/t0).
+    """
+    run = _run(found)
+    assert found.compression_ratio
+    kappa = found.recompression_ratio or RECOMPRESSION_SHARE * found.compression_ratio
+    stress = np.log([each.step.stress for each in run])
+    over = (found.compression_ratio - kappa) * (stress - np.log(past)[:, None])
+    if mu := found.creep_ratio:
+        days = np.log([(each.step.duration or DAY) / DAY for each in run])
+        plastic = mu * np.logaddexp(0, np.logaddexp.accumulate(over / mu + days, axis=1))
+    else:
+        plastic = np.maximum.accumulate(over.clip(min=0), axis=1)
+    strain = (kappa * stress + plastic) / np.log(10)
+    return np.asarray(strain[:, 1:] - strain[:, :1])
+
+
+def _best_preconsolidation(
+    found: Interpretation, tried: Interpretation | None = None
+) -> float | None:
+    """By the drained strain, and what the simulation of `tried` added. None if it is not seen.
+
+    Steps past the virgin line are left out: the curve flattens there, and would raise σp.
+    """
+    assert found.virgin
+    run, last = _run(found), found.on_line[-1]
+    wanted = np.array([each.step.final for each in run[1:]]) - run[0].step.final
+    if not found.virgin.first or not run[0].step.stress < last.step.stress:
+        return None
+    if tried and (made := tried.simulation):
+        drained = _drained(tried, np.array([tried.preconsolidation or run[0].step.stress]))[0]
+        wanted -= made.simulated[made.ends] - run[0].step.final - drained
+    beyond = [each.number for each in run[1:] if each.step.stress > 1.02 * last.step.stress]
+    kept = np.array([each.number < min(beyond, default=np.inf) for each in run[1:]])
+    trials = np.geomspace(run[0].step.stress, last.step.stress, 4000)
+    best = float(trials[((_drained(found, trials) - wanted)[:, kept] ** 2).sum(1).argmin()])
+    return best if best > 1.05 * trials[0] or found.work or found.casagrande else None
+
+
+def _matched_rates(
+    found: Interpretation, constructed: Mapping[str, float | None]
+) -> Interpretation:
+    """cv and creep, scaled by the constructions on the test over those on its simulation."""
+    run = found.simulation
+    assert run
+    steps = list(found.specimen.steps)
+    for number in np.unique(run.steps):
+        at = run.steps == number
+        strains = run.simulated[at]
+        steps[number - 1] = Step(steps[number - 1].stress, strains[-1], run.times[at], strains)
+    again = list(increments_of(replace(found.specimen, steps=tuple(steps))))
+    changes: dict[str, Any] = {}
+    for key, names, chosen in (
+        ("cv", ("cv_log", "cv_root"), found.wholly_virgin),
+        ("creep_ratio", ("creep_ratio",), found.on_line),
+    ):
+        first = constructed[key] or 0.0
+        for name in names if first else ():
+            pairs = [(getattr(i, name), getattr(again[i.number - 1], name)) for i in chosen]
+            if ratios := [a / b for a, b in pairs if a and b and min(a, b) > 0]:
+                scaled = getattr(found, key) * float(np.median(ratios))
+                changes[key] = min(max(scaled, first / 2), 1.5 * first)
+                break
+    return replace(found, **changes)

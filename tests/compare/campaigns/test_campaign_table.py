@@ -1,5 +1,8 @@
 """A table of cases, as people save it."""
 
+import io
+
+import openpyxl
 import pytest
 
 from cellmodel.errors import InputError
@@ -53,22 +56,22 @@ def test_every_form_gives_the_same_cases(tmp_path, content):
     [
         ("radius,M\n1,2\n", "no row of headings"),
         ("cell.radius (m)\n", "no cases"),
-        ("cell.radius (m),spacing\n1,2\n", "line 1: 'spacing' is not a key"),
+        ("cell.radius (m),spacing\n1,2\n", "'spacing' is not a key"),
         ("cell.radius (m),Cell.Radius (ft)\n1,2\n", "two columns"),
-        ("cell.radius (m),soil.nu\n1,0.3\nabc,0.3\n", "line 3, cell.radius: 'abc' does not start"),
-        ("cell.radius (m),soil.nu\n1,5,0,3\n", "line 2: its cells do not match"),
-        ("cell.radius (m),soil.nu\n1\n", "line 2: its cells do not match"),
-        ("name,cell.radius (m)\nA,1\nB,2\nTotal,3\n", "line 4, title: 'Total' looks like a sum"),
+        ("cell.radius (m),soil.nu\n1,0.3\nabc,0.3\n", "row 3, cell.radius: 'abc' does not start"),
+        ("cell.radius (m),soil.nu\n1,5,0,3\n", "row 2: its cells do not match"),
+        ("cell.radius (m),soil.nu\n1\n", "row 2: its cells do not match"),
+        ("name,cell.radius (m)\nA,1\nB,2\nTotal,3\n", "row 4, title: 'Total' looks like a sum"),
         ("cell.radius (m)\n2 kPa\n", "does not fit the heading's unit"),
         ("cell.radius\n2 m\n3\n", "is a number, but the cells above hold a length"),
         ('soil.M (kPa),soil.nu\n"1,500",0.3\n', "'1,500' is ambiguous"),
         ("soil.M (kPa);soil.nu\n1.500;0,3\n", "'1.500' is ambiguous"),
         ("soil.M (kPa);load.pressure (kPa)\n1.500;80\n", "'1.500' is ambiguous"),
         ("soil.M (kPa)\n'1,500\n", "'1,500' is ambiguous"),
-        ('soil.nu,notes\n0.1,\n0.2,"soft\n0.3,firm\n', "line 3: a quotation mark is never closed"),
+        ('soil.nu,notes\n0.1,\n0.2,"soft\n0.3,firm\n', "row 3: a quotation mark is not closed"),
         (
             'name,soil.nu\n"A\nnorth",0.1\n\nB,0.1\nC,0.1 m\n',
-            "line 6, soil.nu: '0.1 m' is a length",
+            "row 5, soil.nu: '0.1 m' is a length",
         ),
         ("soil.M (kPa)\n1,500\n800\n", "'1,500' is ambiguous"),
     ],
@@ -109,3 +112,15 @@ def test_rows_become_cases_and_an_impossible_one_fails_alone(run, tmp_path):
     assert list(frame.final_settlement_m.dropna()) == pytest.approx([0.2, 0.25])
     assert "1,'=A1,2500," in (found.folder / "results.csv").read_text()
     assert (found.folder / "cases.csv").read_bytes() == path.read_bytes()
+
+
+def test_a_workbook_gives_the_same_cases(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [
+        ["Site 4"],
+        PLAIN.split("\n")[0].split(","),
+        ["B", 1.5, None, 2.5e-5, "impervious"],
+    ]:
+        book.active.append(row)
+    book.save(data := io.BytesIO())
+    assert read(tmp_path, data.getvalue()) == [dict(zip(KEYS, ROWS[1], strict=True))]

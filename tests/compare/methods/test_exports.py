@@ -55,7 +55,7 @@ def test_layouts_give_the_same_curves(text, encoding, tmp_path):
     assert export.curves[0].values == pytest.approx(SOIL)
     assert export.curves[1].values == pytest.approx(PRESSURE)
     assert len(export.curves[0].columns) == 3
-    assert any("does not say where it was taken" in note for note in export.notes)
+    assert "place unknown" in [note.kind for note in export.notes]
 
 
 def test_differences_are_reported_and_leave_the_verdict_alone(undrawn, tmp_path):
@@ -88,7 +88,7 @@ def test_the_last_row_at_a_time_stands_and_the_rest_are_counted(tmp_path):
     export = read(tmp_path, "Time [d]\tSoil settlement [mm]\n0\t0\n0\t4\n1\t9\nend\t\n")
     assert export.curves[0].values == pytest.approx([0.004, 0.009])
     assert export.curves[0].columns == ("settlement_soil_m",)
-    assert sum("1 of its rows" in note for note in export.notes) == 2
+    assert [n.quantities["count"] for n in export.notes if n.kind == "rows skipped"] == [1, 1]
 
 
 @pytest.mark.parametrize(
@@ -102,7 +102,7 @@ def test_the_last_row_at_a_time_stands_and_the_rest_are_counted(tmp_path):
         ("Time [d]\tu_y [m]\n1\t-2\n2\t3\n", "sign is unclear; give --against-compression"),
         ("Time [d]\tu_y [m]\n2\t-2\n1\t-3\n", "row 3: times must rise"),
         ("Time [d]\tu_y [mm]\n1\t-1,500\n2\t-2,500\n", "--against-decimal comma"),
-        ("", "no row with a time"),
+        ("", "is empty"),
     ],
 )
 def test_what_is_unclear_asks_for_a_keyword_or_a_flag(text, cause, tmp_path):

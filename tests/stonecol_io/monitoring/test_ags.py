@@ -166,3 +166,50 @@ def test_a_files_own_codes_are_read_by_their_descriptions(values):
 def test_a_point_with_no_code_of_its_own_is_named_by_its_hole(read):
     text = point(PIEZOMETER, ["PRES,5,kPa"])
     assert read(text.replace('"P1"', '"Pipe 1"')).instruments == ("L1 Pipe 1",)
+
+
+@pytest.mark.usefixtures("flags")
+@pytest.mark.parametrize("described", ["", "DATA,MOND_TYPE,HEAD,Undefined"])
+def test_a_code_that_is_not_explained_is_not_a_head(read, described):
+    text = point(PIEZOMETER, ["HEAD,10,m"], abbreviations=described)
+    with pytest.raises(InputError, match=r"the code HEAD.*--role HEAD=head"):
+        read(text)
+    assert read(text, roles={"HEAD": "head"}).series().values == pytest.approx([98.1])
+
+
+def test_a_head_worked_from_a_dry_pipe_is_left_out(values):
+    readings = ["WDEP,,m", "WHD,10.00,m", "2025-01-02,WDEP,0,m", "2025-01-02,WHD,10,m"]
+    assert values(point(PIEZOMETER, readings)) == {("P1", "pore pressure"): [98.1]}
+
+
+AGS3 = """\
+**?MONP
+*?HOLE_ID,*?MONP_DIS,*?MONP_ID,*?MONP_TYPE
+<UNITS>,m,,
+L1,0.00,SP1,MSET
+
+**?MONR
+*?HOLE_ID,*?MONP_DIS,*?MONP_ID,*?MONR_DATE,*?MONR_TIME,*?MONR_LEV,*?MONR_WDEP,*?MONR_TEMP
+<UNITS>,m,,dd/mm/yyyy,hhmmss,m,m,DegC
+L1,0.00,SP1,01/02/2005,090000,2.345,,7
+L1,0.00,SP1,01/03/2005,93000,2.305,,8
+BH1,5.00,PZ1,01/03/2005,,,1.00,8
+
+**POBS
+*HOLE_ID,*PREF_TDEP,*POBS_DATE,*POBS_TIME,*POBS_DEP,*POBS_HEAD
+<UNITS>,m,dd/mm/yyyy,hhmm,m,m
+BH2,9.00,01/02/2005,1030,3.00,6.00
+BH2,9.00,02/02/2005,1030,,9.00
+BH3,7.00,01/02/2005,1030,,7.00
+BH4,7.00,01/02/2005,1030,,2.00
+"""
+
+
+def test_ags3(read, values):
+    assert values(quoted(AGS3)) == {
+        ("SP1", "settlement"): [0, 0.04],
+        ("PZ1", "pore pressure"): [4 * 9.81],
+        ("BH2", "pore pressure"): [6 * 9.81],
+        ("BH4", "pore pressure"): [2 * 9.81],
+    }
+    assert read(quoted(AGS3)).series("SP1").time_s.tolist() == [0, 28 * 86400 + 1800]

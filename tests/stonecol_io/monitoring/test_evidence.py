@@ -46,6 +46,10 @@ def test_nothing_beside_a_piezometer_becomes_a_plate(values, other):
         table("Date,Piezometer,Elevation (m)", "A", WATER),
         table("Date,ID,Type,Level (m)", "A", "Standpipe", WATER),
         table("Date,Level (m)", (4.6, 4.7, 4.4, 4.55)),
+        table("Serial_number:\n1\nDate,LEVEL", WATER),
+        table("Date,Level (m),Temperature", WATER, "11.2"),
+        table("Diver 7\nDate,Level (cm)", (460, 430, 400, 370)),
+        "Time,Level (m)\n" + "".join(f"2025-03-13 {h}:00,{5 - h / 50}\n" for h in range(24)),
         table("地下水位观测\n日期,高程(m)", WATER),
     ],
 )
@@ -73,7 +77,7 @@ def test_a_rod_or_an_unknown_column_is_passed_over_with_a_note(read, other):
     top = [level + rod for level, rod in zip(PLATE, ROD, strict=True)]
     readings = read(table(f"Date,Top of rod RL (m),{other},Plate RL (m)", top, ROD, PLATE))
     assert [s.values.tolist() for s in readings.all_series] == [METRES]
-    assert any(note.startswith("Not used") and other in note for note in readings.notes)
+    assert any(note.kind == "column unused" and other in note for note in readings.notes)
 
 
 def test_a_bare_height_is_fill_only_if_it_grows_like_fill(values):

@@ -40,7 +40,7 @@ def millimetres(readings):
 def test_only_what_is_named_is_left_out(read, exclude, changed):
     readings = read(TEXT, exclude=exclude)
     assert millimetres(readings) == {k: v for k, v in (ALL | changed).items() if v}
-    assert any(note.startswith("Left out as asked") for note in readings.notes)
+    assert "excluded" in [note.kind for note in readings.notes]
 
 
 @pytest.mark.parametrize(

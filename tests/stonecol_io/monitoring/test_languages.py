@@ -4,6 +4,7 @@ from datetime import datetime
 
 import pytest
 
+from cellmodel.errors import InputError
 from stonecol_io.tables.languages import in_english, languages, phrases
 
 # Date, step, cumulative settlement, something else, fill.
@@ -25,7 +26,11 @@ PLATES = {
 @pytest.mark.parametrize("encoding", PLATES)
 def test_a_plates_sheet_in_its_own_encoding(values, encoding):
     text = PLATES[encoding] + "\n2025-03-03,0,0,4.5,0\n2025-03-10,9,9,4.4,1\n2025-03-17,5,14,4,2\n"
-    found = values(text.encode(encoding))
+    named = encoding in ("big5", "cp932", "cp949")
+    if named:
+        with pytest.raises(InputError, match="name its encoding"):
+            values(text.encode(encoding))
+    found = values(text.encode(encoding), encoding=encoding if named else None)
     assert found == {("unnamed", "settlement"): [0, 0.009, 0.014], ("fill", "fill"): [0, 1, 2]}
 
 

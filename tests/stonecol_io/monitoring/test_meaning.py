@@ -142,7 +142,7 @@ def test_a_plate_that_heaves_keeps_the_sign_of_its_neighbours(read):
     readings = read(table("SP1 (mm),SP2 (mm)", "0,0", "-50,2", "-90,3"))
     assert readings.series("SP1").values.tolist() == [0, 0.05, 0.09]
     assert readings.series("SP2").values.tolist() == [0, -0.002, -0.003]
-    assert any("negative downward" in note for note in readings.notes)
+    assert "sign reversed" in [note.kind for note in readings.notes]
 
 
 def test_minus_999_is_a_reading_only_among_its_like(values):
@@ -182,7 +182,7 @@ def test_tables_side_by_side_keep_their_own_dates(read):
 def test_different_readings_at_one_time_are_both_kept(read):
     readings = read("Days,SP1 (mm)\n0,0\n1,4\n1,5\n1,4\n")
     assert readings.to_frame()["settlement_m"].tolist() == [0, 0.004, 0.005]
-    assert sum("SP1 (1" in note for note in readings.notes) == 2
+    assert {"duplicates", "repeated time"} <= {note.kind for note in readings.notes}
 
 
 @pytest.mark.parametrize(

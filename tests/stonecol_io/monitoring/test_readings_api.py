@@ -1,6 +1,7 @@
 """The record, DataFrames and the command, on synthetic readings."""
 
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -137,3 +138,12 @@ def test_python_is_told_keywords_and_the_option_at_fault(read):
             read(TEXT, **wrong)
         assert [caught.value.option] == list(wrong)
         assert "--" not in str(caught.value)
+
+
+def test_readings_are_an_outcome_with_a_report(file, tmp_path, undrawn):
+    file.write_text(TEXT.replace("SP1", "SP1 <b>"))
+    assert repr(read_readings(file)) == "<Readings: 2 readings of 1 instrument>"
+    result = cli("readings", file, "--us-units", "--out", tmp_path / "out")
+    assert re.search(r"settlement, in +2 +1 +2 +0.00 +0.20", result.stdout)
+    assert "SP1 &lt;b&gt;" in (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert (tmp_path / "out" / "results.csv").read_text() == TABLE.replace("SP1", "SP1 <b>")

@@ -58,15 +58,17 @@ SAME = {
     "old line ends": CLEAN.replace("\n", "\r"),
     "padded": CLEAN.replace(",", " , ").replace("\n", ",,\n"),
     "title": 'Synthetic site\nDate:,2024-03-01\nChainage,120,offset,4.5\n"a, b"\n\n' + CLEAN,
+    "a table of stations above": "Name,X,Start date,End date\n"
+    + "SP1,4,2024-01-05,2024-02-04\nPZ1,4,2024-01-05,2024-02-04\n\n"
+    + CLEAN,
+    "stations with a level above": "Name,X,Date,Level (m)\nSP1,4,2024-01-05,2.5\n\n" + CLEAN,
+    "a remark among the rows": HEAD + ROWS[0] + "Fill placed,by dozer\n" + "".join(ROWS[1:]),
     "unit row": "Date,SP1,PZ1,Fill\n,mm,kPa,m\n" + BODY,
     "bracketed unit row": "Date,SP1,PZ1,Fill\n(yyyy-mm-dd),[mm],[kPa],[m]\n\n" + BODY,
     "unit given twice": HEAD + ",mm,-,m\n" + BODY,
     "title with a time": "Date: 1/3/2024,Time: 10:00\nInitial level,2.345,m\n" + CLEAN,
     "full-width forms": CLEAN.replace("(", "（").replace(")", "）").replace("12.5", "１２.５"),
-    "stray byte": (
-        "Böschung süd\n" + CLEAN.replace(",12.5", ",−12.5").replace(",1040", ",−1040")
-    ).encode()
-    + b"\xff",
+    "stray byte": ("Böschung süd\n" + CLEAN).encode() + b"\xff",
     "comment header": "# synthetic\n# " + CLEAN.replace(",", " "),
     "date and time apart": "Date Time SP1 PZ1 Fill\n- - mm kPa m\n"
     + "".join(f"{row[:10]} 00:00{row[10:]}".replace(",", " ") for row in ROWS),
@@ -112,8 +114,9 @@ def test_each_habit_gives_the_clean_table(read, habit):
 def test_skipped_rows_and_cells_are_reported(read):
     readings = read(HEAD + ROWS[0] + "\n" + "".join(ROWS[1:]) + "2024-03-01,#REF!,,\nMean,1,2,3\n")
     assert readings.skipped == {"empty": 1, "no reading": 1, "no readable date or time": 1}
-    assert "Skipped 1 row: no reading (row 6)." in readings.notes
-    assert any("'#REF!' in row 6" in note for note in readings.notes)
+    assert [n.quantities["where"] for n in readings.notes if n.kind == "rows skipped"] == [*"376"]
+    (cells,) = (note for note in readings.notes if note.kind == "cells left out")
+    assert cells.quantities["example"] == "'#REF!' in row 6"
 
 
 def test_a_gap_in_aligned_text_stays_in_its_column(values):
@@ -129,8 +132,8 @@ def test_a_name_with_a_space_does_not_hide_a_gap(values):
 
 
 def test_a_cut_last_line_and_a_guessed_encoding_are_noted(read):
-    assert any("cut off" in note for note in read(CLEAN[:-8]).notes)
-    assert any("--encoding" in note for note in read(SAME["windows-1252"]).notes)
+    assert "cut off" in [note.kind for note in read(CLEAN[:-8]).warnings]
+    assert "encoding" in [note.kind for note in read(SAME["windows-1252"]).notes]
 
 
 def test_an_encoding_can_be_named(read):
@@ -143,7 +146,7 @@ def test_an_encoding_can_be_named(read):
     [
         ("", "is empty"),
         (HEAD, "no readings"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "neither a workbook nor text"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file.*--encoding"),
         (CLEAN.replace(".", ","), "more numbers than the header has names"),
         (CLEAN.replace("10.5", '"10.5'), "row 2: a quotation mark is not closed"),
         (CLEAN.replace(",", " ").replace("12.5 ", ""), "line 3: .* which is missing"),
@@ -161,3 +164,14 @@ def test_an_encoding_can_be_named(read):
 def test_a_broken_file_is_refused_with_its_cause(read, content, cause):
     with pytest.raises(InputError, match=f"synthetic.csv: .*{cause}"):
         read(content)
+
+
+def test_a_role_names_a_column_under_a_table_of_stations(values):
+    text = "Location,X,Start date,End date\n" + "PZ5,4,2023-02-14,2023-04-10\n" * 3
+    text += "\nLocation,Sounded,Stand\nPZ5,2023-02-14,75.0\nPZ5,2023-02-28,65.1\n"
+    found = values(text, roles={"Stand": "pore-pressure kPa"})
+    assert found == {("PZ5", "pore pressure"): [75, 65.1]}
+
+
+def test_days_along_a_row(values):
+    assert values("Days,0,7,14\nSP1 (mm),0,4,9\n") == {("SP1", "settlement"): [0, 0.004, 0.009]}

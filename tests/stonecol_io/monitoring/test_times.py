@@ -34,6 +34,8 @@ def table(header, *times):
         (table("Time", "0:00", "36:00:00"), [0, 1.5]),
         (table("Day", 5, 7.5), [5, 7.5]),
         (table("t_min", 0, 2160), [0, 1.5]),
+        (table("Time (min)", 720, '"1,440"'), [0.5, 1]),
+        (table("Days", 1, '"1,500"'), [1, 1.5]),
     ],
 )
 def test_times(read, content, days):
@@ -81,4 +83,6 @@ def test_an_impossible_date_is_skipped_and_a_stray_year_is_flagged(read):
     days = ["13/01/2024", "31/02/2024", "14/03/2024", "15/03/2042", "16/03/2024", "17/03/2024"]
     readings = read(table("Date", *days))
     assert readings.skipped == {"no readable date or time": 1}
-    assert any(note.startswith("Warning") and "2042" in note for note in readings.notes)
+    assert [(n.kind, n.quantities["after"].year) for n in readings.warnings] == [
+        ("stray date", 2042)
+    ]

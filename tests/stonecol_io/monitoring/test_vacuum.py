@@ -71,7 +71,7 @@ def test_suction_at_a_piezometer_is_no_load(read):
 def test_one_that_cannot_be_read_is_a_warning(read, heading, cells):
     readings = read(table(heading, cells))
     assert readings.vacuum() is None
-    assert "vacuum unread" in [getattr(note, "kind", "") for note in readings.notes]
+    assert "vacuum unread" in [note.kind for note in readings.warnings]
 
 
 def test_it_needs_a_unit(read):

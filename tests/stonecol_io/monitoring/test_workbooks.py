@@ -59,8 +59,8 @@ def test_every_sheet_with_readings_is_read(read, save):
         "fill": ([0], [2]),
     }
     assert readings.fill("SP2").values.tolist() == [2]
-    assert any("Not read: sheet 'Cover'" in note for note in readings.notes)
-    assert "Skipped 1 row: no reading (row 4 of Piezometers)." in readings.notes
+    assert [n.quantities["name"] for n in readings.notes if n.kind == "sheet unread"] == ["Cover"]
+    assert "4 of Piezometers" in [note.quantities.get("where") for note in readings.notes]
     assert readings.columns[-3].position == 4
 
 
@@ -142,7 +142,7 @@ def test_one_name_on_two_sheets_is_one_plate_only_if_the_records_join(read, valu
     assert values(xlsx({"A": first, "B": later})) == {("SP1", "settlement"): [0, 0.04, 0.05, 0.06]}
     again = plate("SP1 (mm)", [0], [10], month=2)
     assert read(xlsx({"CH100": first, "CH200": again})).instruments == ("CH100 SP1", "CH200 SP1")
-    with pytest.raises(InputError, match=r"in sheets Raw, Checked; give --sheet Raw"):
+    with pytest.raises(InputError, match=r"in sheets Raw and Checked; give --sheet Raw"):
         read(xlsx({"Raw": first, "Checked": plate("SP1 (mm)", [0], [10])}))
     first[0][1] = later[0][1] = "Settlement (mm)"
     assert len(read(xlsx({"Jan 2024": first, "Feb 2024": later})).series()) == 4
@@ -157,7 +157,7 @@ def test_other_sheets_are_read_by_their_names_or_passed_over(read):
     readings = read(xlsx({"Data": plate("SP1 (mm)", [0], [40]), "Fill": other, **passed}))
     assert readings.series().values.tolist() == [0, 0.04]
     assert readings.fill("SP1").values.tolist() == [0, 2]
-    assert [n.split("'")[1] for n in readings.notes if n.startswith("Not read")] == list(passed)
+    assert [n.quantities["name"] for n in readings.notes if n.kind == "sheet unread"] == [*passed]
 
 
 def test_a_plate_that_heaves_on_its_own_sheet_follows_the_others(values):

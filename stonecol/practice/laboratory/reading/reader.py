@@ -1,44 +1,62 @@
 """From a file or a DataFrame to its specimens."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from cellmodel.errors import InputError, excerpt, option, suggestion
-from cellmodel.inputs import textfile
+from cellmodel.notes import Note, routine, warning
+from cellmodel.wording import listing
 from stonecol.practice.laboratory import specimen as limits
 from stonecol.practice.laboratory.reading.ags import ags_specimens
 from stonecol.practice.laboratory.reading.assembly import specimen_of
-from stonecol.practice.laboratory.reading.headings import MEASURES, unit_size
-from stonecol.practice.laboratory.reading.options import Options
-from stonecol.practice.laboratory.reading.sheets import Record, records
-from stonecol.practice.laboratory.reading.table import find_table
-from stonecol.practice.laboratory.specimen import Specimen
-from stonecol_io.monitoring.ledger import listed
-from stonecol_io.monitoring.reader import file_grids
-from stonecol_io.tables.ags_groups import is_ags
-from stonecol_io.tables.grid import Grid, from_frame
+from stonecol.practice.laboratory.reading.headings import (
+    MEASURES,
+    ROLES,
+    VOCABULARY,
+    heading,
+    stress_in,
+    unit_size,
+)
+from stonecol.practice.laboratory.reading.sheets import EXAMPLE_COLUMNS, Record, records
+from stonecol.practice.laboratory.specimen import Specimen, fact
+from stonecol_io.monitoring import ReadingOptions
+from stonecol_io.tables.ags import edition
+from stonecol_io.tables.grid import Grid
+from stonecol_io.tables.opening import Source, open_source
+from stonecol_io.tables.table import NoTable, find_table
 
 EXAMPLE = "synthetic-clay"
 Unread = list[tuple[str, Callable[[], Specimen]]]
+_FACES = {"single": 1, "double": 2}
 
 
 def read_specimens(
-    source: str | pd.DataFrame, options: Options, wanted: str | None, notes: list[str]
-) -> list[Specimen]:
-    """Of several specimens, one that cannot be read is passed over with a warning."""
-    _require_units(options)
-    grids = _grids(source, options, notes)
+    source: str | pd.DataFrame, given: Mapping[str, Any]
+) -> tuple[list[Specimen], list[Note]]:
+    """`given` are the keywords of `oedometer`. One of several specimens may be passed over."""
+    options, facts = _options(given)
+    data: Source = source
+    if isinstance(source, str) and source.lower() == EXAMPLE and not Path(source).is_file():
+        data = (files("stonecol_data") / "oedometer" / f"{EXAMPLE}.csv").read_bytes()
+    grids, _, notes = open_source(
+        data, VOCABULARY, limit=limits.FILE_BYTES, sheets=options.sheets, encoding=options.encoding
+    )
     if sum(map(len, grids)) > limits.READINGS:
         raise InputError(f"has more than the limit of {limits.READINGS:,} rows")
-    unread = (ags_specimens if is_ags(grids) else _from_tables)(grids, options, notes)
+    if edition(grids):
+        unread = ags_specimens(grids, options.decimal, facts, notes)
+    else:
+        unread = _from_tables(grids, options, facts, notes)
     stem = Path(source).stem if isinstance(source, str) else "Specimen"
+    wanted = str(given["specimen"]) if "specimen" in given else None
     unread = _chosen([(name or stem, read) for name, read in unread], wanted)
-    if len(unread) > 1 and (own := sorted({"e0", "in_situ_stress"} & options.facts.keys())):
+    if len(unread) > 1 and (own := sorted({"e0", "in_situ_stress"} & facts.keys())):
         cause = f"is for one specimen, and the file has {len(unread)}; choose it, as in"
         raise InputError(f"{cause} {option('specimen', unread[0][0])}", option(own[0]))
     found, faults = [], []
@@ -47,74 +65,87 @@ def read_specimens(
             found.append(replace(read(), name=name))
         except InputError as error:
             faults.append(error)
-            notes.append(f"Warning: the specimen {excerpt(name)} is passed over: {error}.")
+            template = "The specimen {name!r} is passed over: {why}."
+            notes.append(warning("specimen unread", template, name=name, why=str(error)))
     if not found:
         raise faults[0]
-    return found
+    return found, notes
 
 
-def _require_units(options: Options) -> None:
-    roles = ("stress", "time", *MEASURES)
-    for role, unit in options.file.units.items():
-        if role not in roles:
-            raise InputError(
-                f"{excerpt(role)} is not known; {suggestion(role, roles)}", option("units")
-            )
+def _options(given: Mapping[str, Any]) -> tuple[ReadingOptions, dict[str, float]]:
+    """How to read the file, and the facts that replace its own."""
+    facts = {n: fact(n, given[n]) for n in ("height", "e0", "in_situ_stress") if n in given}
+    names = ("columns", "units", "decimal", "sheets", "encoding")
+    options = ReadingOptions(**{n: given[n] for n in names if n in given})
+
+    def unknown(word: str, choices: Any, keyword: str) -> InputError:
+        return InputError(
+            f"{excerpt(word)} is not known; {suggestion(word, choices)}", option(keyword)
+        )
+
+    if "drainage" in given:
+        if (word := str(given["drainage"]).strip().lower()) not in _FACES:
+            raise unknown(word, _FACES, "drainage")
+        facts["faces"] = _FACES[word]
+    for role, unit in options.units.items():
+        if role not in (roles := ("stress", "time", *MEASURES, "cv")):
+            raise unknown(role, roles, "units")
         if not unit_size(unit, role):
             raise InputError(f"{excerpt(unit)} is not a unit of {role}", option("units"))
+    for text in options.columns:
+        if text not in ("", "-") and not heading(text).role and not stress_in(text):
+            raise unknown(text, ROLES, "columns")
+    return options, facts
 
 
-def _grids(source: str | pd.DataFrame, options: Options, notes: list[str]) -> list[Grid]:
-    if not isinstance(source, str):
-        return [from_frame(source)]
-    if source.lower() == EXAMPLE and not Path(source).is_file():
-        data = (files("stonecol_data") / "oedometer" / f"{EXAMPLE}.csv").read_bytes()
-    else:
-        data = textfile.read_bytes(source, limits.FILE_BYTES)
-    return file_grids(data, options.file, notes)[0]
-
-
-def _from_tables(grids: list[Grid], options: Options, notes: list[str]) -> Unread:
+def _from_tables(
+    grids: list[Grid], options: ReadingOptions, facts: dict[str, float], notes: list[Note]
+) -> Unread:
     found: list[Record] = []
     faults: list[InputError] = []
     for grid in grids:
-        sheet = f"sheet {excerpt(grid.sheet)}"
+        count = len(found)
         try:
-            if grid.hidden or not (table := find_table(grid, options.file)):
-                notes += [f"Passed over: {sheet}, which is hidden or has no test."] * bool(
-                    len(grid)
-                )
-                continue
-            found += records(table, options.facts)
-            notes += table.notes
+            if not grid.hidden:
+                found += records(find_table(grid, VOCABULARY, options.columns), options, facts)
+        except NoTable:
+            pass
         except InputError as error:
-            if error.option:
+            if error.option and len(grids) == 1:
                 raise
             faults.append(error)
-            notes.append(f"Warning: the {sheet} is passed over: {error}.")
-    parts = [record for record in found if record.partial]
+            template = "The sheet {name!r} is passed over: {why}."
+            notes.append(warning("sheet unread", template, name=grid.sheet, why=str(error)))
+            continue
+        if len(found) == count and len(grid):
+            template = "Passed over: sheet {name!r}, which is hidden or has no test."
+            notes.append(routine("sheet unread", template, name=grid.sheet))
+    parts = [record for record in found if len(record.steps) == 1]
     if faults and (parts or not found):  # a sheet that is not read may be one of the steps
         raise faults[0]
     if not found:
-        example = option("columns", "stress kPa,time min,settlement mm")
         raise InputError(
             "has no readings under headings of stress and of strain, settlement, dial reading, "
-            f"height or void ratio; name the columns in order, as in {example}"
+            "height or void ratio; name the columns in order, as in "
+            + option("columns", EXAMPLE_COLUMNS)
         )
-    found = [record for record in found if not record.partial] + _joined(parts)
+    found = [record for record in found if len(record.steps) > 1] + _joined(parts)
     return [(record.name, partial(specimen_of, record)) for record in found]
 
 
 def _joined(parts: list[Record]) -> list[Record]:
-    """Sheets that each hold one step are one test, in their order."""
-    if not parts:
-        return []
-    if len({part.role for part in parts}) > 1:
-        raise InputError("its sheets of steps do not all hold the same quantity")
-    steps = [step for part in parts for step in part.steps]
-    facts = {key: value for part in parts[::-1] for key, value in part.facts.items()}
-    notes = [note for part in parts for note in part.notes]
-    return [replace(parts[0], name="", steps=steps, facts=facts, notes=notes)]
+    """Sheets that each hold one step are one test, in their order, until one names another."""
+    tests: list[Record] = []
+    for part in parts:
+        if not tests or part.name not in ("", tests[-1].name):
+            tests.append(part)
+            continue
+        if part.heading.role != (test := tests[-1]).heading.role:
+            raise InputError("its sheets of steps do not all hold the same quantity")
+        test.steps += part.steps
+        test.facts = part.facts | test.facts
+        test.notes += part.notes
+    return tests
 
 
 def _chosen(unread: Unread, wanted: str | None) -> Unread:
@@ -130,5 +161,5 @@ def _chosen(unread: Unread, wanted: str | None) -> Unread:
     found = [pair for pair in unread if pair[0].casefold() == wanted.strip().casefold()]
     if found := found or [pair for i, pair in enumerate(unread, 1) if str(i) == wanted.strip()]:
         return found
-    cause = f"{excerpt(wanted)} is not in the file, which has {listed(map(excerpt, names), 12)}"
+    cause = f"{excerpt(wanted)} is not in the file, which has {listing([*map(excerpt, names)], 12)}"
     raise InputError(cause, option("specimen"))

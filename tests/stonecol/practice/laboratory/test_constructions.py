@@ -1,6 +1,6 @@
 """The constructions against closed forms, and known keys recovered from simulated tests."""
 
-from unittest.mock import patch
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,12 +14,11 @@ from stonecol.practice.laboratory.simulation import simulate
 
 
 def derived(frame, **options):
-    with patch("stonecol.practice.laboratory.oedometer.simulate", return_value=None):
-        return stonecol.oedometer(frame, **{"height": "20 mm"} | options).specimens[0]
+    return stonecol.oedometer(frame, **{"height": "20 mm"} | options).specimens[0]
 
 
-def warned(found, words):
-    return any(note.startswith("Warning") and words in note for note in found.notes)
+def kinds(found):
+    return [note.kind for note in found.notes]
 
 
 def terzaghi(T):
@@ -78,8 +77,8 @@ def errors(seed, noise):
     true = drawn(seed)
     found = derived(simulated(*true, noise=noise, seed=seed))
     values = (found.compression_ratio, found.recompression_ratio, found.creep_ratio)
-    values += (found.work.stress, found.cv * YEAR, found.casagrande.stress)
-    return np.divide(values, (*true, true[3])) - 1, found
+    values += (found.preconsolidation, found.cv * YEAR, found.work.stress, found.casagrande.stress)
+    return np.divide(values, (*true, true[3], true[3])) - 1, found
 
 
 @pytest.mark.parametrize("noise", [0.0, 0.002])
@@ -88,9 +87,38 @@ def errors(seed, noise):
 )
 def test_known_keys_are_recovered(seed, noise):
     error, found = errors(seed, noise)
-    # The last three are the constructions' own errors, when each load doubles the one before.
-    assert (abs(error) < (0.02, 0.04, 0.15, 0.1, 0.2, 0.17)).all()
-    assert simulate(found).misfit < 0.04
+    # The last two are the constructions' own errors, when each load doubles the one before.
+    assert (abs(error) < (0.02, 0.04, 0.1, 0.03, 0.06, 0.1, 0.17)).all()
+    assert found.simulation.misfit < 0.01
+
+
+def test_the_key_is_the_cv_at_the_present_height_of_a_specimen_that_thins():
+    times, cv, rows, start = np.r_[0, TIMES], 1 / YEAR, [], 0.0
+    for stress, moved in ((10, 0.08), (20, 0.01), (40, 0.1), (80, 0.1), (160, 0.1)):
+        degree = terzaghi(cv * times / (0.01 * (1 - start - moved / 2)) ** 2) * (times > 0)
+        rows += [(stress, t, start + moved * U) for t, U in zip(times, degree, strict=True)]
+        start += moved
+    found = derived(pd.DataFrame(rows, columns=["stress kPa", "time s", "strain"]))
+    assert found.cv == pytest.approx(cv, rel=0.06)  # at the initial height it is twice this
+
+
+def test_on_a_rounded_curve_the_keys_reproduce_the_test_and_the_constructions_do_not():
+    stress = np.array([10, 20, 40, 80, 160, 320, 640, 160, 40])
+    strain = np.cumsum([0.01, 0.018, 0.028, 0.042, 0.06, 0.06, 0.06, -0.006, -0.006])
+    found = derived(pd.DataFrame({"stress kPa": stress, "strain": strain}))
+    # By hand: swelling's slope from the first point meets the virgin line at 80/2^(0.079/0.057).
+    # That leaves the point at 40 kPa 0.018 short, which is shared among the seven past σp.
+    assert found.preconsolidation == pytest.approx(
+        80 / 2 ** ((0.079 + 0.018 / 7) / 0.057), rel=3e-3
+    )
+    assert found.work.stress > 1.3 * found.preconsolidation
+    misfits = [
+        simulate(replace(found, preconsolidation=k * found.preconsolidation)).misfit
+        for k in (0.95, 1, 1.05, found.work.stress / found.preconsolidation)
+    ]
+    assert np.argmin(misfits) == 1
+    assert misfits[3] > 2 * misfits[1]
+    assert "rounded curve" in kinds(found)
 
 
 def test_no_creep_is_found_where_there_is_none():
@@ -107,7 +135,7 @@ def test_one_draining_face():
 def test_week_long_steps_give_the_preconsolidation_of_one_day():
     found = derived(simulated(creep=0.012, past=100.0, stretch=7.0, cv=0.5))
     assert found.work.stress < 95
-    assert found.preconsolidation == pytest.approx(100, rel=0.08)
+    assert found.preconsolidation == pytest.approx(100, rel=0.03)
 
 
 def test_a_step_held_over_a_weekend_is_read_at_a_day():
@@ -120,35 +148,36 @@ def test_a_step_held_over_a_weekend_is_read_at_a_day():
 def test_steps_that_never_end_primary_give_no_rate_and_warn():
     found = derived(simulated(cv=0.01))
     assert not {"cv", "creep_ratio"} & found.keys.keys()
-    assert warned(found, "primary consolidation did not end")
+    assert "primary unended" in kinds(found)
 
 
 def test_no_unloading_gives_no_recompression():
     found = derived(simulated().query("Step < 8"))
     assert "recompression_ratio" not in found.keys
-    assert warned(found, "no unloading")
+    assert "no recompression" in kinds(found)
 
 
 def test_no_height_gives_times_but_no_cv():
     frame = simulated()
     frame["Strain"] = frame.pop("Settlement (mm)") / 20
     found = derived(frame, height=None)
-    assert found.increments[5].log.t50 == pytest.approx(0.197 * 1e-4 * YEAR / 1.5, rel=0.15)
+    path = 0.01 * found.increments[5].height_ratio
+    assert found.increments[5].log.t50 == pytest.approx(0.197 * path**2 * YEAR / 1.5, rel=0.15)
     assert "cv" not in found.keys
-    assert warned(found, "height is not known; give height")
+    assert "no cv" in kinds(found)
 
 
 def test_a_test_that_never_yields_gives_no_keys():
     found = derived(simulated(past=3000.0))
     assert found.keys == {}
-    assert warned(found, "no virgin line")
+    assert "no virgin line" in kinds(found)
 
 
 def test_a_test_that_starts_past_yield_gives_no_preconsolidation():
     found = derived(simulated(past=8.0), in_situ_stress="5 kPa")
     assert found.compression_ratio == pytest.approx(0.2, rel=0.01)
     assert "POP" not in found.keys
-    assert warned(found, "no preconsolidation stress")
+    assert "no preconsolidation" in kinds(found)
 
 
 def test_the_virgin_line_can_be_chosen():

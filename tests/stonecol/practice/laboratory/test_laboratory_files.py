@@ -8,15 +8,14 @@ import pytest
 from synthetic_oedometer import simulated
 
 import stonecol
-from cellmodel.inputs.units import YEAR
 
 STRESS, TIME, MM = "Stress (kPa)", "Time (min)", "Settlement (mm)"
 TITLE = "Initial height,20 mm\nInitial void ratio,2.0\n\n"
 
 
 @pytest.fixture(autouse=True)
-def unsimulated(monkeypatch):
-    monkeypatch.setattr("stonecol.practice.laboratory.oedometer.simulate", lambda _: None)
+def unfitted(monkeypatch):
+    monkeypatch.setattr("stonecol.practice.laboratory.oedometer.fit", lambda found: found)
 
 
 @pytest.fixture
@@ -36,6 +35,10 @@ def read(tmp_path):
         return stonecol.oedometer(tmp_path / "test.csv", **options)
 
     return saved
+
+
+def kinds(found):
+    return {note.kind for note in found.notes}
 
 
 def csv(frame, **options):
@@ -62,6 +65,11 @@ def hms(minutes):
     ]
 
 
+def stamps(frame):
+    minutes = frame[TIME] + 1440 * (frame["Step"] - 1)
+    return pd.Timestamp("2024-03-01 09:00") + pd.to_timedelta((60 * minutes).round(), "s")
+
+
 FORMS = {
     "strain in per cent": lambda f: swapped(f, MM, "Axial strain [%]", 5 * f[MM]),
     "per cent in the cells": lambda f: swapped(f, MM, "Strain", [f"{5 * v:.3f}%" for v in f[MM]]),
@@ -84,6 +92,32 @@ FORMS = {
     "other columns": lambda f: f.assign(
         **{"Pore pressure (kPa)": 3, "Load (kg)": 8, "√Time (min)": 1, "Radial strain (%)": 2}
     ),
+    "a zero row opens each step": lambda f: f.assign(**{MM: f[MM].where(f[TIME] > 0, 0)}),
+    "a zero row opens each step of a dial": lambda f: swapped(
+        f, MM, "Dial (mm)", (12 - f[MM]).where((f[TIME] > 0) | (f["Step"] == 1), 0)
+    ),
+    "a zero row opens each step of heights": lambda f: swapped(
+        f, MM, "Height (mm)", (20 - f[MM]).where(f[TIME] > 0, 0)
+    ),
+    "zeroed in each step, with no row for that": lambda f: swapped(
+        f, MM, MM, f[MM] - f.groupby("Step")[MM].transform("first")
+    )[f[TIME] > 0],
+    "grouped thousands in the times": lambda f: f.assign(**{TIME: f[TIME].map("{:,g}".format)}),
+    "ten-thousandths of an inch": lambda f: swapped(f, MM, "Dial (x10^-4 in)", f[MM] / 25.4e-4),
+    "hundredths of a millimetre": lambda f: swapped(f, MM, "Dial (0.01 mm)", f[MM] * 100),
+    "tsf": lambda f: swapped(f, STRESS, "Applied stress, tsf", f[STRESS] / 95.76051796),
+    "natural strain": lambda f: swapped(f, MM, "Natural strain", -np.log(1 - f[MM] / 20)),
+    "hh:mm:ss in the heading": lambda f: swapped(f, TIME, "Time (hh:mm:ss)", hms(f[TIME])),
+    "dates and times of day": lambda f: swapped(f, TIME, "Time", stamps(f).dt.time).assign(
+        Date=stamps(f).dt.strftime("%m/%d/%Y")
+    ),
+    "time stamps": lambda f: swapped(f, TIME, "Date/Time", stamps(f)),
+    "Dutch": lambda f: swapped(f, MM, "rek", 5 * f[MM]).set_axis(
+        ["Trap", "Verticale spanning [kPa]", "Verstreken tijd [min]", "Lineaire rek [%]"], axis=1
+    ),
+    "German": lambda f: f.set_axis(
+        ["Laststufe", "Spannung [kN/m²]", "Zeit [min]", "Setzung [mm]"], axis=1
+    ),
     "a constant height": lambda f: f.assign(**{"Height (mm)": 20}),
 }
 
@@ -104,6 +138,95 @@ def test_a_column_for_each_step(frame, keys, read):
     assert read(TITLE + csv(wide(frame)), units={"settlement": "mm"}).keys == keys
     with pytest.raises(stonecol.InputError, match="does not say what it holds"):
         read(TITLE + csv(wide(frame)))
+
+
+def blocks(frame, title, header=True):
+    return "".join(
+        title.format(count, step[STRESS].iloc[0])
+        + csv(step[[TIME, MM]], header=header or count == 1)
+        for count, step in frame.groupby("Step")
+    )
+
+
+def abreast(frame):
+    steps = [step[[TIME, MM]].reset_index(drop=True) for _, step in frame.groupby("Step")]
+    return csv(pd.concat(steps, axis=1))
+
+
+def each(frame, form):
+    return ",".join(map(form.format, ends(frame)[STRESS]))
+
+
+LAYOUTS = {
+    "blocks": lambda f: blocks(f, "\nStage {}: {:g} kPa\n"),
+    "blocks with a stress cell": lambda f: blocks(f, "Step,{}\nApplied stress (kPa),{:g}\n"),
+    "Dutch blocks": lambda f: blocks(f, "Trap {}, belasting {:g} kPa\n"),
+    "blocks under one header": lambda f: blocks(f, "Increment {}: {:g} kPa\n", header=False),
+    "pairs of columns": lambda f: each(f, "{:g} kPa,") + "\n" + abreast(f),
+    "pairs with a stress cell": lambda f: each(f, "Stress (kPa),{:g}") + "\n" + abreast(f),
+    "a row of stresses above": lambda f: (
+        f"Pressure (kPa),{each(f, '{:g}')}\n" + csv(wide(f), header=[TIME, *["Dial (mm)"] * 9])
+    ),
+    "units under the stresses": lambda f: (
+        csv(wide(f)).replace("\n", f"\n{',mm' * 9}\n", 1).replace(TIME, f"Settlement\n{TIME}")
+    ),
+    "a header on each page": lambda f: csv(f[:50]) + "\nPage 2\n" + csv(f[50:]),
+    "headings over three rows": lambda f: (
+        "Load,Applied,Elapsed,Dial\nstep,stress,time,reading\n"
+        + ",(kPa),(min),(mm)\n"
+        + csv(f, header=False)
+    ),
+    "divisions": lambda f: (
+        "Dial least count,0.002 mm\n" + csv(swapped(f, MM, "Dial reading (div)", 500 * f[MM]))
+    ),
+    "a summary below": lambda f: csv(f) + "\n" + csv(ends(f)),
+    "a table of settings above": lambda f: "Diameter (mm),Mass (g)\n75,160\n\n" + csv(f),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_layouts(layout, frame, keys, read):
+    assert read(TITLE + LAYOUTS[layout](frame)).keys == keys
+
+
+def test_specimens_one_under_another(frame, read):
+    half = csv(frame.assign(**{MM: frame[MM] / 4}))
+    text = f"Specimen,A\nHeight,20 mm\n{csv(frame)}\nSpecimen,B\nHeight,10 mm\n{half}"
+    found = {s.specimen.name: s.compression_ratio for s in read(text).specimens}
+    assert found == pytest.approx({"A": 0.2, "B": 0.1}, rel=0.01)
+
+
+def test_steps_along_rows(frame, keys, read):
+    table = ends(frame).reset_index()
+    wanted = {key: keys[key] for key in ("e0", "Cc", "Cr")}
+    assert read(TITLE + table.T.to_csv(header=False)).keys == wanted
+    table.index = [""] * 9
+    rows = table.T.assign(unit=["", "kPa", "mm"]).set_index("unit", append=True)
+    text = rows.to_csv(header=False).replace(" (kPa)", "").replace(" (mm)", "")
+    assert read(TITLE + text).keys == wanted
+
+
+def test_a_summary_with_ranges_of_stress_and_the_laboratorys_cv(read):
+    header = "Pressure range (kPa),Voids ratio,mv (m2/MN),cv (t90) (m2/yr)\nInitial,1.3,,\n"
+    rows = "0 - 25,1.29,1,9\n25 - 50,1.28,1,9\n50 - 100,1.2,1,3\n100 - 200,1.08,1,2\n"
+    found = read(header + rows + "200 - 400,0.96,1,2\n")
+    assert found.keys == {"e0": 1.3, "Cc": 0.399, "cv": "2 m2/yr"}
+
+
+@pytest.mark.parametrize("columns", [[TIME, MM], [STRESS, TIME, MM]])
+def test_one_step_gives_its_cv(columns, frame, read):
+    whole = stonecol.oedometer(frame, height="20 mm").specimens[0].increments[5]
+    step = frame[frame["Step"] == 6]
+    found = read(csv(step[columns]), height=f"{20 - step[MM].iloc[0]} mm")
+    assert list(found.keys) == ["cv"]
+    assert found.specimens[0].cv == pytest.approx(whole.cv_log, rel=1e-3)
+
+
+def test_one_message_names_all_that_is_missing(read):
+    with pytest.raises(stonecol.InputError) as caught:
+        read("stress,time,settlement\n10,0,0\n10,1,0.1\n20,0,0.1\n20,1,0.3\n")
+    assert all(f"{{'{role}':" in str(caught.value) for role in ("stress", "time", "settlement"))
+    assert "height='20 mm'" in str(caught.value)
 
 
 def test_named_columns(frame, keys, read):
@@ -135,18 +258,19 @@ def test_ends_of_steps_alone(frame, keys, read):
     for start in ("0,2.0", "Initial,2.0"):
         found = read(f"{head}\n{start}\n{body}")
         assert found.keys == {key: keys[key] for key in ("e0", "Cc", "Cr")}
-        assert "cv is not derived: the file has no timed readings" in found.to_toml()
+        assert "no cv" in kinds(found)
     found = read(csv(table))
     assert (found.keys["Cc"], found.keys["e0"]) == (keys["Cc"], pytest.approx(1.97, abs=0.005))
-    assert any("no void ratio before loading" in note for note in found.notes)
+    assert "no initial reading" in kinds(found)
 
 
 def test_a_void_ratio_is_preferred_to_a_movement_that_may_be_each_steps_own(frame, keys, read):
     table = ends(frame).assign(e=2 - 0.15 * ends(frame)[MM])
     table[MM] = np.diff(table[MM], prepend=0)
     assert read(TITLE + csv(table)).keys["Cc"] == keys["Cc"]
-    alone = read(TITLE + csv(table.drop(columns="e")[:7]))
-    assert any("check that the readings are cumulative" in note for note in alone.notes)
+    for rows, heading in ((9, MM), (7, "Incremental settlement (mm)")):
+        alone = read(TITLE + csv(table.drop(columns="e")[:rows].rename(columns={MM: heading})))
+        assert alone.keys["Cc"] == keys["Cc"]
 
 
 def test_a_title_gives_no_final_height_or_total_stress(frame, read):
@@ -156,19 +280,19 @@ def test_a_title_gives_no_final_height_or_total_stress(frame, read):
 
 
 def test_grouped_digits_in_a_workbooks_text_are_not_taken_for_decimals(tmp_path):
-    table = {"Stress (kPa)": ["400", "800", "1.600"], "Strain": ["0,1", "0,16", "0,22"]}
+    table = {"Stress (kPa)": ["400", "100", "1.600"], "Strain": ["0,1", "0,16", "0,22"]}
     pd.DataFrame(table).to_excel(tmp_path / "a.xlsx", index=False)
     with pytest.raises(stonecol.InputError, match="may be a decimal mark"):
         stonecol.oedometer(tmp_path / "a.xlsx")
     found = stonecol.oedometer(tmp_path / "a.xlsx", decimal="comma")
-    assert found.to_frame()["stress_kPa"].tolist() == [400, 800, 1600]
+    assert found.to_frame()["stress_kPa"].tolist() == [400, 100, 1600]
 
 
 def test_a_wild_reading_and_an_error_code_are_left_out(frame, keys, read):
     frame.loc[[20, 37], MM] = [5.0, -9999]
     found = read(TITLE + csv(frame))
     assert found.keys == keys
-    assert sum("left out" in note or "passed over" in note for note in found.notes) == 2
+    assert {"wild reading", "rows skipped"} <= kinds(found)
 
 
 @pytest.mark.parametrize(
@@ -187,6 +311,9 @@ def test_a_wild_reading_and_an_error_code_are_left_out(frame, keys, read):
         ("Stress kPa,Strain,Axial strain\n10,0.1,0.2\n20,0.2,0.4\n", "each give the strain"),
         ("Height,20 m\nStress kPa,Dial mm\n10,1\n20,2\n", "height: is outside 3 to 500 mm"),
         ("Height,20 mm\nStress kPa,Settlement cm\n10,1\n20,2\n", "gives a strain of 100%"),
+        ("Height,20 mm\nStress kPa,Settlement mm\n10,1\n20,2\n40,1.5\n", "falls under more load"),
+        ("Step,Time s,Strain\n1,0,0\n1,9,0.1\n2,0,0.1\n2,9,0.2\n", "gives the stress of each"),
+        ("Stress kPa,Strain\n10,0.1\nStress MPa,Strain\n20,0.2\n", "the headings change"),
         ("e0,0.2\nStress kPa,Strain\n10,0.1\n20,0.2\n", "would leave no voids"),
         ("Stress kPa,Strain\n" + "10,0.1\n20,0.2\n" * 31, "limit of 60 steps"),
     ],
@@ -195,61 +322,3 @@ def test_a_wild_reading_and_an_error_code_are_left_out(frame, keys, read):
 def test_bad_files(text, cause, read):
     with pytest.raises(stonecol.InputError, match=rf"test\.csv: .*{re.escape(cause)}"):
         read(text)
-
-
-def ags(stress_unit="kPa", per_kpa=1.0, cv_unit="m2/yr"):
-    """Two specimens with Cc 0.6 and 0.3, Cr a tenth of it and σp 80 kPa, and one with one step."""
-    key = ["LOCA_ID", "SAMP_TOP", "SPEC_REF", "SPEC_DPTH"]
-    rows = [["GROUP", "CONG"], ["HEADING", *key, "CONG_HIGT", "CONG_BDEN", "CONG_IVR"]]
-    rows += [["UNIT", "", "m", "", "m", "mm", "Mg/m3", ""], ["TYPE", *"X" * 7]]
-    rows += [["DATA", "BH1", "3.00", "1", "3.10", "19.00", "1.50", "2.000"]]
-    rows += [["DATA", "BH1", "6.00", "1", "6.10", "19.00", "", ""], [], ["GROUP", "CONS"]]
-    rows += [["HEADING", *key, "CONS_INCN", "CONS_IVR", "CONS_INCF", "CONS_INCE", "CONS_CVLG"]]
-    rows += [["UNIT", "", "m", "", "m", "", "", stress_unit, "", cv_unit], ["TYPE", *"X" * 9]]
-    stress = np.array([5, 10, 20, 40, 80, 160, 320, 640, 160, 40])
-    past = np.maximum(np.maximum.accumulate(stress) / 80, 1)
-    for depth, e0, Cc in ((3, 2.0, 0.6), (6, 1.2, 0.3)):
-        e = np.r_[e0, e0 - Cc * (0.1 * np.log10(stress / 4) + 0.9 * np.log10(past))]
-        cv = 2 * ((1 + (e[1:] + e[:-1]) / 2) / (1 + e0)) ** 2
-        steps = [(i + 1, e[i], stress[i] * per_kpa, e[i + 1], cv[i]) for i in range(len(stress))]
-        texts = sorted([f"{value:.5g}" for value in step] for step in steps)  # 1, 10, 2
-        rows += [["DATA", "BH1", f"{depth}.00", "1", f"{depth}.10", *step] for step in texts]
-    rows += [["DATA", "BH2", "1.00", "1", "1.00", "1", "1", "10", "0.9", ""]]
-    return "".join(",".join(f'"{cell}"' for cell in row) + "\r\n" for row in rows)
-
-
-@pytest.mark.parametrize("unit, per_kpa", [("kPa", 1), ("MN/m2", 1e-3), ("psf", 20.8854)])
-def test_ags(unit, per_kpa, read):
-    found = read(ags(unit, per_kpa))
-    first, second = found.specimens
-    assert first.specimen.name == "BH1 at 3.1 m"
-    assert first.keys == {
-        "unit_weight": "14.71 kN/m3",
-        "e0": 2,
-        "Cc": 0.6,
-        "Cr": 0.06,
-        "cv": "2 m2/yr",
-    }
-    assert second.keys == {"e0": 1.2, "Cc": 0.3, "Cr": 0.03, "cv": "2 m2/yr"}
-    assert first.preconsolidation == pytest.approx(80, rel=1e-3)
-    assert any("'BH2 at 1 m' is passed over: CONS_INCF" in note for note in found.notes)
-    assert read(ags(), specimen=2, in_situ_stress="50 kPa").keys["POP"] == "30 kPa"
-
-
-def test_ags_as_a_workbook(read, tmp_path):
-    with pd.ExcelWriter(tmp_path / "ags.xlsx") as book:
-        for text in ags().split("\r\n\r\n"):
-            (_, name), *rows = (line.replace('"', "").split(",") for line in text.split())
-            pd.DataFrame(rows).to_excel(book, sheet_name=name, index=False, header=False)
-    assert stonecol.oedometer(tmp_path / "ags.xlsx").to_toml() == read(ags()).to_toml()
-
-
-def test_ags_units_are_never_assumed(read):
-    assert read(ags(cv_unit="cm2/s")).specimens[0].cv * YEAR == pytest.approx(2e-4 * YEAR, rel=1e-3)
-    assert read(ags(cv_unit="")).specimens[0].cv is None
-    with pytest.raises(stonecol.InputError, match="CONS_INCF: has no unit in the UNIT row"):
-        read(ags(""))
-    with pytest.raises(stonecol.InputError, match="CONS_INCE: is outside"):
-        read(ags().replace('"1.9942"', '"1994.2"'), specimen=1)
-    with pytest.raises(stonecol.InputError, match="has no rows in group CONS"):
-        read(ags().replace('"CONS"', '"TRIT"'))

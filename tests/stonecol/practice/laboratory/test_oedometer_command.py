@@ -8,6 +8,7 @@ from support import cli
 from synthetic_oedometer import simulated
 
 import stonecol
+from cellmodel.inputs.units import YEAR
 
 MANUAL = Path(__file__).parents[4] / "docs" / "oedometer.md"
 CASE = """[load]
@@ -20,15 +21,30 @@ unit_weight = "15 kN/m3"
 
 def test_the_printed_keys_load_in_a_case(tmp_path):
     run = cli("oedometer", "synthetic-clay")
-    (tmp_path / "a.toml").write_text(CASE + run.stdout.split("\n\n")[0], "utf-8")
+    (tmp_path / "a.toml").write_text(CASE + run.stdout.split("\n\n")[1], "utf-8")
     case = stonecol.load_case(tmp_path / "a.toml")
     soil = case.soil[0]
     assert case.model == "elastoplastic"
     assert (soil.e0, soil.Cc, soil.Cr) == pytest.approx((2, 0.6, 0.075), rel=0.01)
-    assert (soil.Calpha, soil.POP + 40) == pytest.approx((0.024, 70), rel=0.08)
+    assert (soil.Calpha, soil.POP + 40, soil.cv * YEAR) == pytest.approx((0.024, 70, 1.5), rel=0.03)
     assert "Synthetic" in run.stdout
     assert "Warning" not in run.stderr
-    assert run.stdout.split("\n\n")[0] in MANUAL.read_text("utf-8")
+    shown = tomllib.loads(MANUAL.read_text("utf-8").split("```toml")[1].split("```")[0])
+    manual = case.replace({f"soil[1].{key}": value for key, value in shown.items()}).soil[0]
+    for key in shown:
+        assert getattr(manual, key) == pytest.approx(getattr(soil, key), rel=0.02)
+
+
+def test_us_units_give_the_same_layer():
+    metric, us = (
+        cli("oedometer", "synthetic-clay", *flags).stdout for flags in ([], ["--us-units"])
+    )
+    assert "kPa" not in us
+    first, second = (
+        stonecol.Case.from_dict(tomllib.loads(CASE + text.split("\n\n")[1])).soil[0]
+        for text in (metric, us)
+    )
+    assert (second.POP, second.cv) == pytest.approx((first.POP, first.cv), rel=0.005)
 
 
 def test_the_report_keeps_a_name_as_text(tmp_path, undrawn):
@@ -48,10 +64,10 @@ def test_the_report_keeps_a_name_as_text(tmp_path, undrawn):
 
 def test_the_misfit_shows_a_soil_that_the_keys_do_not_describe():
     frame = simulated()
-    frame.loc[frame["Step"] > 1, "Settlement (mm)"] += 1  # a slip that no key can hold
+    frame.loc[frame["Step"] == 8, "Settlement (mm)"] += 3  # a slip that no key can hold
     found = stonecol.oedometer(frame, height="20 mm")
     assert found.specimens[0].simulation.rms > 0.04
-    assert any("compresses less than the specimen" in note for note in found.notes)
+    assert "misfit" in [note.kind for note in found.warnings]
 
 
 @pytest.mark.parametrize(
