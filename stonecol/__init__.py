@@ -85,6 +85,7 @@ if TYPE_CHECKING:
     from stonecol.practice.design.design import Design, design
     from stonecol.practice.forecast import Extrapolation, Fit, PlateForecast, extrapolate, fit
     from stonecol.practice.laboratory.oedometer import Oedometer, oedometer
+    from stonecol.practice.section.solved import CrossSection, Stability, section, stability
     from stonecol_io.monitoring import ReadingOptions, Readings, read_readings
     from stonecol_io.reports.result.vtu import write_vtu
 
@@ -131,6 +132,7 @@ _PUBLIC = {
     "cellmodel.inputs.section": "Section",
     "cellmodel.results.profiles": "depth_profiles",
     "stonecol.practice.calculation.solved": "solve write_report",
+    "stonecol.practice.section.solved": "CrossSection Stability section stability",
     "stonecol_io.reports.result.vtu": "write_vtu",
 }
 _HOME = {name: module for module, names in _PUBLIC.items() for name in names.split()}

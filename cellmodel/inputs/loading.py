@@ -43,6 +43,11 @@ class StressShape:
     depth: Callable[[Any], Any] | None = None
 
 
+@dataclass(frozen=True)
+class OffCentre(StressShape):
+    """For a cell of a section: `depth(z)` is the share of the load there, in place of I(z)."""
+
+
 def _shape(value: object) -> StressShape:
     if not isinstance(value, StressShape):
         raise ValueError("takes a stonecol.StressShape, so it can be given from Python only")
@@ -128,7 +133,7 @@ class Vacuum(CaseTable):
 
 
 class Embankment(CaseTable):
-    """A long, symmetric embankment, whose whole widths stay the same while it is built."""
+    """A long, symmetric embankment. The widths are whole, and are those of the thickest fill."""
 
     crest_width: Position
     base_width: Length
@@ -136,7 +141,7 @@ class Embankment(CaseTable):
     @validates(mode="after")
     def _wider_below(self) -> Self:
         if self.crest_width > self.base_width:
-            raise KeyProblem("crest_width", "is greater than base_width")
+            raise KeyProblem("crest_width", "is greater than base_width; are they swapped?")
         return self
 
     def influence(self, z: Array) -> Array:
@@ -221,6 +226,8 @@ class Load(CaseTable):
     def influence(self, z: Any, H: float) -> Array:
         """I(z), the share of the load that reaches each depth in ground H deep."""
         z = np.asarray(z, dtype=float)
+        if isinstance(self.shape, OffCentre) and self.shape.depth:
+            return np.asarray(self.shape.depth(z))
         return self.spread.influence(z) if self.spread else 1 + (self.base_ratio - 1) * z / H
 
     @property

@@ -14,6 +14,8 @@ from cellmodel.inputs.table import (
     listed,
 )
 
+_Offsets = Annotated[tuple[Position, ...], listed(limits.SECTION_OFFSETS, "offsets")]
+
 
 class Berm(CaseTable):
     """On each side, placed with the first lift."""
@@ -34,9 +36,19 @@ class Section(CaseTable):
     berm: Berm | None = None
     traffic: Stress = 0.0
     reinforcement: Reinforcement | None = None
-    offsets: Annotated[tuple[Position, ...], listed(limits.POINTS, "offsets")] | None = None
+    offsets: _Offsets | None = None
 
     def require_fit(self, load: Load) -> None:
         """Refuses what does not suit the load's shape."""
         if self.model_fields_set and not load.spread:
             raise KeyProblem("section", "needs load.embankment or load.footing to give its shape")
+        for key in ("berm", "reinforcement", "traffic"):
+            if getattr(self, key) and load.footing:
+                raise KeyProblem(f"section.{key}", "belongs to an embankment, not to load.footing")
+            if getattr(self, key) and key != "traffic" and not load.fill:
+                raise KeyProblem(f"section.{key}", "needs load.fill, and the load is a pressure")
+        if self.berm and load.fill:
+            top = max(height for _, height in load.fill.pairs)
+            if self.berm.height > top * (1 + 1e-9):
+                cause = f"is {self.berm.height:.4g} m, higher than the fill's {top:.4g} m"
+                raise KeyProblem("section.berm.height", cause)

@@ -17,6 +17,9 @@ def _range(kind: str, *texts: str) -> list[Quantity]:
     return [quantity(text, kind) for text in texts]
 
 
+FILL_RANGES = {"friction_angle": (28.0, 38.0), "E": _range("pressure", "10 MPa", "50 MPa")}
+
+
 def _layers(case: Case) -> Iterator[tuple[str, Soil]]:
     return ((f"soil[{i}]", soil) for i, soil in enumerate(case.soil, 1))
 
@@ -99,7 +102,6 @@ def _top(case: Case) -> Iterator[Assumption]:
         top = "rigid" if case.load.footing and not fill else "fill"
         yield Assumption("biot.top", top)
     if top == "fill" and fill:
-        ranges = {"friction_angle": (28.0, 38.0), "E": _range("pressure", "10 MPa", "50 MPa")}
-        for key, (low, high) in ranges.items():
+        for key, (low, high) in FILL_RANGES.items():
             if key not in fill.model_fields_set:
                 yield Assumption(f"load.fill.{key}", getattr(fill, key), low, high, implied=True)

@@ -6,14 +6,17 @@
 With neither `su` nor `strength_ratio`, su0 takes Mesri's (1975) ratio and nothing is gained.
 """
 
+import math
+
 import numpy as np
 
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array
 
 USUAL_RATIO, RATIO_RANGE = 0.22, (0.18, 0.3)
-SAND_ANGLE = 30.0  # degrees, of a drained layer that gives none
+SAND_ANGLE, CLAY_ANGLE = 30.0, 25.0  # degrees, of layers that give none
 _SHANSEP = 0.8
+_TURNS = np.linspace(0, np.pi / 2, 7)
 _LIGHT_GROUND = 5.0  # kN/m3, effective, where a weight is not given
 
 
@@ -25,6 +28,12 @@ def drained_angle(case: Case, index: int) -> float | None:
     if soil.drained:
         return soil.friction_angle or SAND_ANGLE
     return None if soil.nonlinear or soil.cam_clay else soil.friction_angle
+
+
+def long_term_angle(case: Case, index: int) -> float:
+    """φ′ of any layer."""
+    soil = case.soil[index]
+    return soil.friction_angle or (SAND_ANGLE if soil.drained else CLAY_ANGLE)
 
 
 def assumed_layers(case: Case) -> list[int]:
@@ -53,3 +62,45 @@ def undrained(case: Case, index: int, z: Array, rise: Array) -> Array:
         ocr = 1 + reserve / initial if law else 1.0
         first = (soil.strength_ratio or USUAL_RATIO) * initial * ocr**_SHANSEP
     return np.asarray(first + (soil.strength_ratio or 0.0) * np.maximum(rise - reserve, 0.0))
+
+
+def in_stone(
+    friction_angle: float, cohesion: float, area_ratio: float, su: Array, own: Array, mean: Array
+) -> tuple[Array, Array]:
+    """A column's greatest shear stress in clay that is failing: pushed down, and pushed sideways.
+
+    `own` is the column's vertical effective stress, and `mean` that of the cell, both less the
+    column's pore pressure. Column and clay have one horizontal stress, so the clay bounds it:
+
+        down:      σ′x = (mean − 2 (1 − A) su − 2 A c √Kp)/(A Kp + 1 − A),  σ′z ≤ own
+        sideways:  σ′x = (mean + 2 (1 − A) su + 2 A c/√Kp)/(A/Kp + 1 − A),  σ′z ≥ 0
+    """
+    A, root = area_ratio, math.tan(math.radians(45 + friction_angle / 2))
+    Kp, bond = root**2, 2 * cohesion * root
+    lateral = (mean - 2 * (1 - A) * su - A * bond) / (A * Kp + 1 - A)
+    pushed = (mean + 2 * (1 - A) * su + A * bond / Kp) / (A / Kp + 1 - A)
+    down, sideways = (
+        (major - ((major - bond) / Kp).clip(0)).clip(0) / 2
+        for major in (np.minimum(own, Kp * lateral + bond), pushed)
+    )
+    return down, sideways
+
+
+def with_columns(soil: Array, stone: Array, area_ratio: float, sine: Array) -> Array:
+    """The strength of treated ground on a plane that dips at α, from its two materials' strengths.
+
+    Upright columns share the soil's shear stress τ on level planes, where they would only tilt, and
+    add their strength to the vertical stress. This is the lower bound of Jellali, Bouassida and de
+    Buhan (2005), for strengths ks and kc:
+
+        k(α) = max over τ ≤ ks of  τ |cos 2α| + [(1 − A) √(ks² − τ²) + A √(kc² − τ²)] |sin 2α|
+
+    It is the mean by area at 45°, and the soil's alone at 0°. Weaker columns count by area.
+    """
+    A, across, along = area_ratio, np.abs(1 - 2 * sine**2), 2 * np.abs(sine) * np.sqrt(1 - sine**2)
+    best = np.zeros(())
+    for turn in _TURNS:
+        tau = soil * math.sin(turn)
+        upright = (1 - A) * soil * math.cos(turn) + A * np.sqrt((stone**2 - tau**2).clip(0))
+        best = np.maximum(best, tau * across + upright * along)
+    return np.asarray(np.minimum(np.maximum(best, soil), (1 - A) * soil + A * stone))

@@ -14,6 +14,7 @@ from compare.methods.exports.export import Export
 from compare.methods.findings import Findings
 from compare.solving.contract import run
 from compare.solving.methods import applicable, find_model, methods, objection
+from compare.solving.section.failure import ground_failure
 from compare.solving.solving import CaseLike
 from compare.solving.times import with_times
 from stonecol_io.reports.outcome import Outcome
@@ -89,7 +90,7 @@ def check(
         ]
         found = _solved(found, again, tolerance / 2)
         worked, notes = balances(theory, found.reference, tolerance)
-        return replace(found, balances=worked, remarks=notes)
+        return replace(found, balances=worked, remarks=[*ground_failure(found.reference), *notes])
     except InputError as error:
         raise error.found_in(case.source) from None
 

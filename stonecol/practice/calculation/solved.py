@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from cellmodel.notes import Note
 from cellmodel.results.result import Result
 from cellmodel.results.survey import Survey
 from compare.solving import solving
@@ -24,6 +25,22 @@ class Calculation(Result, Outcome):
     @classmethod
     def of(cls, result: Result) -> Calculation:
         return cls(**{field.name: getattr(result, field.name) for field in fields(Result)})
+
+    @property  # type: ignore[misc]
+    def notes(self) -> tuple[str, ...]:
+        """The result's own, after any finding that the ground fails."""
+        return tuple(dict.fromkeys([*self._failure, *self.__dict__["notes"]]))
+
+    @notes.setter
+    def notes(self, given: tuple[str, ...]) -> None:
+        self.__dict__["notes"] = given
+
+    @cached_property
+    def _failure(self) -> list[Note]:
+        """Sought only once the notes are read, since it takes more cells than this one."""
+        from compare.solving.section.failure import ground_failure
+
+        return ground_failure(self)
 
     def at(self, times: Any) -> Calculation:
         return self.of(super().at(times))

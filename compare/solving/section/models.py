@@ -1,0 +1,59 @@
+"""The table of models of the section, and the times at which one is reported."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from cellmodel.errors import InputError, Unsupported, excerpt, option, suggestion
+from cellmodel.inputs import limits
+from cellmodel.inputs.casefile import load_case
+from cellmodel.inputs.signals import Array
+from cellmodel.inputs.table import spelling
+from cellmodel.results.sampling import checked_tolerance
+from compare.solving.section.cells import TOLERANCE, Cells
+from compare.solving.section.trough import Trough, trough
+from compare.solving.solving import CaseLike
+from compare.solving.times import with_times
+
+
+class SectionModel(NamedTuple):
+    name: str
+    summary: str
+    tolerance: float  # the default
+    trough: Callable[[Cells, Array, Array | None], Trough]  # at times and offsets
+
+
+MODELS = {
+    model.name: model
+    for model in (
+        SectionModel(
+            "cells", "A cell at each offset, and the ground's spreading.", TOLERANCE, trough
+        ),
+    )
+}
+
+
+def find_section_model(name: str) -> SectionModel:
+    if (key := spelling(name)) not in MODELS:
+        cause = f"{excerpt(name)} is no model of the section; {suggestion(name, MODELS)}"
+        raise InputError(cause, option("model"))
+    return MODELS[key]
+
+
+def prepared(case: CaseLike, model: str = "cells", tolerance: float | None = None) -> Cells:
+    """The case, checked, with none of its cells solved yet."""
+    usual, case = find_section_model(model).tolerance, load_case(case)
+    if (count := len(case.times)) > limits.SECTION_TIMES:
+        cause = f"has {count:,} times; a section takes at most {limits.SECTION_TIMES:,}"
+        raise Unsupported(cause, "output.times", case.source)
+    return Cells(case, usual if tolerance is None else checked_tolerance(tolerance))
+
+
+def output_times(cells: Cells) -> Array:
+    """The case's own, or those that `solve` would choose."""
+    return with_times(cells.case.with_output(points=()), cells.model).times
+
+
+def solve_section(case: CaseLike, model: str = "cells", tolerance: float | None = None) -> Trough:
+    """At the case's output times and offsets."""
+    cells = prepared(case, model, tolerance)
+    return find_section_model(model).trough(cells, output_times(cells), None)

@@ -1,0 +1,1 @@
+"""The whole embankment or tank: its trough and its stability, with their report."""
