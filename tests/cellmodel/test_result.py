@@ -32,7 +32,7 @@ def test_columns_follow_their_definitions():
 
 def test_times_to_consolidation_are_terzaghis_whatever_the_output_times():
     result = stonecol.solve(
-        stonecol.Case(soil=CLAY, load={"pressure": "50 kPa"}, output={"times": "1 s"})
+        stonecol.Case(soil=CLAY, load={"pressure": "50 kPa"}, output={"times": "1 s"}), "terzaghi"
     )
     assert (result.t50, result.t90) == pytest.approx((0.196731e8, 0.848085e8), rel=1e-5)
     assert result.to_frame().settlement_column_m.isna().all()
@@ -48,7 +48,7 @@ def test_time_to_finds_the_first_crossing_of_a_staged_load():
 
 def test_time_to_sees_a_surcharge_that_is_later_removed():
     history = [["0 s", "100 kPa"], ["3e7 s", "100 kPa"], ["3e7 s", "50 kPa"]]
-    result = stonecol.solve(stonecol.Case(soil=CLAY, load={"history": history}))
+    result = stonecol.solve(stonecol.Case(soil=CLAY, load={"history": history}), "terzaghi")
     assert result.t90 == pytest.approx(np.pi / 4 * 0.45**2 * 1e8, rel=1e-3)
 
 

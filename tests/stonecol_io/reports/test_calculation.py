@@ -57,7 +57,7 @@ def test_solve_writes_a_report_that_can_be_run_again(tmp_path, undrawn):
     assert {"fill", "load", "S", "creep", "U", "n", "bulge", "yielded"} <= set(header)
     results = pd.read_csv(tmp_path / "results.csv")
     end, page = results.iloc[-1], unescape((tmp_path / "report.html").read_text(encoding="utf-8"))
-    assert f"<strong>Settlement {1000 * end.settlement_mean_m:.0f} mm after 50 years" in page
+    assert f"<strong>Mean settlement {1000 * end.settlement_mean_m:.0f} mm after 50 years" in page
     assert json.loads((tmp_path / "summary.json").read_bytes())["command"] == "solve"
 
     drawn = pd.read_csv(tmp_path / "figures" / "settlement.csv").groupby("series").last()
