@@ -27,15 +27,16 @@ from cellmodel.inputs.signals import Array, History
 from cellmodel.inputs.units import DAY
 from cellmodel.physics.composite import coupled_stratum
 from cellmodel.physics.drainage import Radial, no_drain, radial_flow
-from cellmodel.physics.shear import Shear, shear, wall_strength
+from cellmodel.physics.shear import SLACK, Shear, shear, wall_strength
 
 POISSON = 0.3  # where none is given
 # Clay swells without bound as its stress vanishes. A method stops where the mean vertical effective
 # stress of column and clay falls to this share of σ0, or the clay's σ* does once that mean has
-# halved. Under a greater mean the clay's may vanish: a sleeve can lift the load off it.
+# halved under equal strain. Otherwise the clay's may vanish: a sleeve can lift the load off it.
 LOST = 1e-3
 OPEN_VOIDS = 0.1  # the share of its voids that clay has left when its law begins to stiffen
 THINNEST = 0.05  # the least share of its first thickness that flow takes ground to have
+SWOLLEN = -0.5  # the εv past which k rises no more
 
 
 class Drivers(NamedTuple):
@@ -71,7 +72,7 @@ class Permeability:
 
     def change(self, volume: Array) -> Array:
         """k/k0 at the volume strain εv."""
-        fall = np.exp(-self.softening * volume)
+        fall = np.exp(-self.softening * np.maximum(volume, SWOLLEN))
         return np.asarray(fall / np.maximum(1 - volume, THINNEST) if self.keeps_c else fall)
 
 
@@ -153,6 +154,11 @@ class UnitCell:
     @property
     def membrane(self) -> bool:
         return bool(self.case.load.vacuum and self.case.load.vacuum.membrane)
+
+    @property
+    def slack(self) -> float:
+        """The ln(σ*/σ0) below which the clay is linear."""
+        return SLACK if self.shear else -math.inf
 
     def influence(self, z: Any) -> Array:
         return self.case.load.influence(z, self.case.ground.H)

@@ -8,7 +8,8 @@ of the cell's area, and τw is the shear on the wall:
     ∂T/∂z = perimeter × τw                 ∂d/∂z = εzc − εzs,   d = 0 at the base
     dτw = G dd/width − τw dεp/κ            |τw| ≤ c + (1 − sin φ) tan φ σ*
 
-A raft holds d at 0 on top. A fill h thick is the same pair of bars, elastic up to its strength:
+A raft holds d at 0 on top, but pulls on neither: −A q ≤ T ≤ (1 − A) q.
+A fill h thick is the same pair of bars, elastic up to its strength:
 
     dT = stiffness × tanh(h/decay) dd
     |T| ≤ h (cohesion + friction × its mean vertical stress)          it shears above the wall
@@ -25,11 +26,16 @@ from cellmodel.inputs.ground import Ground
 from cellmodel.inputs.profile import Soil
 from cellmodel.inputs.signals import Array
 
+# Shear can take all the stress off the clay, where its logarithmic law has no answer. So below this
+# ln(σ*/σ0) the law runs on along its tangent.
+SLACK = math.log(0.05)
+_RAFT = 1e10  # kPa/m: T over d while it touches both
+
 
 class Shear(NamedTuple):
     perimeter: float  # of the wall, over the cell's area
     width: float  # d over the shear strain at the wall
-    raft: float  # 1 under one, else 0
+    raft: float  # its stiffness; 0 if there is none
     stiffness: float  # the rest is the fill's
     decay: float
     weight: float
@@ -56,7 +62,7 @@ def shear(case: Case) -> Shear | None:
     return Shear(
         perimeter,
         width,
-        raft=float(case.biot.top == "rigid"),
+        raft=_RAFT if case.biot.top == "rigid" else 0.0,
         stiffness=math.sqrt(bars * spring),
         decay=math.sqrt(bars / spring),
         weight=float(fill.unit_weight),

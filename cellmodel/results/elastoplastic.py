@@ -16,6 +16,7 @@ from cellmodel.results.accuracy import pressure_scale, settlement_scale
 from cellmodel.results.result import Result
 
 LARGE_STRAIN = 0.2
+_TOUCHING = 1e-5  # of the settlement: a smaller gap under a raft is none
 Curves = dict[str, Array]  # by time, and then by layer or output point
 
 
@@ -114,9 +115,12 @@ def gap(cell: UnitCell, ours: Curves, theirs: Curves) -> float:
 def _surfaces(cell: UnitCell, found: Curves) -> Curves:
     """The settlement of soil and column by time, and the `finals` of the two."""
     A = cell.case.ground.area_ratio
-    shares = np.array([A, A - 1]) * bool(cell.shear and not cell.shear.raft)
-    soil, column = (found["settlement"] + x * found.get("differential", 0.0) for x in shares)
-    return {"soil": soil, "column": column, "finals": found["final"] @ [np.ones(2), shares]}
+    shares, (final, last) = np.array([A, A - 1]), found["final"]
+    d = np.append(found.get("differential", 0.0 * found["settlement"]), last)
+    if cell.shear and cell.shear.raft:
+        d[np.abs(d) < _TOUCHING * settlement_scale(cell.case, final)] = 0.0
+    soil, column = found["settlement"] + np.outer(shares, d[:-1])
+    return {"soil": soil, "column": column, "finals": final + shares * d[-1]}
 
 
 def result_from(

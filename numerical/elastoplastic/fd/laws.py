@@ -15,6 +15,7 @@ from numerical.dual import Dual, chain, greater, unknown
 from numerical.elastoplastic.fd.records import MOHR_COULOMB, SOIL
 from numerical.jit import inner
 
+Clock = tuple[float, bool]  # ln(Δt/t0) of a step, and whether it follows a jump
 _APEX, _PASSING = 2.0, 3.0  # sides, beside 1, −1 and 0 for none
 _ROUNDING = 1e-9  # kPa: a stress this near its limit is still elastic
 
@@ -31,20 +32,23 @@ def _mean_decay(x: float) -> tuple[float, float]:
 
 @inner
 def plastic_strain(
-    soil: Any, s0: float, plastic: float, s: float, log_age: float
+    soil: Any, s0: float, plastic: float, s: float, clock: Clock
 ) -> tuple[float, float]:
-    """εp and ∂εp/∂s after a step of exp(log_age) reference times.
+    """εp and ∂εp/∂s after a step from s0 and this εp.
 
     With creep, exp(εp/μ) grows by ∫(σ*/σp)ⁿ dt/t0. That is integrated exactly for ln σ* linear
-    in time, and in logarithms, since n is 20 to 50.
+    in time, and in logarithms, since n is 20 to 50. Just after a jump a column can take the load
+    off drained clay within any time, however short; σ* is then taken at the step's end.
     """
     if not soil.mu:
         virgin = (soil.lam - soil.kappa) * (s - soil.past)
         return (virgin, soil.lam - soil.kappa) if virgin >= plastic else (plastic, 0.0)
-    n = (soil.lam - soil.kappa) / soil.mu
+    n, (log_age, sudden) = (soil.lam - soil.kappa) / soil.mu, clock
+    s0 = min(s0, s) if sudden else s0
     mean, slope = _mean_decay(n * abs(s - s0))
     exponent = log_age + n * (max(s, s0) - soil.past) - plastic / soil.mu
     weight = 1 + slope / mean if s > s0 else -slope / mean  # of the step's end in the integral
+    weight = 1.0 if sudden and s == s0 else weight
     if exponent > 50:
         return plastic + soil.mu * (exponent + math.log(mean)), soil.mu * n * weight
     growth = math.exp(exponent) * mean
@@ -52,16 +56,20 @@ def plastic_strain(
 
 
 @inner
-def _compress(soil: Any, old: tuple[float, float, float], s: Dual, log_age: float) -> Any:
+def _compress(soil: Any, old: tuple[float, float, float], s: Dual, clock: Clock) -> Any:
     """Δσ*, εv and εp from the `old` s, Δσ* and εp; and `kept` and `gain` for any shear stress.
 
     τ = kept × its old value + gain × Δγ solves dτ = G dγ − τ dεp/κ for a mean G, γ linear in εp.
     """
     if not soil.lam:
         return soil.M * s, s, 0.0, chain(s, 1.0, 0.0), chain(s, (1 - soil.K) * soil.M / 2, 0.0)
-    stress = soil.initial * math.exp(s.value)
-    rise = chain(s, stress - soil.initial, stress)
-    plastic, slope = plastic_strain(soil, old[0], old[2], s.value, log_age)
+    stress, below = (
+        soil.initial * math.exp(max(s.value, soil.slack)),
+        min(s.value - soil.slack, 0.0),
+    )
+    rise = chain(s, stress * (1 + below) - soil.initial, stress)
+    before = soil.initial * math.exp(soil.slack) if old[0] < soil.slack else soil.initial + old[1]
+    plastic, slope = plastic_strain(soil, old[0], old[2], s.value, clock)
     volume, last = (
         chain(s, soil.kappa * s.value + plastic, soil.kappa + slope),
         OPEN_VOIDS * soil.voids,
@@ -72,7 +80,7 @@ def _compress(soil: Any, old: tuple[float, float, float], s: Dual, log_age: floa
     relaxation = chain(s, plastic - old[2], slope) / soil.kappa
     value, slope = _mean_decay(relaxation.value)
     mean = chain(relaxation, value, slope)
-    modulus = (1 - soil.K) / (4 * soil.kappa) * (2 * soil.initial + old[1] + rise)
+    modulus = (1 - soil.K) / (4 * soil.kappa) * chain(s, before + stress, 0.0 if below else stress)
     return rise, volume, plastic, 1 - relaxation * mean, modulus * mean
 
 
@@ -123,8 +131,13 @@ def passing(state: Any) -> bool:
 
 @inner
 def arching(cell: Any, old: Any, new: Any, load: float, h: float) -> Dual:
-    """T at the surface under a fill h thick, from the top slice's states."""
+    """T at the surface under a raft or a fill h thick, from the top slice's states."""
     d, load = unknown(new.d, 3), max(load, 0.0)
+    if cell.raft:
+        on_soil, on_column = -cell.area_ratio * load, (1 - cell.area_ratio) * load
+        low, high = chain(d, on_soil, 0.0), chain(d, on_column, 0.0)
+        drawn, new.arch_side = _limited(cell.raft * d, low, high, new.arch_side)
+        return drawn
     new.arch_stiffness = cell.stiffness * math.tanh(h / cell.decay)
     trial = old.arch + (old.arch_stiffness + new.arch_stiffness) / 2 * (d - old.d)
     sheared = h * (cell.cohesion + cell.friction * (load - min(cell.weight * h, load) / 2))
@@ -151,7 +164,7 @@ def _wall(cell: Any, ground: Any, old: Any, new: Any, apart: Dual, soil: Any) ->
 
 
 @inner
-def respond(cell: Any, ground: Any, old: Any, new: Any, load: float, log_age: float) -> Any:
+def respond(cell: Any, ground: Any, old: Any, new: Any, load: float, clock: Clock) -> Any:
     """Fills in a slice's state from its unknowns, under the mean total stress `load`.
 
     Returns (us, uc), the (εv, εz) of soil and of core, and T at top and bottom with d there.
@@ -159,7 +172,7 @@ def respond(cell: Any, ground: Any, old: Any, new: Any, load: float, log_age: fl
     s, x, y = unknown(new.s, 0), unknown(new.x, 1), unknown(new.y, 2)
     A, m, e = cell.area_ratio, cell.core, ground.bulges * x
     squeeze = A / (1 - A)  # C/e
-    ring = _compress(ground, (old.s, old.rise, old.plastic), s, log_age)
+    ring = _compress(ground, (old.s, old.rise, old.plastic), s, clock)
     rise, volume, new.plastic, kept, gain = ring
     tau = kept * old.tau + 2 * squeeze * gain * (e - old.e)
     strain, soil = volume - 2 * squeeze * e, rise - 2 * tau
@@ -169,7 +182,7 @@ def respond(cell: Any, ground: Any, old: Any, new: Any, load: float, log_age: fl
         axial = y if cell.perimeter else strain
         column, radial = _column_stress(ground, old, new, axial - old.axial, old.e - e)
     elif ground.bulges:  # under a tip
-        core = _compress(ground, (old.y, old.core_rise, old.core_plastic), y, log_age)
+        core = _compress(ground, (old.y, old.core_rise, old.core_plastic), y, clock)
         core_rise, core_volume, new.core_plastic, kept, gain = core
         core_tau = kept * old.core_tau - 2 * gain * (e - old.e)
         axial, column = core_volume + 2 * e, core_rise - 2 * core_tau

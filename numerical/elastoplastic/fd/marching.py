@@ -59,7 +59,7 @@ def _weakest(cell: Any, ground: Any, state: Any) -> tuple[int, float]:
     for i in range(len(ground)):
         mean = 1 + (A * state[i].column + (1 - A) * state[i].soil) / ground[i].initial
         if ground[i].lam and mean < 0.5:
-            left = min(mean, math.exp(state[i].s))
+            left = mean if cell.perimeter else min(mean, math.exp(state[i].s))
             if left < least:
                 where, least = i, left
     return where, least
@@ -120,7 +120,7 @@ def march(
             to = min(done + share, 1.0)
             _along(course[0], course[1], to, drivers)
             _predict((older, old, new), 0.0)
-            step = (drivers, _INSTANT, 0.0, -math.inf)
+            step = (drivers, _INSTANT, 0.0, (-math.inf, False))
             failed = solve_step(cell, ground, flow, (older, old, new), step, work)
             if failed < 0:
                 older, old, new = old, new, older
@@ -158,7 +158,8 @@ def march(
                 memory, span = ratio**2 / (1 + 2 * ratio), dt * (1 + ratio) / (1 + 2 * ratio)
             _predict((older, old, new), ratio if memory and not tries else 0.0)
             _along(course[2], course[3], to, drivers)
-            step = (drivers, span, memory, math.log(dt / cell.reference_time))
+            sudden = stage.jumps > 0 and not age
+            step = (drivers, span, memory, (math.log(dt / cell.reference_time), sudden))
             failed = solve_step(cell, ground, flow, (older, old, new), step, work)
             arrived = False
             if failed >= 0:
@@ -169,8 +170,7 @@ def march(
             growth = 2.0
             if choosing:
                 found = _departure(cell, ground, (older, old, new), min(ratio, 3.5))[0] / departure
-                sudden = stage.jumps and not age  # the change then grows as √t, not as t²
-                found *= 4 if sudden else 1
+                found *= 4 if sudden else 1  # the change then grows as √t, not as t²
                 if found > 2 and dt > max(_SHORTEST, 1e-4 * age):
                     shrink = max(found**-2, 1e-4) if sudden else max(0.9 / math.sqrt(found), 0.1)
                     dt = max(dt * shrink, _SHORTEST)

@@ -60,6 +60,7 @@ class Meshes:
         values = {
             "M": stratum.M,
             "K": stratum.K,
+            "slack": self.cell.slack,
             "voids": stratum.voids,
             "adhesion": stratum.wall[0],
             "beta": stratum.wall[1],

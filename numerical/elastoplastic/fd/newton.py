@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from cellmodel.physics.elastoplastic import THINNEST
+from cellmodel.physics.elastoplastic import SWOLLEN, THINNEST
 from numerical.dual import UNKNOWNS, Dual, chain, exp, fetch, greater, store, unknown
 from numerical.elastoplastic.fd.blocks import eliminate_four, eliminate_two, substitute
 from numerical.elastoplastic.fd.laws import arching, passing, respond
@@ -36,8 +36,8 @@ def workspace(slices: int) -> tuple[Any, Any, Any]:
 
 @inner
 def _permeabilities(ground: Any, volume: Dual) -> tuple[Dual, Dual]:
-    fall = exp(-ground.softening_v * volume)
-    kh = kv = fall
+    volume = greater(volume, SWOLLEN)
+    kh = kv = exp(-ground.softening_v * volume)
     if ground.softening_h != ground.softening_v:
         kh = exp(-ground.softening_h * volume)
     if ground.keeps_ch or ground.keeps_cv:
@@ -50,13 +50,13 @@ def _permeabilities(ground: Any, volume: Dual) -> tuple[Dual, Dual]:
 def _evaluate(cell: Any, ground: Any, flow: Any, states: Any, step: Any, table: Any) -> float:
     """Fills in the new state and the table. Returns the settlement at the water table."""
     older, old, new = states
-    drivers, span, memory, log_age = step
+    drivers, span, memory, clock = step
     A, m, sunk = cell.area_ratio, cell.core, 0.0
     for i in range(len(ground)):
         g, f, a, b = ground[i], flow[i], older[i], old[i]
         load = drivers[LOAD] * g.influence + min(max(drivers[TOP], 0.0), g.headroom)
         (us, uc), (volume, strain), (core_volume, axial), faces = respond(
-            cell, g, b, new[i], load, log_age
+            cell, g, b, new[i], load, clock
         )
         sunk += g.submerges * g.h * new[i].strain
         # The changes of volume in the backward difference.
@@ -81,9 +81,7 @@ def _evaluate(cell: Any, ground: Any, flow: Any, states: Any, step: Any, table: 
             store(table, i + 1, _T_BOTTOM, faces[1])
             store(table, i + 1, _D_TOP, unknown(new[i].d, 3))
             store(table, i + 1, _D_BOTTOM, faces[2])
-    if cell.raft:
-        store(table, 1, _T_TOP, fetch(table, 1, _D_TOP))
-    elif cell.perimeter:
+    if cell.perimeter:
         arch = arching(cell, old[0], new[0], drivers[LOAD], drivers[FILL])
         store(table, 1, _T_TOP, fetch(table, 1, _T_TOP) - arch)
     return sunk
@@ -180,11 +178,13 @@ def _linearise(cell: Any, ground: Any, flow: Any, states: Any, step: Any, work: 
 
 
 @inner
-def _in_stress(ds: float) -> float:
-    """Equilibrium is linear in σ*, not in its logarithm."""
+def _in_stress(s: float, ds: float, slack: float) -> float:
+    """s after a correction. Equilibrium is linear in σ*, not in its logarithm."""
+    if s < slack:
+        return s + ds if s + ds < slack else slack + math.log1p(s + ds - slack)
     if abs(ds) <= 0.1:
-        return ds
-    return math.log1p(ds) if ds > 0 else max(ds, -1.0)
+        return s + ds
+    return s + (math.log1p(ds) if ds > 0 else max(ds, -1.0))
 
 
 @inner
@@ -192,7 +192,7 @@ def solve_step(cell: Any, ground: Any, flow: Any, states: Any, step: Any, work: 
     """Newton's method from the unknowns in the new state. Returns −1, or the slice that failed.
 
     `step` is the drivers' values, the time that flow acts for, the weight of the step before in the
-    backward difference, and ln(Δt/t0).
+    backward difference, and the laws' `Clock`.
     """
     new, solved, worst, previous = states[2], work[1], 0, math.inf
     _outside(cell, flow, step[0], work[0])
@@ -223,8 +223,8 @@ def solve_step(cell: Any, ground: Any, flow: Any, states: Any, step: Any, work: 
         for i in range(len(ground)):
             g, now = ground[i], new[i]
             ds, dy = -damping * solved[i + 1, 0, _VALUE], -damping * solved[i + 1, 2, _VALUE]
-            now.s += _in_stress(ds) if g.lam else ds
-            now.y += _in_stress(dy) if g.lam and g.core == SOIL else dy
+            now.s = _in_stress(now.s, ds, g.slack) if g.lam else now.s + ds
+            now.y = _in_stress(now.y, dy, g.slack) if g.lam and g.core == SOIL else now.y + dy
             now.x -= damping * solved[i + 1, 1, _VALUE]
             now.d -= damping * solved[i + 1, 3, _VALUE]
     return worst

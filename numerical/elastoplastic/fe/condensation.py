@@ -6,7 +6,7 @@ are linearised, every quantity is a linear form in the changes of us, uc and T.
 """
 
 from cellmodel.inputs.signals import Array
-from cellmodel.physics.elastoplastic import THINNEST
+from cellmodel.physics.elastoplastic import SWOLLEN, THINNEST
 from numerical.dual import Dual, exp, greater, unknown
 from numerical.elastoplastic.fe.layout import Constants, Record
 from numerical.elastoplastic.fe.materials import compress, distort, hoop, slide, stiffen, stone
@@ -60,6 +60,7 @@ def _balance(
 
 @inner
 def _permeability(initial: float, softening: float, keeps_c: bool, volume: Dual) -> Dual:
+    volume = greater(volume, SWOLLEN)
     k = initial * exp(-softening * volume)
     return k / greater(1.0 - volume, THINNEST) if keeps_c else k
 
@@ -101,7 +102,7 @@ def condense(
     A, ratio, shears = c.area, c.area / (1.0 - c.area), c.shear.perimeter > 0.0
     x, e, y = unknown(new.x, X), unknown(new.e, E), unknown(new.y, Y)
     stress, rise, law, new.plastic = compress(p, x, old.highest, start.plastic, log_time, slack)
-    kept, growth = distort(p, law - old.volume)
+    kept, growth = distort(p, law - old.volume, x, old.x)
     distortion = kept * old.distortion + growth * 2.0 * ratio * (e - old.e)
     volume, tau = stiffen(p, law), stress * distortion
     strain, soil = volume - 2.0 * ratio * e, rise - 2.0 * tau
@@ -115,7 +116,7 @@ def condense(
         core, vertical, law, new.core_plastic = compress(
             p, y, old.core_highest, start.core_plastic, log_time, slack
         )
-        fading, by_shear = distort(p, law - old.core_volume)
+        fading, by_shear = distort(p, law - old.core_volume, y, old.y)
         distortion = fading * old.core_distortion - 2.0 * by_shear * (e - old.e)
         axial = stiffen(p, law) + 2.0 * e
         vertical, radial = vertical - 2.0 * core * distortion, p.K * vertical + core * distortion

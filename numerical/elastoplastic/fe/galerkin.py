@@ -88,9 +88,7 @@ def _shear(
     forms: Array,
     band: Array,
 ) -> None:
-    top = unknown(new[0].d, D)
-    if not c.shear.raft:
-        top = unknown(new[0].T, T) - arch(c.shear, old[0], new[0], top, load)
+    top = unknown(new[0].T, T) - arch(c.shear, c.area, old[0], new[0], unknown(new[0].d, D), load)
     band[0, T, OWN + T], band[0, T, OWN + D], band[0, T, FREE] = top[T], top[D], top.value
     for i in range(len(points)):
         p, n = points[i], points[i].node
@@ -171,8 +169,11 @@ def _through(forms: Array, i: int, quantity: int, band: Array, n: int) -> tuple[
 
 
 @inner
-def _share(dx: float) -> float:
+def _share(dx: float, above_floor: float) -> float:
     """Of a correction to ln σ*: a rise is taken in σ*, and a fall is limited."""
+    if above_floor < 0.0:
+        beyond = dx + above_floor
+        return (math.log1p(beyond) - above_floor) / dx if beyond > 0.0 else 1.0
     return (math.log1p(dx) if dx > 0.0 else max(dx, -1.0)) / dx if abs(dx) > 0.1 else 1.0
 
 
@@ -206,7 +207,9 @@ def correct(
             worst, where = size, p.z
         share = damping
         if p.kappa > 0.0:
-            share *= min(_share(dx), 1.0 if p.shear > 0.0 else _share(dy))
+            share *= min(
+                _share(dx, s.x - p.floor), 1.0 if p.shear > 0.0 else _share(dy, s.y - p.floor)
+            )
         s.x, s.e, s.y = s.x + share * dx, s.e + share * de, s.y + share * dy
         s.us, s.uc = s.us + damping * ds, s.uc + damping * dc
         s.T, s.d = s.T + damping * dT, s.d + damping * dd

@@ -126,7 +126,7 @@ def _failure(
     A = cell.case.ground.area_ratio
     rise = A * now["vertical"] + (1 - A) * now["soil"]
     share = np.where(points["kappa"] > 0, 1 + rise / points["initial"], 1.0)
-    left = np.where(share < 0.5, np.minimum(share, np.exp(now["x"])), share)
+    left = np.where(share < 0.5, np.minimum(share, np.exp(np.maximum(now["x"], cell.slack))), share)
     if left.min() < 10 * LOST:
         return cell.stress_lost(float(points["z"][left.argmin()]) + 1e-9, t)
     if clock["trouble"] >= 0:

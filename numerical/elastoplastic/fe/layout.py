@@ -22,7 +22,7 @@ POINT = np.dtype(
         *_floats("z weight influence headroom from_base"),
         *_floats("buoyancy"),  # γw where the ground submerges, else 0
         *_floats("initial M K kappa lam mu voids"),  # σ0 and the soil's constants; κ = 0 if linear
-        *_floats("past"),  # ln(σp/σ0)
+        *_floats("past floor"),  # ln(σp/σ0), and the x below which clay is linear
         *_floats("adhesion beta"),  # the wall's strength
         *_floats("bulk shear K0"),  # the column's; 0 where the core has the soil's law
         *_floats("passive dilatancy crushing"),  # tan²(45° + φ/2), the same of ψ, and 2c√passive

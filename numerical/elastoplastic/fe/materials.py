@@ -41,7 +41,7 @@ def omega(z: float) -> float:
 def compress(
     p: Record, x: Dual, highest: float, crept: float, log_time: float, slack: float
 ) -> tuple[Dual, Dual, Dual, float]:
-    """σ*, Δσ*, the logarithmic law's εv and εp. σ* is 1 in a linear layer.
+    """σ* as it sets the stiffness (1 in a linear layer), Δσ*, the logarithmic law's εv, and εp.
 
     Creep goes on from εp = `crept` for the time t0 exp(`log_time`). Within `slack` of yield, the
     slope is the virgin line's.
@@ -55,9 +55,11 @@ def compress(
     else:
         plastic = virgin * max(max(highest, x.value) - p.past, 0.0)
         flowing = 1.0 if x.value + slack >= max(highest, p.past) else 0.0
-    stress = p.initial * exp(x)  # σ0 + Δσ* would cancel where a sleeve takes the load
+    stress = p.initial * exp(
+        greater(x, p.floor)
+    )  # σ0 + Δσ* would cancel where a sleeve takes the load
     volume = chain(x, p.kappa * x.value + plastic, p.kappa + virgin * flowing)
-    return stress, stress - p.initial, volume, plastic
+    return stress, stress * (1.0 + lesser(x - p.floor, 0.0)) - p.initial, volume, plastic
 
 
 @inner
@@ -70,11 +72,11 @@ def stiffen(p: Record, volume: Dual) -> Dual:
 
 
 @inner
-def distort(p: Record, compression: Dual) -> tuple[Dual, Dual]:
+def distort(p: Record, compression: Dual, x: Dual, old_x: float) -> tuple[Dual, Dual]:
     """The share of a distortion that outlasts this rise in εv, and its growth with shear strain."""
     if p.kappa == 0.0:
         return chain(compression, 1.0, 0.0), chain(compression, (1.0 - p.K) * p.M / 2.0, 0.0)
-    a = compression / p.kappa
+    a = compression / p.kappa + greater(p.floor - x, 0.0) - max(p.floor - old_x, 0.0)
     kept = exp(-a)
     mean = (1.0 - kept) / a if abs(a.value) > 1e-4 else 1.0 - a / 2.0 + a * a / 6.0
     return kept, (1.0 - p.K) / (2.0 * p.kappa) * mean
@@ -129,8 +131,8 @@ def slide(elastic: Dual, backward: Dual, forward: Dual, last: float) -> tuple[Du
 
 
 @inner
-def arch(fill: Shear, old: Record, new: Record, d: Dual, load: float) -> Dual:
-    """The T that the fill hands to the column, from the states at the surface."""
+def arch(fill: Shear, A: float, old: Record, new: Record, d: Dual, load: float) -> Dual:
+    """The T that a fill or a raft hands to the column, from the states at the surface."""
     q, h = max(load, 0.0), new.fill
     stiffness = fill.stiffness * math.tanh((old.fill + h) / (2.0 * fill.decay))
     on_top = max(q - fill.weight * h, 0.0)
@@ -138,5 +140,7 @@ def arch(fill: Shear, old: Record, new: Record, d: Dual, load: float) -> Dual:
     backward = min(shaft, (q + fill.bond) * fill.onto_soil)
     forward = min(shaft, (q + fill.bond) * fill.onto_column)
     elastic = old.T + stiffness * (d - old.d)
+    if fill.raft > 0.0:
+        elastic, backward, forward = fill.raft * d, A * q, (1.0 - A) * q
     T, new.arch = slide(elastic, chain(d, backward, 0.0), chain(d, forward, 0.0), new.arch)
     return T

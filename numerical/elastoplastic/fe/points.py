@@ -40,7 +40,7 @@ def _soil(cell: UnitCell, stratum: Stratum, here: Records) -> None:
     here["buoyancy"] = cell.case.ground.gamma_w * stratum.submerges
     if clay := stratum.clay:
         here["kappa"], here["lam"], here["mu"] = clay.kappa, clay.lam, clay.mu
-        here["past"] = np.log(past / initial)
+        here["past"], here["floor"] = np.log(past / initial), cell.slack
 
 
 def _flow(cell: UnitCell, stratum: Stratum, here: Records, installed: bool) -> None:

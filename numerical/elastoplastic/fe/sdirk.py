@@ -127,7 +127,8 @@ def advance(
             previous[i], now[i] = middle[i], end[i]
             rise = c.area * now[i].vertical + (1.0 - c.area) * now[i].soil
             share = 1.0 + rise / points[i].initial
-            if points[i].kappa > 0.0 and share < 0.5 and min(share, math.exp(now[i].x)) < c.lost:
+            own = math.exp(max(now[i].x, points[i].floor))
+            if points[i].kappa > 0.0 and share < 0.5 and min(share, own) < c.lost:
                 clock.trouble = points[i].z
         clock.age = span.length if h == left else clock.age + h
         clock.largest, last = largest, h

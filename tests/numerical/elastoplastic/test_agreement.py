@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from cellmodel.results import kinks
 from compare.campaigns.definition.loading import campaign_text, load_campaign
 
 METHODS = [method.name for method in stonecol.methods("elastoplastic")]
+CASES = Path(__file__).parent / "cases"
 each_method = pytest.mark.parametrize("method", METHODS)
 CLAY = {"thickness": "5 m", "unit_weight": "14 kN/m3", "e0": 2.5, "Cc": 0.8, "Cr": 0.08}
 REMOVED = [["0 d", "0 kPa"], ["20 d", "100 kPa"], ["400 d", "100 kPa"], ["410 d", "0 kPa"]]
@@ -43,14 +45,15 @@ def test_random_real_ground(campaign, number):
 
 
 @pytest.mark.parametrize(
-    "number, method, other",
-    [(102, "fe", "fd"), (127, "fe", "fd"), (126, "fd", "fe")],
-    ids=["in time, in peat", "in time, in a thin layer", "in depth"],
+    "name, method, other",
+    [
+        ("kink-in-peat", "fe", "fd"),
+        ("kink-in-thin-layer", "fe", "fd"),
+        ("kink-in-depth", "fd", "fe"),
+    ],
 )
-def test_the_estimate_holds_where_a_point_is_passing_its_preconsolidation(
-    campaign, number, method, other
-):
-    case = drawn(campaign, number)
+def test_the_estimate_holds_where_a_point_is_passing_its_preconsolidation(name, method, other):
+    case = CASES / f"{name}.toml"
     result = stonecol.solve(case, method=method)
     truth = stonecol.solve(case, method=other, tolerance=4e-4)
     assert stonecol.distance(result, truth) + truth.error <= result.error <= result.tolerance
@@ -75,13 +78,18 @@ def test_the_bundled_campaign_has_only_valid_cases(campaign):
     assert max(case.soil[0].e0 or 0 for case in cases) > 5
 
 
-@pytest.mark.parametrize(
-    "seed, number", [(31, 753), (47, 464)], ids=["passing σp", "at the start of unloading"]
-)
-def test_soil_and_stone_may_be_at_yield_together(seed, number):
-    """Newton's method then meets two kinks at once."""
-    tables = tomllib.loads(campaign_text("verification-real-ground"))
-    agree(drawn(load_campaign(tables | {"sample": tables["sample"] | {"seed": seed}}), number))
+@pytest.mark.parametrize("name", ["two-yields-loading", "two-yields-unloading", "sleeve-unloaded"])
+def test_several_laws_may_be_at_their_limits_together(name):
+    """Newton's method then meets their kinks at once."""
+    agree(CASES / f"{name}.toml")
+
+
+def test_a_column_takes_a_sudden_load_off_a_drained_seam_that_creeps():
+    agree(CASES / "creeping-seam.toml")
+
+
+def test_soil_that_hangs_on_its_column_may_lose_all_stress():
+    agree(CASES / "soil-cracks.toml")
 
 
 def test_a_sleeve_may_lift_all_stress_off_the_soil():

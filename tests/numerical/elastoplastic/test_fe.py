@@ -31,7 +31,7 @@ def record(dtype, **values):
 
 @inner
 def distorted(p, compression):
-    kept, growth = materials.distort(p, unknown(compression, 0))
+    kept, growth = materials.distort(p, unknown(compression, 0), unknown(0.0, 1), 0.0)
     return kept.value, growth.value
 
 
@@ -49,7 +49,7 @@ def test_wrights_function():
 @pytest.mark.parametrize("volume", [-0.02, 1e-7, 0.1])
 def test_shear_is_the_models_law_on_a_straight_path(volume):
     """dτ = 2G dC − τ dεp/κ, with two thirds of the strain plastic."""
-    p, stress, squeeze = record(POINT, kappa=0.02, K=0.4), 50.0, 0.01
+    p, stress, squeeze = record(POINT, kappa=0.02, K=0.4, floor=-3.0), 50.0, 0.01
 
     def rate(s, tau):
         today = stress * math.exp(s * volume / 3 / p.kappa)

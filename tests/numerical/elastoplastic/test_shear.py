@@ -113,6 +113,14 @@ def test_a_raft_on_a_column_that_bears_on_rock_is_equal_strain(method):
     assert result.final_soil == result.final_column
 
 
+def test_a_raft_does_not_pull_the_soil(method):
+    """Suction in the column shortens it less than the soil, which then leaves the raft."""
+    vacuum = {"history": [["0 d", "0 kPa"], ["1 d", "100 kPa"]], "membrane": True}
+    case = BARS.replace({"soil.kh": "1e-6 m/s", "soil.drained": False, "biot.top": "rigid"})
+    result = solve(case.replace({"load": {"vacuum": vacuum}}), method)
+    assert result.final_soil - result.final_column == pytest.approx(differential(0), rel=4e-3)
+
+
 def test_a_floating_tip_punches(method):
     """107.3 mm is by virtual work with no term left out; equal strain gives a tenth less."""
     case = BARE.replace({"biot.top": "rigid", "column.length": "4.5 m"})
