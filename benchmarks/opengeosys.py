@@ -20,29 +20,26 @@ from benchmarks.measuring import REFERENCE, reference_case
 from cellmodel.errors import SolverError
 from cellmodel.physics.continuum import Continuum, continuum
 from cellmodel.results.result import Result
-from numerical.biot_plastic import grid
-from numerical.biot_plastic.marching import March
-from numerical.biot_plastic.reading import measured
-from numerical.biot_plastic.record import Record
-from numerical.biot_plastic.space import Space
-from numerical.biot_plastic.system import System
+from numerical.biot_plastic import cell
+from numerical.biot_plastic.reading import Reading
+from numerical.fem.marching import March
+from numerical.fem.system import System
 from numerical.ogs.refinement import layout, run_level
 from stonecol_io.reports.tables import Table
 
-ACCURACY, TARGET = 0.01, 3
+ACCURACY, TARGET = 0.01, 10
 # (mesh, steps), from the coarsest. Each rung is 1.5 times as fine, and 0 is a method's first level.
 LADDER = list(product(range(-1, 3), range(-1, 3)))
 Attempt = Callable[[Continuum, int, int], tuple[Result, str]]
 
 
 def by_fe(ground: Continuum, mesh: int, steps: int) -> tuple[Result, str]:
-    space = Space(ground, grid.radii(ground, mesh), grid.depths(ground, mesh))
-    march = March(System(space), 1.5e-3 / 1.5 ** (3 * steps), math.inf)
-    path = march.run(math.inf, lambda _: None, True)
+    system = System(cell.problem(ground, mesh))
+    path = March(system, cell.scales(ground), 1.5e-3 / 1.5 ** (3 * steps)).run(math.inf)
     if path.stall:
         raise SolverError("fe found no equilibrium")
-    label = f"{space.shape[1]} × {space.shape[0]} Q2/Q1 elements, {path.steps} steps"
-    return measured(Record(path), ground.case), label
+    reading = Reading(ground, path)
+    return reading.measured(ground.case), str(reading)
 
 
 def by_ogs(ground: Continuum, mesh: int, steps: int) -> tuple[Result, str]:

@@ -81,6 +81,7 @@ if TYPE_CHECKING:
         register_model,
         unregister_method,
     )
+    from numerical.fem.laws.law import Law, register_law
     from stonecol.practice.calculation.solved import solve, write_report
     from stonecol.practice.design.design import Design, design
     from stonecol.practice.forecast import Extrapolation, Fit, PlateForecast, extrapolate, fit
@@ -129,6 +130,7 @@ _PUBLIC = {
     "compare.campaigns.runner": "Campaign campaign",
     "compare.solving.methods": "methods model_names register_method register_model "
     "unregister_method",
+    "numerical.fem.laws.law": "Law register_law",
     "cellmodel.inputs.section": "Section",
     "cellmodel.results.profiles": "depth_profiles",
     "stonecol.practice.calculation.solved": "solve write_report",

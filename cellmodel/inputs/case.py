@@ -140,6 +140,8 @@ class Case(CaseTable):
     def _default_model(self) -> str:
         """elastoplastic, unless the case has no Cc and a key that only another model takes."""
         load = self.load
+        if any(part and part.law for part in (self.column, *self.soil)):
+            return "biot-plastic"
         if any(soil.nonlinear for soil in self.soil) or self.installed_late or self.water_changes:
             return "elastoplastic"
         arches = load.arching or any(soil.cam_clay for soil in self.soil)

@@ -43,6 +43,7 @@ GLOSSARY: dict[str, dict[str, tuple[str, ...]]] = {
         "yields": ("Yields", "Otherwise the column is elastic, as a cemented one is."),
         "dilation_angle": ("Dilation angle", "At most the friction angle.", "°"),
         "cohesion": ("Cohesion", "Of a bound column; it needs a friction angle."),
+        "law": ("Own law", "The name of a law that a script has registered."),
     },
     "Clogging": {
         "core_ratio": ("Open core", "The open diameter / the column's diameter."),
@@ -98,6 +99,7 @@ GLOSSARY: dict[str, dict[str, tuple[str, ...]]] = {
         "su": ("Undrained strength", "Before loading; or a pair, for the top and the base."),
         "strength_ratio": ("Strength ratio", "Undrained strength / vertical effective stress."),
         "drained": ("Drained", "Open to the outside, so it has no excess pressure."),
+        "law": ("Own law", "The name of a law that a script has registered."),
     },
     "Load": {
         "pressure": ("Pressure", "Placed at once, and held."),

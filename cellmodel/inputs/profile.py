@@ -162,6 +162,7 @@ class Column(Material):
     cohesion: Stress | None = None
     encasement: Encasement | None = None
     yields: Switch = True
+    law: Text | None = None
 
     @validates(mode="after")
     def _complete(self) -> Self:
@@ -295,6 +296,7 @@ class Soil(Material):
     cohesion: Stress | None = None
     su: _Strengths | None = None  # undrained strength before loading
     drained: Switch = False  # open to the outside, with no excess pressure
+    law: Text | None = None  # one that `register_law` has added
 
     @property
     def nonlinear(self) -> bool:

@@ -28,8 +28,8 @@ _ALWAYS = (
     "ground", "soil.unit_weight", "soil.Cc", "soil.Cr", "soil.e0", "soil.OCR", "soil.POP",
     "soil.compression_ratio", "soil.recompression_ratio",
 )  # fmt: skip
-# Inputs that decide where water leaves, or what drives it. An answer without one is no answer,
-# so a model refuses it unless it names that very key in `reads` or `sets_aside`.
+# Inputs that decide where water leaves, what drives it, or a material. With one left out there is
+# no answer, so a model refuses it unless it names that very key in `reads` or `sets_aside`.
 _DECISIVE: dict[str, tuple[str, Callable[[Case], object]]] = {
     "drain": ("a [drain]", lambda case: case.drain),
     "drain.installed": ("a drain installed after the first load", lambda c: c.installed_late),
@@ -38,6 +38,8 @@ _DECISIVE: dict[str, tuple[str, Callable[[Case], object]]] = {
     "ground.water_table": ("a water table that changes", lambda case: case.water.top.peak),
     "ground.base_head": ("a head that changes", lambda case: case.water.base.peak),
     "load.vacuum": ("a vacuum", lambda case: case.suction.peak),
+    "soil.law": ("a law of your own", lambda case: any(soil.law for soil in case.soil)),
+    "column.law": ("a law of your own", lambda case: case.column and case.column.law),
 }
 # Shorthands for `Model.reads`.
 COLUMN_SIZE = (

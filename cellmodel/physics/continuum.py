@@ -5,16 +5,18 @@ a rectangle in (r, z). The equations stand in `cellmodel.models.biot_plastic`.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from cellmodel.inputs.case import Case
-from cellmodel.inputs.ground import Layer, Zone
+from cellmodel.inputs.ground import Layer, Medium, Zone
 from cellmodel.inputs.insitu import Clay
-from cellmodel.inputs.signals import Array
+from cellmodel.inputs.signals import Array, History
 from cellmodel.physics.elastoplastic import POISSON, Permeability, Stratum, unit_cell
+
+_LOOSE = 10.0  # times the soil's permeability
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,10 @@ class MohrCoulomb:
 
 @dataclass(frozen=True)
 class CamClay:
-    """Modified Cam-clay (Roscoe and Burland 1968), with λ, κ and μ as strain: 1 + e0 is constant.
+    """Modified Cam-clay's ellipse as a cap, shaped to give the oedometer's law; Mohr–Coulomb fails.
 
-    The bulk modulus is p′/κ. The ellipse through (p′, q) has the size p′ + q²/(M² p′).
+    λ, κ and μ are strains, and the bulk modulus is p′/κ. With η = 3(1 − K)/(1 + 2K) and
+    M² = η² + 3η, plastic strain at σh = K σv is vertical; with ν = K/(1 + K), so is elastic strain.
     """
 
     clay: Clay
@@ -47,27 +50,31 @@ class CamClay:
     reference_time: float  # the age of the isotache through σp
 
     @property
+    def K(self) -> float:
+        """At rest (Jaky 1944)."""
+        return 1 - math.sin(self.friction)
+
+    @property
     def M(self) -> float:
-        """q/p′ at the critical state, from the friction angle in triaxial compression."""
-        sine = math.sin(self.friction)
-        return 6 * sine / (3 - sine)
+        """The ellipse's height over its half width. It is no strength."""
+        eta = 3 * (1 - self.K) / (1 + 2 * self.K)
+        return math.sqrt(eta**2 + 3 * eta)
 
-    def size(self, vertical: Any, horizontal: Any) -> Any:
-        """Of the ellipse through a triaxial state."""
-        p = (vertical + 2 * horizontal) / 3
-        return p + (vertical - horizontal) ** 2 / (self.M**2 * p)
-
-    def past_size(self, initial: Any) -> Any:
-        """Of the ellipse through σp, with (1 − sin φ) σp horizontally, where σ0 is `initial`."""
-        past = self.clay.preconsolidation(initial, self.clay.top)
-        return self.size(past, (1 - math.sin(self.friction)) * past)
-
-    def initial_size(self, vertical: Any, horizontal: Any) -> Any:
-        """p′c before loading: `past_size`, enlarged where the initial stress lies outside it."""
-        return np.maximum(self.past_size(vertical), self.size(vertical, horizontal))
+    def size(self, vertical: Any) -> Any:
+        """p′ + q²/(M² p′), of the ellipse through a stress at rest."""
+        p, q = (1 + 2 * self.K) / 3, 1 - self.K
+        return vertical * (p + q**2 / (self.M**2 * p))
 
 
-Law = Elastic | MohrCoulomb | CamClay
+@dataclass(frozen=True)
+class Registered:
+    """A law that the user has added, and the key that names it."""
+
+    name: str
+    key: str
+
+
+Law = Elastic | MohrCoulomb | CamClay | Registered
 
 
 @dataclass(frozen=True)
@@ -79,12 +86,13 @@ class Block:
     bottom: float
     zone: Zone
     law: Law
-    K0: float  # initial radial and hoop stress over the vertical, in column and soil alike
-    drained: bool  # u = 0 throughout
+    K0: float  # initial radial and hoop stress over the vertical
+    drained: bool  # open to the outside throughout
     stone: bool  # part of the column, as its clogged ring is
     kh: Permeability  # read these through `softening` and `Continuum.permeability`
     kv: Permeability
     host: Clay | None  # the law of the soil at this depth, if it has Cc
+    early: "Block | None" = None  # as it is until a drain is installed
 
     @property
     def softening(self) -> tuple[float, float]:
@@ -100,12 +108,29 @@ class Membrane:
     strength: float  # T; it may be infinite
 
 
+@dataclass(frozen=True)
+class Fill:
+    """Dry material on the ground, which has no stiffness or strength until it is placed."""
+
+    law: MohrCoulomb
+    unit_weight: float
+    thickness: History
+    on_top: History  # a pressure
+    pond: History  # the depth of water on the ground, in which it weighs less
+    gamma_w: float
+
+    @property
+    def K0(self) -> float:
+        """As it is placed (Jaky 1944)."""
+        return 1 - math.sin(self.law.friction)
+
+
 @dataclass(frozen=True, eq=False)
 class Continuum:
     """The axis, the side and the base are on rollers; `case.biot` has the other supports.
 
-    u = 0 at the top, or only on the open core if it is sealed, and at a drained base. The initial
-    stress is taken to be in equilibrium, so only changes in stress need balancing.
+    Water leaves at the top, or only by the open core if that is sealed, and at a drained base. The
+    initial stress is taken to be in equilibrium, so only changes in stress need balancing.
     """
 
     case: Case
@@ -116,13 +141,29 @@ class Continuum:
     # The depth of the water table with `submerge`: γw × the settlement there pushes up on it.
     buoyant_depth: float | None = None
     end: float | None = None  # the time that "final" refers to; None if it is the drained state
+    fill: Fill | None = None  # None where the load is a pressure on the ground or a raft
+    finite_strain: bool = False
+    installed: float = 0.0  # when the drain goes in
 
     @property
     def linear(self) -> bool:
         """Whether the response is proportional to the load."""
-        return self.membrane is None and all(
-            isinstance(x.law, Elastic) and not any(x.softening) for x in self.blocks
+        plain = all(isinstance(x.law, Elastic) and not any(x.softening) for x in self.blocks)
+        return plain and not (self.membrane or self.fill or self.finite_strain)
+
+    @property
+    def parabolic(self) -> bool:
+        """Whether the open core is loose stone that yields, so that its sections stay parabolas.
+
+        A shear band is some ten stones thick, which is as much as a column's radius.
+        """
+        cores = [x for x in self.blocks if x.stone and x.zone.name == "column"]
+        return bool(cores) and all(
+            not isinstance(x.law, Elastic) and x.zone.kh > _LOOSE * self._soil(x).kh for x in cores
         )
+
+    def _soil(self, block: Block) -> Medium:
+        return self.case.ground.layer_at((block.top + block.bottom) / 2).soil
 
     def influence(self, z: Any) -> Array:
         """I(z). The load q acts on the top, and an even body force −q dI/dz upwards below it."""
@@ -130,15 +171,30 @@ class Continuum:
             return np.ones_like(z, dtype=float)
         return self.case.load.influence(z, self.case.ground.H)
 
+    def spreading(self, z: Any) -> Array:
+        """dI/dz."""
+        step = 1e-4 * z
+        return np.asarray((self.influence(z + step) - self.influence(z - step)) / (2 * step))
+
     def initial_stress(self, block: Block, z: Any) -> tuple[Array, Array]:
         """Vertical and horizontal. They are zero where no weight is given, and none is needed."""
         vertical = np.nan_to_num(self.case.initial_stress(z))
         return vertical, block.K0 * vertical
 
+    def preconsolidation(self, block: Block, z: Any) -> Array:
+        """σp, which is σ0 in a layer with no Cc."""
+        initial = self.initial_stress(block, z)[0]
+        return block.host.preconsolidation(initial, z) if block.host else initial
+
+    def thinning(self, block: Block) -> tuple[int, int]:
+        """The powers of 1 − εv in kh and kv, as they act over the initial thickness."""
+        if not self.finite_strain or _is_stone(block.zone):
+            return 0, 0
+        return 1 - block.kh.keeps_c, -1 - block.kv.keeps_c
+
     def permeability(self, block: Block, r: Any, z: Any) -> tuple[Array, Array]:
         """kh and kv before loading, in m/s, at places in a block."""
-        initial = self.initial_stress(block, z)[0]
-        past = block.host.preconsolidation(initial, z) if block.host else initial
+        initial, past = self.initial_stress(block, z)[0], self.preconsolidation(block, z)
         kh, kv = block.kh.initial(initial, past), block.kv.initial(initial, past)
         return kh * block.zone.kh_at(r) / block.kh.k, kv * block.zone.kv / block.kv.k
 
@@ -148,7 +204,13 @@ def continuum(case: Case) -> Continuum:
     cell, ground, blocks = unit_cell(case), case.ground, []
     for stratum in cell.strata:
         layer = ground.layer_at((stratum.top + stratum.bottom) / 2)
-        blocks += [_block(case, stratum, zone) for zone in layer.zones]
+        for zone in layer.zones:
+            block = _block(case, stratum, zone)
+            if cell.installed and zone.name in ("column", "smear"):
+                kh, kv = layer.soil.kh, layer.soil.kv
+                untouched = replace(zone, name="soil", kh=kh, kv=kv, kh_outer=None)
+                block = replace(block, early=_block(case, stratum, untouched))
+            blocks.append(block)
     sleeve, load = case.column and case.column.encasement, case.load
     return Continuum(
         case,
@@ -158,7 +220,21 @@ def continuum(case: Case) -> Continuum:
         spreads=bool(load.spread) or load.base_ratio != 1,
         buoyant_depth=next((stratum.top for stratum in cell.strata if stratum.submerges), None),
         end=cell.end,
+        fill=fill(case) if case.core and case.biot.top == "fill" and case.thickness.peak else None,
+        finite_strain=case.elastoplastic.finite_strain,
+        installed=cell.installed,
     )
+
+
+def fill(case: Case) -> Fill:
+    """A bare pressure is brought by the usual fill, unless it pulls."""
+    given, load = case.load.material, case.load
+    bulk, shear = given.E / (3 - 6 * given.nu), given.E / (2 + 2 * given.nu)
+    law = MohrCoulomb(bulk, shear, math.radians(given.friction_angle), 0.0, float(given.cohesion))
+    on_top, pond = case.history - case.history.positive(), History(())
+    if load.fill:
+        on_top, pond = History(load.on_top), case.water.pond
+    return Fill(law, float(given.unit_weight), case.thickness, on_top, pond, case.ground.gamma_w)
 
 
 def elastic_continuum(case: Case) -> Continuum:
@@ -191,7 +267,10 @@ def _block(case: Case, stratum: Stratum, zone: Zone) -> Block:
         kv = kh
     place = stratum.index, stratum.top, stratum.bottom, zone
     law, K0 = _law(case, stratum, zone), soil.K0 or 1.0
-    return Block(*place, law, K0, stratum.drained, _is_stone(zone), kh, kv, stratum.clay)
+    K0, stone = law.K if isinstance(law, CamClay) else K0, bool(case.column) and _is_stone(zone)
+    if name := case.column.law if case.column and stone else soil.law:
+        law = Registered(name, "column.law" if stone else f"soil[{stratum.index + 1}].law")
+    return Block(*place, law, K0, stratum.drained, stone, kh, kv, stratum.clay)
 
 
 def _law(case: Case, stratum: Stratum, zone: Zone) -> Law:
@@ -202,7 +281,8 @@ def _law(case: Case, stratum: Stratum, zone: Zone) -> Law:
         return MohrCoulomb(stone.bulk, stone.shear, stone.friction, stone.dilation, stone.cohesion)
     friction = math.radians(soil.friction_angle or 0.0)
     if stratum.clay:
-        nu = POISSON if soil.nu is None else soil.nu
+        K = 1 - math.sin(friction)
+        nu = K / (1 + K) if soil.nu is None else soil.nu
         return CamClay(stratum.clay, nu, friction, float(case.elastoplastic.reference_time))
     if friction:
         return MohrCoulomb(*_moduli(zone), friction, 0.0, float(soil.cohesion or 0.0))

@@ -11,7 +11,7 @@ STATES = ("elastic", "hardening", "failure")  # the meaning of 0, 1 and 2 in `Sn
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """Arrays by element, and then by its nine nodes or its nine Gauss points, in m and kPa.
+    """Arrays by element, and then by its nine nodes or its Gauss points, in m and kPa.
 
     Nodes are the corners, the middles of the sides and the centre. Stress and strain are positive
     in compression, and ordered (r, z, θ, rz) with engineering shear strain.
@@ -19,7 +19,7 @@ class Snapshot:
 
     time: float
     stone: np.ndarray  # whether each element is part of the column
-    layer: np.ndarray  # the number of its [[soil]] table, from 1
+    layer: np.ndarray  # the number of its [[soil]] table, from 1; 0 in the fill
     nodes: Array  # r and z
     displacement: Array  # outward and downward, at the nodes
     pore_pressure: Array  # the excess, at the nodes

@@ -1,6 +1,6 @@
-"""Coupled consolidation stepped in time: `fe` of `biot-plastic`, and `stepped` of `biot`.
+"""The unit cell on `numerical.fem`: `fe` of `biot-plastic`, and `stepped` of `biot`.
 
-kernels, grid → space → system → newton → marching → levels, record → reading → refinement
+grid, materials → cell → levels → reading, failure → refinement
 """
 
 from numerical.biot_plastic.refinement import biot, biot_plastic

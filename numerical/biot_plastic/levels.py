@@ -8,15 +8,16 @@ from cellmodel import progress
 from cellmodel.errors import Unsupported
 from cellmodel.physics.continuum import Continuum
 from cellmodel.physics.timescales import load_knots
-from numerical.biot_plastic import grid
-from numerical.biot_plastic.marching import March, Path
-from numerical.biot_plastic.space import Space
-from numerical.biot_plastic.system import System
+from numerical.biot_plastic import cell
+from numerical.fem.marching import March, Path
+from numerical.fem.mesh import GROWTH
+from numerical.fem.space import Space
+from numerical.fem.system import System
 
 # The error allowed in each step of the first level. Where the ground yields, shorter steps cost
 # little, because each needs fewer factorisations.
 _STEP_ERROR = {"linear": 4e-3, "yielding": 1.5e-3}
-_WORK = 1.5e9  # unknowns × bandwidth × factorisations, on one level: two or three minutes
+_WORK = 2e7  # elements × factorisations, on one level: two or three minutes
 _STORED = 2.5e8  # bytes of steps kept, on one level
 _MOST_LAYERS, _MOST_KNOTS = 12, 60
 
@@ -37,29 +38,27 @@ class Levels:
         """Ask for each level in turn. None if it is past the limits; the first two never are."""
         with self._lock:
             if level == len(self._paths):
-                space, last = self._space(level), self._paths[-1:]
-                if level > 1 and not _affordable(space, last[0]):
+                system = System(cell.problem(self.ground, level))
+                if level > 1 and not _affordable(system.space, self._paths[-1]):
                     return None
-                what = f"mesh {level + 1}, {len(space.r):,} elements"
-                most = _WORK / (space.size * space.bandwidth)
-                self._paths.append(self._march(space, level, what, most))
+                elements = len(system.space.places)
+                what = f"mesh {level + 1}, {elements:,} elements"
+                self._paths.append(self._march(system, level, what, _WORK / elements))
             return self._paths[level]
 
     @cached_property
     def unloaded(self) -> Path:
         """The creep that would happen with no load at all, on the first mesh."""
-        return self._march(self._space(0), 1, "creep with no load", math.inf, loaded=False)
+        system = System(cell.problem(self.ground, 0, loaded=False))
+        return self._march(system, 1, "creep with no load", math.inf)
 
-    def _space(self, level: int) -> Space:
-        return Space(self.ground, grid.radii(self.ground, level), grid.depths(self.ground, level))
-
-    def _march(self, space: Space, level: int, what: str, most: float, loaded: bool = True) -> Path:
+    def _march(self, system: System, level: int, what: str, most: float) -> Path:
         first = _STEP_ERROR["linear" if self.ground.linear else "yielding"]
-        march = March(System(space), first / grid.GROWTH ** (3 * level), most)
-        return march.run(self.end, partial(progress.report, what), loaded)
+        march = March(system, cell.scales(self.ground), first / GROWTH ** (3 * level), most)
+        return march.run(self.end, partial(progress.report, what))
 
 
 def _affordable(space: Space, last: Path) -> bool:
-    work = space.size * space.bandwidth * 2 * last.factorisations
-    stored = (8 * space.size + 20 * space.r.size) * grid.GROWTH * last.steps
+    work = len(space.places) * 2 * last.factorisations
+    stored = (8 * space.size + 24 * space.x.size) * GROWTH * last.steps
     return work <= _WORK and stored <= _STORED

@@ -30,6 +30,7 @@ def law(ground: Continuum, block: Block, fineness: float) -> Law:
     own = block.law
     if isinstance(own, CamClay):
         return _cam_clay(ground, block, own)
+    assert isinstance(own, Elastic | MohrCoulomb)
     E = 9 * own.bulk * own.shear / (3 * own.bulk + own.shear)
     nu = E / (2 * own.shear) - 1
     if isinstance(own, Elastic):
@@ -57,7 +58,7 @@ def _strength(ground: Continuum, own: MohrCoulomb, fineness: float) -> dict[str,
     if ground.case.ground.axisymmetric:  # the stress sits on the edge; in plane strain, on a face
         angles = [angle_for_edge(angle, transition) for angle in angles]
     # OpenGeoSys needs zero stress inside the surface, so the apex lies beyond its rounding.
-    rounding = 1e-3 * ground.case.history.peak / fineness**2
+    rounding = 1e-3 * ground.case.drive / fineness**2
     apex = max(own.cohesion / math.tan(own.friction), 1.05 * rounding)
     return {
         "Cohesion": apex * math.tan(angles[0]),
@@ -93,18 +94,18 @@ def angle_for_edge(angle: float, transition: float) -> float:
 def _cam_clay(ground: Continuum, block: Block, own: CamClay) -> Law:
     """λ and κ are strains here, and so are multiplied by a volume ratio that is only nominal."""
     ratio, vertical = 10.0, _vertical_stress(ground, block)
-    OCR, POP = own.clay.soil.at("OCR", 0, 1.0), own.clay.soil.at("POP", 0)
-    past = f"({_text(OCR)}*{vertical}+{_text(POP)})"
-    sizes = own.size(1.0, 1 - math.sin(own.friction)), own.size(1.0, block.K0)
+    down = f"(-y-{_text(own.clay.top)})/{_text(own.clay.soil.thickness)}"
+    ends = own.clay.soil.ends("OCR", 1.0), own.clay.soil.ends("POP")
+    OCR, POP = (f"({_text(top)}+({_text(base - top)})*{down})" for top, base in ends)
     constants: dict[str, Value] = {
         "PoissonRatio": own.nu,
         "CriticalStateLineSlope": own.M,
         "SwellingLineSlope": ratio * own.clay.kappa,
         "VirginConsolidationLineSlope": ratio * own.clay.lam,
-        "CharacteristicPreConsolidationPressure": ground.case.history.peak,
+        "CharacteristicPreConsolidationPressure": ground.case.drive,
         "InitialVolumeRatio": ratio,
     }
-    size = f"max({_text(sizes[0])}*{past},{_text(sizes[1])}*{vertical})"
+    size = f"{_text((1 + 1e-6) * own.size(1.0))}*({OCR}*{vertical}+{POP})"
     state: dict[str, Value] = {"PreConsolidationPressure": size, "VolumeRatio": ratio}
     # ModCamClay_semiExpl settles 6 % less in an oedometer, however short the steps.
     return Law("ModCamClay_semiExpl_absP", constants, True, state)
@@ -113,8 +114,9 @@ def _cam_clay(ground: Continuum, block: Block, own: CamClay) -> Law:
 def initial_stress(ground: Continuum) -> tuple[str, ...]:
     """Its four components. Elastic ground does not feel it, and may have none."""
     horizontal = vertical = "0"
-    for block in {x.top: x for x in ground.blocks if not isinstance(x.law, Elastic)}.values():
+    for block in (x for x in ground.blocks if not isinstance(x.law, Elastic)):
         within = f"if(-y>{_text(block.top)} and -y<={_text(block.bottom)}"
+        within += f" and x>{_text(block.zone.inner)}"
         stress = _vertical_stress(ground, block)
         vertical = f"{within},-{stress},{vertical})"
         horizontal = f"{within},-{_text(block.K0)}*{stress},{horizontal})"

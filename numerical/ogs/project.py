@@ -59,7 +59,9 @@ class _Project:
         self.meshes, self.parameters, self.curves = (
             _add(self.root, tag) for tag in ("meshes", "parameters", "curves")
         )
-        self.clay = any(isinstance(x.law, CamClay) or any(x.softening) for x in self.ground.blocks)
+        self.clay = self.ground.finite_strain or any(
+            isinstance(x.law, CamClay) or any(x.softening) for x in self.ground.blocks
+        )
         self.clock = np.arange(len(steps.lengths) + 1)
 
     def write(self, fineness: float, stops: Any) -> None:
@@ -162,9 +164,13 @@ class _Project:
             )
             if self.clay:
                 own += _constants(saturation=1, relative_permeability=1, bishops_effective_stress=1)
-            if porous and any(softening := blocks[int(owner)].softening):
-                pairs = zip(k, map(float, softening), strict=True)
-                formulas = [f"{k0!r}*exp({s!r}*volumetric_strain)" for k0, s in pairs]
+            if porous and self.clay:
+                block = blocks[int(owner)]
+                laws = zip(k, block.softening, self.ground.thinning(block), strict=True)
+                formulas = [
+                    f"{k0!r}*exp({float(s)!r}*volumetric_strain)*max(1+volumetric_strain,0.05)^({n})"
+                    for k0, s, n in laws
+                ]
                 value = {"expression": formulas}
                 own += [{"name": "permeability", "type": "Function", "value": value}]
             else:

@@ -14,7 +14,7 @@ _MOST_LAYERS, _MOST_KNOTS = 20, 50
 def installed(case: Case) -> None:
     found = find_spec("ogs")
     if not (found and found.origin and found.submodule_search_locations):  # not a user's ogs.py
-        cause = 'OpenGeoSys is not installed (pip install "stonecol[ogs]" brings it)'
+        cause = 'OpenGeoSys is not installed (pip install ".[ogs]" brings it)'
         raise Unsupported(cause, "method")
 
 
@@ -38,6 +38,12 @@ def known_materials(case: Case) -> None:
             raise Unsupported("OpenGeoSys has no Cam-clay that creeps", key)
     if case.column and case.column.encasement:
         raise Unsupported("OpenGeoSys has no membrane that can go slack", "column.encasement")
+    if case.core and case.biot.top == "fill":
+        raise Unsupported("it builds no fill", "biot.top")
+    if case.drain or case.load.vacuum or case.water_changes:
+        raise Unsupported("it takes no drain, vacuum or changing water", "load")
+    if any(part and part.law for part in (case.column, *case.soil)):
+        raise Unsupported("OpenGeoSys cannot run a law of your own", "law")
 
 
 def time_limit() -> float:

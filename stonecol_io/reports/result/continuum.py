@@ -34,7 +34,7 @@ def continuum_chapters(survey: Survey) -> list[Chapter]:
     loaded = _most_pressed(survey)
     chapters = [
         Chapter("Deformation and yield", [_mesh(survey, loaded, shown[-1])]),
-        Chapter("Inside the cell", [_contours(survey, loaded, shown[-1])]),
+        Chapter("Inside the cell", [_contours(survey, _ground(loaded), _ground(shown[-1]))]),
     ]
     if survey.result.case.column:
         chapters.append(Chapter("Along the column", [_column(survey, shown)]))
@@ -54,6 +54,12 @@ def _shown(survey: Survey) -> list[Snapshot]:
 def _most_pressed(survey: Survey) -> Snapshot:
     """When the soil's mean pore pressure is greatest."""
     return survey.smooth.fields(survey.smooth.times[survey.curves["u_soil_kPa"].argmax()])
+
+
+def _ground(fields: Snapshot) -> Snapshot:
+    """Without the fill."""
+    arrays = {name: x for name, x in vars(fields).items() if name != "time"}
+    return Snapshot(fields.time, **{name: x[fields.layer > 0] for name, x in arrays.items()})
 
 
 def _days(*fields: Snapshot) -> list[str]:
@@ -83,7 +89,9 @@ class _Cell:
 
         from stonecol_io.reports.drawing import colour, legend
 
-        fills = np.where(self.fields.stone, "#c9ced4", "#f3ecdd")
+        fills = np.select(
+            [self.fields.stone, self.fields.layer == 0], ["#c9ced4", "#e3d2a8"], "#f3ecdd"
+        )
         lines = "#555555" if self.magnified else "face"
         style: dict[str, Any] = {"facecolors": fills, "edgecolors": lines, "linewidths": 0.3}
         axes.add_collection(PolyCollection(list(self._nodes[:, _OUTLINE]), **style))
@@ -117,8 +125,8 @@ def _mesh(survey: Survey, loaded: Snapshot, last: Snapshot) -> Figure:
     scale = "at true scale" if factor == 1 else f"magnified {factor:,} times"
     caption = (
         f"The deformed mesh, with displacements {scale}, and the plastic points: when the pore "
-        "pressure is greatest, and at the end. Failure is Mohr–Coulomb's, or Cam-clay's at or past "
-        f"the critical state; hardening is clay past its preconsolidation. {_STRETCHED}"
+        "pressure is greatest, and at the end. Failure is Mohr–Coulomb's, and "
+        f"hardening is clay past its preconsolidation. {_STRETCHED}"
     )
     return Figure("deformed-mesh", caption, panels, across=4, size=_TALL)
 
@@ -162,12 +170,12 @@ def _column(survey: Survey, shown: Sequence[Snapshot]) -> Figure:
     ground = case.ground
     for i, (fields, day) in enumerate(zip(shown, _days(*shown), strict=True)):
         r, z, outward = _gridded(fields.nodes, fields.displacement[..., 0])
-        along = z <= ground.length * (1 + 1e-9)
+        along = (z >= 0) & (z <= ground.length * (1 + 1e-9))
         bulges.append(Series(day, 1000 * outward[along, np.abs(r - ground.a).argmin()], z[along]))
         # Yielding scatters the stress within an element; its mean is what equilibrium holds to.
         centres = np.broadcast_to(fields.nodes[:, 8:], fields.points.shape)
         r, z, force = _gridded(centres, fields.volume * fields.total_stress)
-        volume, along = _gridded(centres, fields.volume)[2], z < ground.length
+        volume, along = _gridded(centres, fields.volume)[2], (z > 0) & (z < ground.length)
         column, soil = (
             force[along][:, side].sum(axis=1) / volume[along][:, side].sum(axis=1)
             for side in (r < ground.a, r > ground.a)
@@ -196,7 +204,7 @@ def _stress_paths(survey: Survey) -> list[Figure]:
     depths = sorted((layer.top + layer.bottom) / 2 for layer in layers)
     depths = [ground.H / 4, 3 * ground.H / 4] if ground.uniform else depths
     times = smooth.times[: survey.shown[-1] + 1]
-    first = smooth.fields(times[0])
+    first = _ground(smooth.fields(times[0]))
     places = {"Soil": [((ground.a + ground.b) / 2, z) for z in depths]}
     if case.column:
         places["Column"] = [(ground.a / 2, z) for z in depths if z < ground.length]
@@ -209,7 +217,8 @@ def _stress_paths(survey: Survey) -> list[Figure]:
     rows = [row for some in chosen.values() for row in some]
     history = [first.initial_stress.reshape(-1, 4)[rows]]
     history += [
-        smooth.fields(t).stress.reshape(-1, 4)[rows] for t in times[:: 1 + len(times) // 150]
+        _ground(smooth.fields(t)).stress.reshape(-1, 4)[rows]
+        for t in times[:: 1 + len(times) // 150]
     ]
     stress, blocks = np.array(history), continuum(case).blocks
     panels = []
@@ -221,18 +230,17 @@ def _stress_paths(survey: Survey) -> list[Figure]:
             law = next(x.law for x in blocks if z < x.bottom and r < x.zone.outer)
             series.append(Series(f"z = {amount(z, 'length', 2)}", p, q, colour=i))
             series.append(Series("start", p[:1], q[:1], "markers", i, legend=False))
-            series += _surfaces(law, path[0], 1.1 * p.max(), i)
+            series += _surfaces(law, z, path[0], 1.1 * p.max(), i)
         axes = "Mean effective stress, p′ (kPa)", "Deviator stress, q (kPa)"
         panels.append(Curves(*axes, series, name, xlim=(0, None), ylim=(0, None)))
     caption = (
         "Effective stress paths halfway across the soil and the column, each from its circle. "
-        "Dashed lines are failure in triaxial compression, or Cam-clay's critical state; dotted "
-        "ones are its first ellipses."
+        "Dashed lines are failure in triaxial compression; dotted ones are the clay's first caps."
     )
     return [Figure("stress-paths", caption, panels)]
 
 
-def _surfaces(law: Law, initial: Array, reach: float, colour: int) -> list[Series]:
+def _surfaces(law: Law, z: float, initial: Array, reach: float, colour: int) -> list[Series]:
     if not isinstance(law, CamClay | MohrCoulomb):
         return []
     sine, p = math.sin(law.friction), np.array([0.0, reach])
@@ -241,7 +249,7 @@ def _surfaces(law: Law, initial: Array, reach: float, colour: int) -> list[Serie
         Series("failure", p, 6 * (p * sine + bond) / (3 - sine), "dashed", colour, legend=False)
     ]
     if isinstance(law, CamClay):
-        size, angle = law.initial_size(initial[1], initial[0]), np.linspace(0, np.pi, 41)
+        size, angle = law.size(law.clay.preconsolidation(initial[1], z)), np.linspace(0, np.pi, 41)
         p, q = size * (1 - np.cos(angle)) / 2, law.M * size * np.sin(angle) / 2
         lines.append(Series("first ellipse", p, q, "dotted", colour, legend=False))
     return lines

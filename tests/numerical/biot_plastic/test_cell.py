@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from scipy.optimize import brentq
 from support import REFERENCE, reference_case
 
 import stonecol
@@ -93,53 +92,95 @@ def test_a_yielding_wall_in_plane_strain_has_its_closed_form():
     assert result.extra["plastic_share"][0] == pytest.approx(1)
 
 
-def at_rest():
-    """K0 on the virgin line of the clay below, whose M is 1.2."""
-    elastic = 0.15 * 2 * 1.3 / (9 * 0.4)
-    eta = brentq(lambda x: elastic * x + 0.85 * 2 * x / (1.2**2 - x**2) - 2 / 3, 0, 1)
-    return (3 - eta) / (3 + 2 * eta)
-
-
-def ellipse(K0):
-    return (1 + 2 * K0) / 3 + (1 - K0) ** 2 / (1.2**2 * (1 + 2 * K0) / 3)
-
-
-# The ellipse of σp is drawn with 1 − sin φ, so an oedometer meets it at this multiple of σp.
-YIELDS = ellipse(0.5) / ellipse(at_rest())
-
-
 def oedometer(**soil):
-    """Weightless Cam-clay, loaded from 100 to 250 kPa."""
-    layer = {"thickness": "2 m", "effective_unit_weight": "1e-4 kN/m3", "cv": "2 m2/yr", "nu": 0.3}
+    """Weightless clay, loaded from 100 to 250 kPa."""
+    layer = {"thickness": "2 m", "effective_unit_weight": "1e-4 kN/m3", "cv": "2 m2/yr"}
     layer |= {"compression_ratio": 0.2, "recompression_ratio": 0.03, "friction_angle": 30}
     return stonecol.Case(
         model="biot-plastic",
         ground={"surface_pressure": "100 kPa"},
-        soil=[layer | {"K0": at_rest()} | soil],
+        soil=[layer | soil],
         load={"pressure": "150 kPa"},
     )
 
 
-VIRGIN = 2 * (0.2 * math.log10(2.5) - 0.17 * math.log10(YIELDS))
-
-
-def test_cam_clay_with_no_column_consolidates_as_the_oedometer_law():
-    """`elastoplastic` solves that law, given the stress at which the ellipse is met."""
-    case = oedometer(cv=None, kv="1e-9 m/s", Ck=0.5, e0=1.5).with_output(np.logspace(5, 8, 7))
-    ours = stonecol.solve(case, tolerance=3e-3)
-    theirs = stonecol.solve(case.replace({"soil.OCR": YIELDS}), "elastoplastic", tolerance=5e-4)
-    assert ours.final_settlement == pytest.approx(VIRGIN, rel=3e-3)
-    assert ours.settlement_mean == pytest.approx(theirs.settlement_mean, abs=5e-3 * VIRGIN)
-    assert ours.u_soil == pytest.approx(theirs.u_soil, abs=5e-3 * 150)
-
-
 def test_drained_creep_with_no_column_follows_the_isotaches():
-    days = np.array([10.0, 100, 1000, 10000])
+    days, virgin = np.array([10.0, 100, 1000, 10000]), 2 * 0.2 * math.log10(2.5)
     case = oedometer(creep_ratio=0.008, drained=True).with_output(days * DAY)
     result = stonecol.solve(case, tolerance=3e-3)
-    assert result.settlement_mean == pytest.approx(VIRGIN + 2 * 0.008 * np.log10(days), rel=3e-3)
-    background = 2 * 0.008 * np.log10(1 + days * YIELDS ** (-0.17 / 0.008))
-    assert result.extra["settlement_background_m"] == pytest.approx(background, abs=3e-3 * VIRGIN)
+    assert result.settlement_mean == pytest.approx(virgin + 2 * 0.008 * np.log10(days), rel=3e-3)
+    background = 2 * 0.008 * np.log10(1 + days)
+    assert result.extra["settlement_background_m"] == pytest.approx(background, abs=3e-3 * virgin)
+
+
+CLAY = {"thickness": "5 m", "unit_weight": "15 kN/m3", "e0": 2.0, "Cc": 0.8, "Cr": 0.1}
+CLAY |= {"cv": "2 m2/yr", "ch": "3 m2/yr", "OCR": 1.5}
+NATURAL = stonecol.Case(
+    model="biot-plastic",
+    soil=[CLAY],
+    load={"history": history((0, 0), (40, 90), (900, 90), (920, 40))},
+    output={"times": ["40 d", "300 d", "900 d", "920 d", "2000 d", "9000 d"]},
+)
+FALLS = [["0 d", "0.5 m"], ["100 d", "2 m"]]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"soil.OCR": 1},
+        {"soil.OCR": 4, "soil.friction_angle": 32, "soil.K0": 0.6},
+        {"soil.OCR": 2, "soil.Calpha": 0.03, "soil.cv": None, "soil.kv": "1e-9 m/s"},
+        {"soil.OCR": [4, 1.2], "elastoplastic.finite_strain": False},
+        {"load.submerge": True, "load.history": history((0, 0), (9, 12))}
+        | {"load.vacuum": {"history": history((0, 0), (5, 80)), "membrane": True}},
+        {"ground.water_table": FALLS, "cell.base": "drained", "ground.base_head": "0 m"},
+        {"ground.water_table": [["0 d", "2 m"], ["1000 d", "2 m"], ["1100 d", "-1 m"]]},
+        {"cell.base": "drained", "ground.base_head": [["0 d", "0 m"], ["0 d", "-3 m"]]},
+        {"soil.Cc": 1.15, "soil.OCR": 1, "load.history": history((0, 0), (300, 150))},
+    ],
+    ids=["normal", "stiff", "creep", "varying", "sunk", "falling", "flooded", "pumped", "closing"],
+)
+def test_with_no_column_the_ground_is_that_of_elastoplastic(changes):
+    case = NATURAL.replace(changes)
+    ours, theirs = stonecol.solve(case), stonecol.solve(case, "elastoplastic")
+    assert stonecol.distance(ours, theirs) <= min(ours.error + theirs.error, 0.01)
+    assert ours.final_settlement == pytest.approx(theirs.final_settlement, rel=0.01)
+
+
+def test_finite_strain_meets_fox_and_pu():
+    """Their table 1, second-hand: 10 m of weightless clay, loaded from 40 to 440 kPa."""
+    k = 2e-8 * 10 ** ((2.7 - 4.3) / 1.3)
+    clay = {"thickness": "10 m", "effective_unit_weight": "1e-6 kN/m3", "e0": 2.7, "Cc": 1.0}
+    case = stonecol.Case(
+        model="biot-plastic",
+        cell={"base": "drained"},
+        ground={"surface_pressure": "40 kPa"},
+        soil=[clay | {"Cr": 0.1, "Ck": 1.3, "kv": f"{k} m/s"}],
+        load={"pressure": "400 kPa"},
+    ).with_output(365 * DAY * np.array([0.5, 1, 2, 5, 10, 20, 60]))
+    expected = [0.679, 0.961, 1.358, 2.113, 2.642, 2.806, 2.815]
+    assert stonecol.solve(case, tolerance=3e-3).settlement_mean == pytest.approx(expected, rel=3e-3)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"drain.discharge_capacity": "20 m3/yr", "drain.installed": "60 d"},
+        {"drain.length": "4 m", "load.vacuum": {"history": history((0, 0), (5, 60))}},
+        {"drain.installed": "200 d", "cell.top": "impervious"},
+    ],
+    ids=["late, with well resistance", "short, with suction", "late, sealed"],
+)
+def test_drains_in_linear_ground_are_near_those_of_the_quick_cell(changes):
+    """That has equal strain and Barron's profile, so they are not quite one problem."""
+    soil = {"thickness": "5 m", "M": "1.5 MPa", "cv": "1 m2/yr", "ch": "2 m2/yr"}
+    drain = {"width": "100 mm", "thickness": "4 mm"}
+    case = NATURAL.replace({"soil": [soil], "drain": drain, "cell.radius": "0.7 m"}).replace(
+        changes
+    )
+    ours, theirs = stonecol.solve(case, tolerance=0.03), stonecol.solve(case, "elastoplastic")
+    largest = theirs.settlement_mean.max()
+    assert ours.settlement_mean == pytest.approx(theirs.settlement_mean, abs=0.02 * largest)
 
 
 def test_spread_submerging_and_an_open_layer_with_no_column_are_one_dimensional():

@@ -1,7 +1,6 @@
 """Collapse, localisation, the size limits, progress, and the honesty of the error estimate."""
 
 import math
-import re
 
 import numpy as np
 import pytest
@@ -10,13 +9,12 @@ from support import cli, reference_case
 
 import stonecol
 from cellmodel import progress
-from cellmodel.errors import Collapse, Unsupported
+from cellmodel.errors import Collapse, InputError
 from cellmodel.inputs.units import DAY
 from cellmodel.physics.continuum import continuum
 from cellmodel.results.accuracy import change
 from numerical.biot_plastic.levels import Levels
-from numerical.biot_plastic.reading import measured
-from numerical.biot_plastic.record import Record
+from numerical.biot_plastic.reading import Reading
 
 CELL = reference_case("cam-clay-cell").replace({"soil.thickness": "3 m"})
 # All the load on a column in soil with next to no strength.
@@ -51,9 +49,9 @@ def test_soil_that_slides_down_the_wall_is_reported_and_still_solved():
     reports = []
     with progress.listening(lambda what, done: reports.append((what, done))):
         result = stonecol.solve(case, tolerance=0.1)
-    (note,) = (note for note in result.notes if "localises" in note)
-    day, load, r, z = map(float, re.findall(r"\d+\.?\d*", note)[:4])
-    assert load == pytest.approx(min(10 * day, 100), rel=1e-2)
+    (note,) = (note for note in result.notes if note.kind == "localised")
+    time, load, r, z = (note.quantities[name] for name in ("time", "load", "r", "z"))
+    assert load == pytest.approx(min(10 * time / DAY, 100), rel=1e-2)
     assert (r, z) == pytest.approx((0.4, 0.0), abs=0.05)
     assert result.error <= 0.1
     shares = [done for what, done in reports if what.startswith("mesh 2")]
@@ -70,11 +68,12 @@ def test_soil_that_slides_down_the_wall_is_reported_and_still_solved():
             {"load.history": [[f"{i} d", f"{i + i % 2} kPa"] for i in range(70)]},
             "at most 60 changes of load",
         ),
-        ({"soil.Calpha": 0.02, "soil.K0": 0.3}, "would fail unloaded"),
+        ({"soil.law": "unheard-of"}, "no law that"),
+        ({"soil": WEAK.to_dict()["soil"], "soil.K0": 0.5}, "would fail unloaded"),
     ],
 )
 def test_what_cannot_be_solved_is_refused(changes, cause):
-    with pytest.raises(Unsupported, match=cause):
+    with pytest.raises(InputError, match=cause):
         stonecol.solve(CELL.replace(changes))
 
 
@@ -86,4 +85,4 @@ def test_the_estimate_bounds_the_gap_to_a_finer_solution(seed):
     levels = Levels(ground, max(ground.end, case.times[-1]) if ground.end else np.inf)
     paths = [levels.path(level) for level in range(len(result.refinement) + 2)]
     finest = next(path for path in reversed(paths) if path and not path.stall)
-    assert 0 < change(result, measured(Record(finest), case)) <= result.error
+    assert 0 < change(result, Reading(ground, finest).measured(case)) <= result.error

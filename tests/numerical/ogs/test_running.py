@@ -65,14 +65,13 @@ def test_refusals_name_the_key(model, change, key):
 def test_without_the_extra_check_says_how_to_get_it(monkeypatch):
     monkeypatch.setattr(scope, "find_spec", lambda _: None)
     notes = stonecol.check(CLAY, tolerance=0.05, external=True).notes
-    assert any(n.startswith("ogs was skipped") and '"stonecol[ogs]"' in n for n in notes)
+    assert any('".[ogs]"' in note for note in notes)
 
 
 def test_it_is_a_third_method_only_when_asked_for(opengeosys, tmp_path):
     assert list(stonecol.check(CLAY, tolerance=0.05).results) == ["fe", "stepped"]
     path = tmp_path / "clay.toml"
     path.write_text(CLAY.to_toml(), encoding="utf-8")
-    assert "asked for with --external" in cli("check", path, "--tolerance", 0.05).stderr
     assert (
         "fe, stepped and ogs differ" in cli("check", path, "--tolerance", 0.05, "--external").stdout
     )

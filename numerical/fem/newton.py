@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cellmodel.inputs.signals import Array
-from numerical.biot_plastic.system import Step, System, Trial
+from numerical.fem.system import Step, System, Trial
 
 _LEAST_STIFFENING = 1e-3
 _ITERATIONS = 50
@@ -24,12 +24,11 @@ class Newton:
         self.system, self.factorisations = system, 0
         self._solve: Callable[[Array], Array] | None = None
         self._dt, self._stiffening = 0.0, _LEAST_STIFFENING
-        self._band = np.empty((system.space.size, 3 * system.space.bandwidth + 1))
 
     def converge(self, step: Step, guess: Array, size: Callable[[Array], float]) -> Trial | None:
         """The solution, once the `size` of a correction is below 1; None if it is not found."""
         trial = self.system.evaluate(step, guess)
-        scale = self.system.scale(trial)
+        scale = self.system.scale(step, trial)
         if not np.isfinite(scale @ trial.residual):
             return None
         if not self._dt / _SAME_STEP <= step.dt <= _SAME_STEP * self._dt:
@@ -39,9 +38,7 @@ class Newton:
         for iteration in range(_ITERATIONS):
             fresh = self._solve is None
             if self._solve is None:
-                self._solve = self.system.factorise(
-                    step, trial, scale, self._stiffening, self._band
-                )
+                self._solve = self.system.factorise(step, trial, scale, self._stiffening)
                 self._dt, self.factorisations, history = step.dt, self.factorisations + 1, []
             correction = self._solve(-trial.residual)
             left = size(correction)
@@ -74,6 +71,7 @@ def _anderson(history: list[tuple[Array, Array]], scale: Array) -> Array:
     if len(history) == 1 or not np.isfinite(corrections).all():
         return corrections[-1]
     changes = np.diff(corrections, axis=0)
-    scaled = changes / scale
-    blend = np.linalg.lstsq(scaled @ scaled.T, scaled @ (corrections[-1] / scale), rcond=1e-10)[0]
+    weights = np.divide(1, scale, out=np.zeros_like(scale), where=scale > 0)
+    scaled = changes * weights
+    blend = np.linalg.lstsq(scaled @ scaled.T, scaled @ (corrections[-1] * weights), rcond=1e-10)[0]
     return corrections[-1] - blend @ (np.diff(x, axis=0) + changes)

@@ -1,0 +1,77 @@
+"""A case's blocks and fill, as the finite elements take them."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from cellmodel.errors import InputError, excerpt, suggestion
+from cellmodel.inputs.signals import Array
+from cellmodel.physics import continuum
+from cellmodel.physics.continuum import Block, Continuum, Fill
+from cellmodel.physics.elastoplastic import OPEN_VOIDS, voids
+from numerical.fem.laws.law import Law, registered
+from numerical.fem.laws.mohr_coulomb import Elastic, MohrCoulomb
+from numerical.fem.laws.soft_clay import SoftClay
+from numerical.fem.mesh import Box, Where
+from numerical.fem.problem import BodyForce, Flow, Lift, Material, Moment
+
+
+def law(given: continuum.Law) -> Law:
+    match given:
+        case continuum.CamClay(clay=clay):
+            shape = given.M, given.K, given.nu, given.friction
+            closing = (1 - OPEN_VOIDS) * voids(clay.soil), OPEN_VOIDS * voids(clay.soil)
+            return SoftClay(clay.lam, clay.kappa, *shape, clay.mu, given.reference_time, *closing)
+        case continuum.MohrCoulomb():
+            return MohrCoulomb(
+                given.bulk, given.shear, given.friction, given.dilation, given.cohesion
+            )
+        case continuum.Elastic():
+            return Elastic(given.bulk, given.shear)
+    if given.name not in registered:
+        advice = suggestion(given.name, registered) if registered else "none has been added"
+        cause = f"{excerpt(given.name)} is no law that stonecol.register_law has added; {advice}"
+        raise InputError(cause, given.key)
+    return registered[given.name]
+
+
+def flow(ground: Continuum, block: Block, start: float = 0.0) -> Flow:
+    def mobility(r: Array, z: Array) -> Array:
+        return np.array(ground.permeability(block, r, z)) / ground.case.ground.gamma_w
+
+    return Flow(mobility, block.softening, ground.thinning(block), start=start)
+
+
+def material(ground: Continuum, block: Block, where: Where | None = None) -> Material:
+    """Of a block, in its own place unless told."""
+    flows = [flow(ground, block)]
+    if block.early:
+        flows = [flow(ground, block.early), flow(ground, block, ground.installed)]
+    return Material(
+        where or Box((block.zone.inner, block.zone.outer), (block.top, block.bottom)),
+        law(block.law),
+        stress=lambda _, z: ground.initial_stress(block, z),
+        past=lambda _, z: ground.preconsolidation(block, z),
+        flows=flows,
+    )
+
+
+def lifts(fill: Fill, depths: Array) -> Iterator[tuple[Material, BodyForce]]:
+    """One for each row above the ground, from the lowest, with its weight."""
+
+    def at_rest(top: float, _: Array, z: Array) -> tuple[Array, Array]:
+        vertical = fill.unit_weight * (z + top)
+        return vertical, fill.K0 * vertical
+
+    def weight(placed: Lift, flooded: Lift, now: Moment) -> float:
+        return fill.unit_weight * placed(now) - fill.gamma_w * min(placed(now), flooded(now))
+
+    for bottom, top in pairwise(-depths[depths <= 0][::-1]):
+        where = Box(z=(-top, -bottom))
+        placed, flooded = Lift(fill.thickness, bottom, top), Lift(fill.pond, bottom, top)
+        yield (
+            Material(where, law(fill.law), partial(at_rest, top), presence=placed),
+            BodyForce(where, partial(weight, placed, flooded)),
+        )

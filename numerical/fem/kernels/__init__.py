@@ -1,0 +1,1 @@
+"""The element, and the compiled loops over elements and fronts."""

@@ -1,0 +1,1 @@
+"""Material laws. Each owns its constants, its internal variables and its test of yield."""
