@@ -1,5 +1,6 @@
 """Starts `stonecol app`, and works its page in Chromium as a user would."""
 
+import json
 import os
 import re
 import shutil
@@ -8,10 +9,11 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
+import psutil
 import pytest
 from selenium import webdriver
 from selenium.common import exceptions
-from selenium.webdriver import Keys
+from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.ui import WebDriverWait
 
 ROOT = Path(__file__).parents[1]
@@ -32,18 +34,31 @@ data.setData("text/plain", arguments[1]);
 arguments[0].focus();
 arguments[0].dispatchEvent(new ClipboardEvent("paste", {clipboardData: data, cancelable: true}));
 """
+_HEARD = """
+return Object.keys(mounted_app.elements).map((id) => getElement(Number(id)))
+  .every((part) => !part?.unheard?.length && !part?.waiting);
+"""
 _DROP = """
 const data = new DataTransfer();
 data.items.add(new File([arguments[2].repeat(arguments[3])], arguments[1]));
-arguments[0].dispatchEvent(new DragEvent("drop", {dataTransfer: data, cancelable: true}));
+arguments[0].dispatchEvent(
+  new DragEvent("drop", {dataTransfer: data, cancelable: true, bubbles: true}));
 """
 
 
 @contextmanager
-def serving(folder, *arguments):
+def serving(folder, *arguments, port=0):
     """Yields the process and its address. Its errors go to `folder/errors.txt`."""
-    command = [sys.executable, "-m", "stonecol", "app", *arguments, "--port", "0", "--no-browser"]
-    (folder / "tmp").mkdir()
+    command = [
+        sys.executable,
+        "-m",
+        "stonecol",
+        "app",
+        *arguments,
+        f"--port={port}",
+        "--no-browser",
+    ]
+    (folder / "tmp").mkdir(exist_ok=True)
     paths = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
     env = os.environ | {"PYTHONPATH": paths, "TMPDIR": str(folder / "tmp")}
     env.pop("PYTEST_CURRENT_TEST", None)  # NiceGUI would take itself to be under test
@@ -107,6 +122,47 @@ class Page:
             e => e.checkVisibility() && (e.innerText ?? e.textContent).includes(arguments[1]))"""
         return self.until(lambda: self.script(source, selector, words), f"{selector} {words}")
 
+    def gone(self, selector):
+        source = (
+            "return ![...document.querySelectorAll(arguments[0])].some(e => e.checkVisibility())"
+        )
+        self.until(lambda: self.script(source, selector), f"no {selector}")
+
+    def open(self, name, text):
+        self.drop("case", name, text)
+        self.find(".toolbar .file", name)
+
+    def resize(self, width, height):
+        size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+        self.chrome.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+
+    @contextmanager
+    def slowed(self, times):
+        self.chrome.execute_cdp_cmd("Emulation.setCPUThrottlingRate", {"rate": times})
+        yield
+        self.chrome.execute_cdp_cmd("Emulation.setCPUThrottlingRate", {"rate": 1})
+
+    @contextmanager
+    def cut_off(self):
+        self.chrome.set_network_conditions(offline=True, latency=0, throughput=0)
+        self.script("socket.io.engine.close()")
+        try:
+            yield
+        finally:
+            self.chrome.delete_network_conditions()
+
+    @contextmanager
+    def held(self):
+        """The server's workers stand still, so that a job is as long as a test needs."""
+        workers = psutil.Process(self.server.pid).children()
+        for worker in workers:
+            worker.suspend()
+        try:
+            yield
+        finally:
+            for worker in workers:
+                worker.resume()
+
     def press(self, words, selector="button"):
         def pressed():
             element = self.find(selector, words)
@@ -133,25 +189,47 @@ class Page:
     def holds(self, element, value):
         self.until(lambda: element().get_property("value") == value, f"the value {value}")
 
+    def type_slowly(self, element, *keys):
+        """Waits after each key until the server has acted on it."""
+        for key in keys:
+            element.send_keys(key)
+            self.heard()
+
+    def heard(self):
+        self.until(lambda: self.script(_HEARD), "the server to hear all")
+
+    def undo(self):
+        ActionChains(self.chrome).key_down(Keys.CONTROL).send_keys("z").key_up(
+            Keys.CONTROL
+        ).perform()
+        self.heard()
+
+    def text(self):
+        """Of the case file, once all that was done has reached it."""
+        self.find(".toolbar .file")
+        self.heard()
+        return json.loads(self.script("return sessionStorage.stonecol"))["content"]
+
     def paste(self, element, text):
         self.script(_PASTE, element, text)
 
-    def drop(self, kind, name, text, repeats=1):
-        self.script(_DROP, self.find(f"[data-upload={kind}]"), name, text, repeats)
-
-    def choose_file(self, kind, path):
-        self.find(f"[data-upload={kind}] input").send_keys(str(path))
+    def drop(self, onto, name, text, repeats=1):
+        """Onto an element, or the target for this kind of file."""
+        onto = self.find(f"[data-upload={onto}]") if isinstance(onto, str) else onto
+        self.script(_DROP, onto, name, text, repeats)
 
     def slide(self, lever, *keys):
-        self.find(f"[data-lever={lever}] [tabindex='0']").send_keys(*keys)
+        self.find(f"[data-lever={lever}] input").send_keys(*keys)
 
     def settles(self, metres):
         """Waits until this is the headline, and is not marked as out of date."""
         self.find(".figures:not(.stale) .figure:first-child", f"\n{1000 * metres:.1f} mm\n")
 
-    def traces(self, selector):
-        source = "return arguments[0].data?.length && arguments[0].data"
-        found = self.until(lambda: self.script(source, self.find(selector)))
+    def traces(self, selector, name=""):
+        """Once it has a trace whose name starts so."""
+        source = """const data = arguments[0].data ?? [];
+            return data.some((trace) => trace.name.startsWith(arguments[1])) && data"""
+        found = self.until(lambda: self.script(source, self.find(selector), name))
         return {trace["name"]: trace for trace in found}
 
     def downloaded(self, name):

@@ -39,6 +39,8 @@ class Key:
     unit: the usual one; a case file may give any other of its kind.
     default: the value, in kN, m and s, that holds if the key is left out; None if there is none.
     listed: whether it takes a list.
+    also: what it takes in place of one value: a `pair`, for a layer's top and base, or a
+        `history`; empty if neither.
     """
 
     name: str
@@ -49,6 +51,7 @@ class Key:
     choices: tuple[str, ...] = ()
     default: Any = None
     listed: bool = False
+    also: str = ""
 
 
 @cache
@@ -95,4 +98,6 @@ def _key(
     kind = kinds[-1] if kinds else "choice" if choices else plain
     default = None if field.is_required() else field.default
     listed = next(part for part in parts if part in (tuple, float, str, bool)) is tuple
-    return Key(name, label, line, kind, unit or USUAL_UNITS.get(kind, ""), choices, default, listed)
+    also = "" if listed or tuple not in parts else "history" if ... in parts else "pair"
+    unit = unit or USUAL_UNITS.get(kind, "")
+    return Key(name, label, line, kind, unit, choices, default, listed, also)

@@ -12,8 +12,8 @@ GLOSSARY: dict[str, dict[str, tuple[str, ...]]] = {
         "unit_weight_water": ("Unit weight of water", "Links permeability to consolidation."),
     },
     "InSitu": {
-        "water_table": ("Water table", "Its depth; negative above the ground. It may change."),
-        "base_head": ("Head at the base", "Above the original ground. It may change."),
+        "water_table": ("Water table", "Its depth; negative above the ground."),
+        "base_head": ("Head at the base", "Above the original ground, at a drained base."),
         "surface_pressure": ("Existing pressure", "A load that has long been on the surface."),
     },
     "Cell": {
@@ -39,7 +39,7 @@ GLOSSARY: dict[str, dict[str, tuple[str, ...]]] = {
         "radius": ("Radius", "In place of the diameter."),
         "diameter": ("Diameter", "As built."),
         "length": ("Length", "Leave it out to reach the base."),
-        "friction_angle": ("Friction angle", "Of the stone; 40° is assumed.", "°"),
+        "friction_angle": ("Friction angle", "Of the stone.", "°"),
         "yields": ("Yields", "Otherwise the column is elastic, as a cemented one is."),
         "dilation_angle": ("Dilation angle", "At most the friction angle.", "°"),
         "cohesion": ("Cohesion", "Of a bound column; it needs a friction angle."),
@@ -88,7 +88,7 @@ GLOSSARY: dict[str, dict[str, tuple[str, ...]]] = {
         "compression_ratio": ("Compression ratio", "Cc/(1 + e0), in place of Cc."),
         "recompression_ratio": ("Recompression ratio", "Cr/(1 + e0), in place of Cr."),
         "creep_ratio": ("Creep ratio", "Cα/(1 + e0), in place of Calpha."),
-        "OCR": ("Overconsolidation ratio", "1 by default. Give OCR or POP."),
+        "OCR": ("Overconsolidation ratio", "Give OCR or POP: one value, or top to base."),
         "POP": ("Pre-overburden pressure", "Preconsolidation less the present effective stress."),
         "K0": (
             "Earth pressure at rest",
@@ -96,7 +96,7 @@ GLOSSARY: dict[str, dict[str, tuple[str, ...]]] = {
         ),
         "friction_angle": ("Friction angle", "Effective.", "°"),
         "cohesion": ("Cohesion", "Effective."),
-        "su": ("Undrained strength", "Before loading; or a pair, for the top and the base."),
+        "su": ("Undrained strength", "Before loading: one value, or top to base."),
         "strength_ratio": ("Strength ratio", "Undrained strength / vertical effective stress."),
         "drained": ("Drained", "Open to the outside, so it has no excess pressure."),
         "law": ("Own law", "The name of a law that a script has registered."),

@@ -63,16 +63,12 @@ def serve(case: str, port: int | None, browser: bool, say: Callable[[str], None]
 
         @app.on_startup
         def started() -> None:
-            shared.quick.warm()
+            shared.cell.warm()
             say(f"The page is at {url}\nPress Ctrl+C to stop.")
             if browser:
                 threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 
-        @app.on_shutdown
-        def stopped() -> None:
-            shared.quick.close()
-            shared.slow.close()
-
+        app.on_shutdown(shared.close)
         api = FastAPI(openapi_url=None)
         uploads.add_routes(api, shared)
         core.sio.eio.max_http_buffer_size = uploads.MESSAGE_BYTES
@@ -83,7 +79,7 @@ def serve(case: str, port: int | None, browser: bool, say: Callable[[str], None]
             language="en-GB",
             tailwind=False,
             binding_refresh_interval=None,
-            reconnect_timeout=30,
+            reconnect_timeout=120,  # it also sets how long a busy browser may take to answer
             gzip_middleware_factory=None,
             show_welcome_message=False,
         )

@@ -22,10 +22,10 @@ def command(
 ) -> None:
     """Work on a case in the browser, with forms, plots and sliders.
 
-    The page is served to this machine alone. It needs the extra stonecol[app].
+    The page is served to this machine alone. It needs the extra `app`.
     """
-    if not all(map(find_spec, ("nicegui", "tomlkit"))):
-        raise InputError('the page needs its extra; install it with: pip install "stonecol[app]"')
+    if not find_spec("nicegui"):
+        raise InputError('the page needs its extra; in the checkout, run: pip install ".[app]"')
     from stonecol.app.server import serve
 
     serve(case, port, not no_browser, _announce)

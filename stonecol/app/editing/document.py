@@ -1,186 +1,164 @@
-"""Edits to the text of a case file that keep its comments, its order and its other keys.
+"""A case file under edit: the text as it was opened, and its tables as they are now.
 
-Each edit is made twice, to the text and to plain tables. If the text does not then read back as
-those tables, it is written afresh from them, so its layout can be lost but never a value.
+The present text is always written afresh from those two. So an edit that is reversed leaves no
+trace, and a key that comes back has its comments and its provenance again.
 """
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from copy import deepcopy
-from functools import cache
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
 
-import tomlkit
-from tomlkit.exceptions import TOMLKitError
-from tomlkit.items import AoT, Comment, Table, Whitespace
-
-import stonecol
-from cellmodel.inputs.casefile import parse_toml
+from cellmodel.errors import InputError
+from cellmodel.inputs import keys
 from cellmodel.inputs.tomltext import toml_text
+from stonecol.app.editing.layout import comments, rewritten
+from stonecol.app.editing.places import Edit, Place, Tables, tables_of, value_at
 
-Place = tuple[str | int, ...]  # items are counted from 0
-ORPHANS = "# Comments on lines that have been removed:"
-_STAY_WHEN_EMPTY = (("column",), ("drain",), ("load",), ("load", "fill"))
-_STRING_OR_COMMENT = re.compile(
-    r'''"""(?:[^\\]|\\.)*?"{3,5}|\'\'\'.*?'{3,5}|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|(\#[^\n]*)''',
-    re.DOTALL,
-)
-
-
-class Edit(NamedTuple):
-    """`set` to None removes; `insert` goes before an item; `move` takes one to the index given."""
-
-    place: Place
-    value: Any
-    action: Literal["set", "insert", "move"] = "set"
+Rows = dict[Place, list[int | None]]  # for a list, each item's index in the text as opened
+_ITEM = re.compile(r"([\w.]+)\[(\d{1,6})\]")
+_STAY_WHEN_EMPTY = {
+    *(("column",), ("drain",), ("load",), ("load", "fill"), ("load", "history")),
+    *(("load", "fill", "history"), ("load", "fill", "levels")),
+    *(("load", "embankment"), ("load", "footing")),
+}
 
 
-def dotted(place: Place) -> str:
-    """A place as messages name it.
+@dataclass(frozen=True, eq=False)
+class Document:
+    """`provenance` in `edited_tables` is as it was opened: `text` renumbers and trims it."""
 
-    >>> dotted(("soil", 1, "kh"))
-    'soil[2].kh'
-    """
-    return "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in place)[1:]
+    opened: str
+    opened_tables: Tables
+    edited_tables: Tables
+    rows: Rows = field(default_factory=dict)
 
+    @classmethod
+    def of(cls, text: str, source: str = "") -> "Document":
+        """Raises InputError if it is not TOML."""
+        return cls(text, tables := tables_of(text, source), tables)
 
-def folded(name: str) -> str:
-    """A key without the differences of spelling that a case file ignores."""
-    plain = re.sub("[ -]", "_", name.strip().lower())
-    return "ground" if plain == "in_situ" else plain
-
-
-@cache
-def _spellings() -> dict[str, str]:
-    parts = (part for name in (*stonecol.case_keys(), "provenance") for part in name.split("."))
-    return {part.lower(): part for part in parts}
-
-
-def tables_of(text: str, source: str = "") -> dict[str, Any]:
-    """The file's tables, with each key as the manual spells it and the layers as a list."""
-    tables: dict[str, Any] = _respelt(parse_toml(text, source))
-    if isinstance(tables.get("soil"), dict):
-        tables["soil"] = [tables["soil"]]
-    return tables
-
-
-def _respelt(node: Any) -> Any:
-    if isinstance(node, list):
-        return [_respelt(item) for item in node]
-    if not isinstance(node, dict):
-        return node
-    names = [_spellings().get(folded(key), key) for key in node]
-    twice = len(set(names)) < len(names)  # left for the case to refuse
-    return dict(zip(node if twice else names, map(_respelt, node.values()), strict=True))
-
-
-def value_at(node: Any, place: Place) -> Any:
-    """None if there is nothing there."""
-    for step in place:
-        if isinstance(step, int):
-            node = node[step] if isinstance(node, list) and step < len(node) else None
-        else:
-            node = node.get(step) if isinstance(node, dict) else None
-    return node
-
-
-def edited(text: str, edits: Iterable[Edit], source: str = "") -> str:
-    """The text after the edits. Raises InputError if it is not TOML."""
-    edits, before = list(edits), tables_of(text, source)
-    wanted = deepcopy(before)
-    for edit in edits:
-        _apply(wanted, deepcopy(edit))
-    if repr(wanted) == repr(before):
-        return text
-    with suppress(TOMLKitError, stonecol.InputError, LookupError, TypeError, ValueError):
-        document = tomlkit.parse(text.replace("\u00a0", " ").rstrip("\n") + "\n")
+    def edited(self, edits: Iterable[Edit]) -> "Document":
+        after = Document(
+            self.opened, self.opened_tables, *deepcopy((self.edited_tables, self.rows))
+        )
         for edit in edits:
-            _apply(document, edit)
-        if tables_of(written := tomlkit.dumps(document)) == wanted:
-            return _with_comments_of(text, written)
-    return _with_comments_of(text, toml_text(wanted))
+            after._apply(deepcopy(edit))
+        return after
+
+    def _apply(self, edit: Edit) -> None:
+        place, value, action = edit
+        node: Any = self.edited_tables
+        for step, following in pairwise(place):
+            kind = list if isinstance(following, int) else dict
+            if not isinstance(value_at(node, (step,)), kind):
+                if value is None:
+                    return
+                node[step] = kind()
+            node = node[step]
+        way, last = place[:-1], place[-1]
+        if action == "set" and value is not None:
+            node[last] = value
+            for name in [name for name in self.rows if name[: len(place)] == place]:
+                del self.rows[name]
+        elif isinstance(last, str):
+            node.pop(last, None)
+        elif action == "insert" or last < len(node):
+            rows = self.rows[way] = self._origins(way)
+            item, origin = (value, None) if action == "insert" else (node.pop(last), rows.pop(last))
+            if value is not None:
+                node.insert(at := value if action == "move" else last, item)
+                rows.insert(at, origin)
+        stays = way in _STAY_WHEN_EMPTY or value_at(self.opened_tables, way) == node
+        if not node and way and isinstance(way[-1], str) and not stays:
+            self._apply(Edit(way, None))
+
+    def _origins(self, place: Place) -> list[int | None]:
+        """An item that was not followed is the old one that it equals, or else stands in for."""
+        old, new = (value_at(x, place) or [] for x in (self.opened_tables, self.edited_tables))
+        followed = len(self.rows.get(place, ())) == len(new)
+        if not isinstance(old, list) or (len(old) == len(new) and not followed):
+            return [i if isinstance(old, list) else None for i in range(len(new))]
+        origins: list[int | None] = [*self.rows[place]] if followed and new else [None] * len(new)
+        unused: dict[str, list[int]] = {}
+        for i in sorted(set(range(len(old))) - set(origins), reverse=True):
+            unused.setdefault(_likeness(old[i]), []).append(i)
+        for i, item in enumerate(new):
+            if origins[i] is None and (alike := unused.get(_likeness(item))):
+                origins[i] = alike.pop()
+        spare = set() if followed else set(range(len(old))) - set(origins)
+        return [i if origin is None and i in spare else origin for i, origin in enumerate(origins)]
+
+    def as_opened(self, place: Place) -> Any:
+        """What stood at a place in the text as opened, wherever its row was then."""
+        for depth, step in enumerate(place):
+            if isinstance(step, int):
+                moves = self._moves.get(place[:depth], {})
+                if (row := next((old for old, new in moves.items() if new == step), None)) is None:
+                    return None
+                return value_at(self.opened_tables, (*place[:depth], row, *place[depth + 1 :]))
+        return value_at(self.opened_tables, place)
+
+    @cached_property
+    def _moves(self) -> dict[Place, Mapping[Any, Any]]:
+        return {
+            place: {old: new for new, old in enumerate(self._origins(place)) if old is not None}
+            for place in _lists(self.edited_tables, ())
+        }
+
+    @cached_property
+    def provenance(self) -> dict[str, tuple[str | None, bool]]:
+        """For each entry: its key now, None if that has gone, and whether its value changed."""
+        entries, found = self.edited_tables.get("provenance"), {}
+        for key in entries if isinstance(entries, dict) else ():
+            name, old = key, _values(self.opened_tables, key)
+            if old and (item := _ITEM.match(key)):
+                moves = self._moves.get(tuple(item[1].lower().split(".")), {})
+                name = f"{item[1]}[{moves.get(int(item[2]) - 1, -1) + 1}]{key[item.end() :]}"
+            new = _values(self.edited_tables, name)
+            changed = bool(old) and any(value not in old for value in new)
+            found[key] = name if new or not old else None, changed
+        return found
+
+    @cached_property
+    def text(self) -> str:
+        """A layout that cannot hold the tables is given up, but never a value."""
+        tables, moves = {**self.edited_tables}, {**self._moves}
+        if self.provenance:
+            names = moves["provenance",] = {k: v for k, (v, _) in self.provenance.items() if v}
+            tables["provenance"] = {name: tables["provenance"][key] for key, name in names.items()}
+            if not names:
+                del tables["provenance"]
+        if repr(tables) == repr(self.opened_tables):
+            return self.opened
+        with suppress(InputError):
+            text = rewritten(self.opened, self.opened_tables, tables, moves)
+            if tables_of(text) == tables:
+                return text
+        return "".join(f"{line}\n" for line in comments(self.opened)) + toml_text(tables)
 
 
-def comments(text: str) -> list[str]:
-    return [m[1].rstrip() for m in _STRING_OR_COMMENT.finditer(text.replace("\u00a0", " ")) if m[1]]
+def _likeness(item: Any) -> str:
+    """A table is known by its name, if it has one."""
+    return repr(item.get("name") or sorted(item.items()) if isinstance(item, dict) else item)
 
 
-def _with_comments_of(old: str, new: str) -> str:
-    lost = list((Counter(comments(old)) - Counter(comments(new))).elements())
-    if not lost:
-        return new
-    heading = [] if ORPHANS in comments(new) else ["", ORPHANS]
-    return "\n".join([new.rstrip("\n"), *heading, *(c for c in lost if c != ORPHANS), ""])
+def _lists(node: Tables, place: Place) -> Iterator[Place]:
+    """Those that are not within another."""
+    for step, child in node.items():
+        if isinstance(child, list):
+            yield (*place, step)
+        elif isinstance(child, dict):
+            yield from _lists(child, (*place, step))
 
 
-def _own(node: Any, step: str | int) -> Any:
-    """The step as this table spells it."""
-    if isinstance(step, int):
-        return step
-    return step if step in node else next((k for k in node if folded(k) == folded(step)), step)
-
-
-def _has(node: Any, step: str | int) -> bool:
-    return step < len(node) if isinstance(step, int) else step in node
-
-
-def _apply(root: Any, edit: Edit) -> None:
-    (*way, last), value, action = edit
-    node = root
-    for step, following in zip(way, edit.place[1:], strict=True):
-        step, kind = _own(node, step), list if isinstance(following, int) else Mapping
-        if not (_has(node, step) and isinstance(node[step], kind)):
-            if value is None:
-                return
-            _put(node, step, [] if kind is list else {})
-        node = node[step]
-    last = _own(node, last)
-    if action == "move":
-        with _closing_comments_kept(node):
-            item = node[last]
-            del node[last]
-            node.insert(value, item)
-    elif action == "insert":
-        with _closing_comments_kept(node):
-            node.insert(last, value)
-    elif value is not None:
-        _put(node, last, value)
-    elif _has(node, last):
-        with _closing_comments_kept(node):
-            del node[last]
-        if not node and way and isinstance(way[-1], str) and tuple(way) not in _STAY_WHEN_EMPTY:
-            _apply(root, Edit(tuple(way), None))
-
-
-def _put(node: Any, step: Any, value: Any) -> None:
-    if _has(node, step):
-        node[step] = value
-        return
-    with _closing_comments_kept(node):
-        if isinstance(step, int):
-            node.append(value)
-        else:
-            node[step] = value
-
-
-@contextmanager
-def _closing_comments_kept(node: Any) -> Iterator[None]:
-    """Comments that end a table introduce the next one, so they stay at the end."""
-
-    def last_body() -> list[Any]:
-        table = node[-1] if isinstance(node, AoT) and node else node
-        return table.value.body if isinstance(table, Table) else []
-
-    body, closing = last_body(), list[Any]()
-    while body and isinstance(body[-1][1], Comment | Whitespace):
-        closing.insert(0, body.pop())
-    yield
-    for table in node[:-1] if isinstance(node, AoT) else ():
-        if not table.as_string().endswith("\n\n"):
-            table.add(tomlkit.nl())
-    body = last_body()
-    while closing and body and isinstance(body[-1][1], Whitespace):
-        body.pop()
-    body.extend(closing)
+def _values(tables: Tables, key: str) -> list[Any]:
+    try:
+        found = keys.places(tables, key)
+    except InputError:
+        return []
+    return [node[at] for node, at in found if not isinstance(node, dict) or at in node]

@@ -2,80 +2,79 @@
 
 import csv
 import io
+import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from datetime import datetime, timedelta
+from itertools import pairwise, zip_longest
 
 from cellmodel.errors import InputError, excerpt
 from cellmodel.inputs import limits, units
 from cellmodel.inputs.numerals import plain
-from stonecol import Key
-from stonecol.app.editing.entries import COMMA_DECIMAL, is_bare, is_unit
+from cellmodel.inputs.site import iso_date
+from stonecol.app.editing.entries import COMMA_DECIMAL, is_bare, unit_of
+from stonecol.app.editing.headings import (
+    BOTTOM,
+    DATE,
+    NO_UNIT,
+    SOURCE,
+    TOP,
+    Vocabulary,
+    checked_unit,
+)
 
-SOURCE = "The paste"
-TOP, BOTTOM = "top", "bottom"  # columns of depth, which give the thickness
-# Other headings for a key, beside its own name and label.
-_ALSO = {
-    "name": "layer|layer name|soil|soil type|stratum|material|description",
-    "thickness": "h|thk|thick|layer thickness",
-    "unit_weight": "γ|gamma|γsat|γt|γb|γbulk|bulk unit weight|total unit weight|sat unit weight",
-    "effective_unit_weight": "γ′|gamma′|buoyant unit weight|submerged unit weight",
-    "e0": "eo|initial void ratio",
-    "Cr": "cs|swelling index",
-    "Calpha": "cα|ca|cαe|secondary compression index",
-    "E": "e′",
-    "nu": "ν|ν′|poisson|poisson ratio",
-    "M": "eoed|oedometer modulus",
-    "su": "cu|undrained shear strength",
-    "friction_angle": "φ|φ′|ϕ|ϕ′|phi|phi′",
-    "cohesion": "c′",
-    "time": "t|day|days|elapsed|elapsed time",
-    "value": "fill|fill height|height|thickness|load|pressure|q|suction|vacuum",
-    TOP: "from|depth from|top depth|depth to top",
-    BOTTOM: "to|base|depth to|bottom depth|base depth|depth to base|depth to bottom",
-}
 _NO_VALUE = re.compile(r"[-–—]*|n/?a", re.IGNORECASE)
-_NO_UNIT = re.compile(r"[-–—°]?|deg(rees?)?", re.IGNORECASE)
-_BRACKETS = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
 _THREE_PLACES = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+_EPOCH = datetime(1970, 1, 1)
 
 
 @dataclass
 class Block:
-    """Rows of text by column name. `headed` if the paste itself named the columns."""
+    """Rows of text by column name, blank ones too. `headings` are the paste's own, if any."""
 
     rows: list[dict[str, str]]
-    headed: bool = False
+    headings: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     unused: list[str] = field(default_factory=list)  # headings that name no key
+    remarks: list[str] = field(default_factory=list)
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(name for cells in self.rows for name in cells))
+
+    def take(self, name: str) -> list[str]:
+        """Removes a column."""
+        return [cells.pop(name, "") for cells in self.rows]
+
+    def put(self, name: str, column: Sequence[str]) -> None:
+        for cells, text in zip(self.rows, column, strict=True):
+            cells[name] = text
 
 
-def read_block(text: str, keys: Mapping[str, Key], onto: Sequence[str], most: int) -> Block:
+def read_block(text: str, words: Vocabulary, onto: Sequence[str], most: int) -> Block:
     """Columns are found by their headings; with none, they fall `onto` these names in turn."""
     if len(text) > limits.CASE_BYTES:
         raise InputError(f"is past the limit of {limits.CASE_BYTES / 1e6:g} MB", source=SOURCE)
     rows = _cells(text)
     if len(rows) > most + 20:  # with a title and headings
         raise InputError(f"has {len(rows):,} rows; the limit is {most:,}", source=SOURCE)
-    names, at = _headings(keys), None
+    at = None
     for i, row in enumerate(rows[:20]):
         if any(map(is_bare, row)):
             break
-        known = [_heading(cell, names, keys)[0] for cell in row]
-        if sum(name not in ("", "name") for name in known) > 0 and not _are_units(row, keys):
+        named = {words.meaning(cell)[0] for cell in row} - {"", "name"}
+        if named and not _are_units(row, words):
             at = i  # the last such row, since a title may also name a key
-    block = _by_position(rows, onto) if at is None else _headed(rows[at:], names, keys)
-    if not block.rows:
+    block = _by_position(rows, onto) if at is None else _headed(rows[at:], words)
+    if not any(text for cells in block.rows for text in cells.values()):
         raise InputError("has no rows of values", source=SOURCE)
-    if len(block.rows) > most:
-        raise InputError(f"has {len(block.rows):,} rows; the limit is {most:,}", source=SOURCE)
-    _settle_decimal_mark(block, keys)
+    _settle_decimal_mark(block, words)
     return block
 
 
 def _cells(text: str) -> list[list[str]]:
-    """Without empty rows, or empty columns on the right that nothing separates."""
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     commas = any(
         "," in line and not is_bare(line.strip()) and re.search(r",\s*[-.\d]", line)
@@ -86,56 +85,20 @@ def _cells(text: str) -> list[list[str]]:
         rows = list(csv.reader(io.StringIO(text), delimiter=delimiter))
     except csv.Error as error:
         raise InputError(f"cannot be read as cells: {error}", source=SOURCE) from None
-    rows = [[" ".join(cell.split()) for cell in row] for row in rows]
-    return [row for row in rows if any(row)]
-
-
-def _squeezed(heading: str) -> str:
-    return re.sub(r"[\s_.'’-]", "", re.sub("['’]$", "′", heading.strip().lower())).replace("₀", "0")
-
-
-def _headings(keys: Mapping[str, Key]) -> dict[str, str]:
-    known = {name: [name, key.label] for name, key in keys.items()}
-    known |= {TOP: [TOP], BOTTOM: [BOTTOM]} if "thickness" in keys else {}
-    return {
-        _squeezed(word): name
-        for name, words in known.items()
-        for word in filter(None, (*words, *_ALSO.get(name, "").split("|")))
-    }
-
-
-def _kind(name: str, keys: Mapping[str, Key]) -> str:
-    return keys[name].kind if name in keys else "length"
-
-
-def _heading(cell: str, names: Mapping[str, str], keys: Mapping[str, Key]) -> tuple[str, str]:
-    """The column's name, or nothing, and the unit in its heading."""
-    bracketed = _BRACKETS.fullmatch(cell)
-    ways = [(cell, ""), *([(bracketed[1], bracketed[2].strip())] if bracketed else [])]
-    ways += [
-        (cell[: m.start()], cell[m.end() :]) for m in re.finditer(r",\s*|\s+|\s*/\s*", cell[:80])
-    ]
-    for i, (words, unit) in enumerate(ways):
-        name = names.get(_squeezed(words), "")
-        if name == "E" and words.strip() == "e" and _NO_UNIT.fullmatch(unit):
-            name = "e0"
-        kind = _kind(name, keys)
-        if name and (i <= bool(bracketed) or (kind in units.UNITS and is_unit(unit, kind))):
-            return name, unit
-    return "", ""
+    return [[" ".join(cell.split()) for cell in row] or [""] for row in rows]
 
 
 def _unbracketed(cell: str) -> str:
     return re.sub(r"^[(\[]\s*|\s*[)\]]$", "", cell)
 
 
-def _are_units(row: Sequence[str], keys: Mapping[str, Key]) -> bool:
+def _are_units(row: Sequence[str], words: Vocabulary) -> bool:
     """Whether a row is the one of units below the headings. `M` alone is a heading."""
-    cells = [_unbracketed(cell) for cell in row if cell != "M"]
-    kinds = {key.kind for key in keys.values()} & set(units.UNITS)
-    found = sum(any(is_unit(plain(cell), kind) for kind in kinds) for cell in cells)
-    words = sum(not _NO_UNIT.fullmatch(cell) for cell in row)
-    return 2 * found > words and not any(map(is_bare, row))
+    cells = [plain(_unbracketed(cell)) for cell in row if cell != "M"]
+    kinds = {key.kind for key in words.keys.values()}
+    found = sum(any(unit_of(kind, f"1 {cell}") for kind in kinds) for cell in cells)
+    filled = sum(not NO_UNIT.fullmatch(cell) for cell in row)
+    return 2 * found > filled and not any(map(is_bare, row))
 
 
 def _by_position(rows: list[list[str]], onto: Sequence[str]) -> Block:
@@ -146,50 +109,43 @@ def _by_position(rows: list[list[str]], onto: Sequence[str]) -> Block:
     return Block([dict(zip(onto, row, strict=False)) for row in rows])
 
 
-def _headed(rows: list[list[str]], names: Mapping[str, str], keys: Mapping[str, Key]) -> Block:
+def _headed(rows: list[list[str]], words: Vocabulary) -> Block:
     header, *body = rows
-    below = body.pop(0) if body and _are_units(body[0], keys) else []
-    block = Block([{} for _ in body], headed=True)
+    below = body.pop(0) if body and _are_units(body[0], words) else []
+    block = Block([{} for _ in body])
     columns = list(zip_longest(header, below, *body, fillvalue=""))
-    found: dict[str, str] = {}
-    for i, (cell, under, *values) in enumerate(columns):
-        name, unit = _heading(cell, names, keys)
-        numbering = all(value.isdigit() for value in values)
-        if (
-            name == "name"
-            and numbering
-            and any(_heading(c[0], names, keys)[0] == name for c in columns[i + 1 :])
-        ):
+    meant = [words.meaning(cell) for cell, *_ in columns]
+    capitals = all(cell == cell.upper() for cell in header) and "CC" in header
+    for i, ((cell, under, *values), (name, unit)) in enumerate(zip(columns, meant, strict=True)):
+        numbering = all(value.isdigit() for value in values if value)
+        if name == "name" and numbering and any(later == name for later, _ in meant[i + 1 :]):
             continue
         if not name:
             block.unused += [cell or f"column {i + 1}"] if any(values) else []
             continue
-        if name in found:
-            cause = f"has two columns for {name}, {excerpt(found[name])} and {excerpt(cell)}"
-            raise InputError(cause, source=SOURCE)
-        found[name] = cell
-        if not _NO_UNIT.fullmatch(unit := unit or _unbracketed(under)):
-            block.units[name] = _checked_unit(unit, _kind(name, keys), cell)
-        for row, value in zip(block.rows, values, strict=True):
-            row[name] = value
+        if name == "Cr" and re.match(r"CR\b", cell):
+            name = _capital_cr(block, as_index=capitals and "RR" not in header)
+        if name in block.headings:
+            both = f"{excerpt(block.headings[name])} and {excerpt(cell)}"
+            raise InputError(f"has two columns for {name}, {both}", source=SOURCE)
+        block.headings[name] = cell
+        if not NO_UNIT.fullmatch(unit := unit or _unbracketed(under)):
+            block.units[name] = checked_unit(unit, words.kind(name), cell)
+        block.put(name, values)
     return block
 
 
-def _checked_unit(unit: str, kind: str, heading: str) -> str:
-    if kind in units.UNITS:
-        try:
-            units.factor(unit, kind)
-        except ValueError as error:
-            raise InputError(f"{excerpt(unit)} {error}", excerpt(heading), SOURCE) from None
-    elif kind == "number":
-        cause = f"is a plain number, so it cannot be in {excerpt(unit)}"
-        raise InputError(cause, excerpt(heading), SOURCE)
-    return unit
+def _capital_cr(block: Block, as_index: bool) -> str:
+    """CR is the compression ratio, but among headings in capitals it may be Cr."""
+    index, ratio = "the recompression index", "the compression ratio Cc/(1 + e0)"
+    read, other, name = (index, ratio, "compression_ratio") if as_index else (ratio, index, "Cr")
+    block.remarks.append(f"CR was read as {read}; if it is {other}, head it {name}.")
+    return "Cr" if as_index else "compression_ratio"
 
 
-def _settle_decimal_mark(block: Block, keys: Mapping[str, Key]) -> None:
+def _settle_decimal_mark(block: Block, words: Vocabulary) -> None:
     """Among decimal commas, 1,250 is one too, and 1.250 may be a thousand and more."""
-    cells = [(row, name) for row in block.rows for name in row if _kind(name, keys) != "text"]
+    cells = [(row, name) for row in block.rows for name in row if words.kind(name) != "text"]
     commas = any(COMMA_DECIMAL.fullmatch(row[name]) for row, name in cells)
     for row, name in cells:
         if _NO_VALUE.fullmatch(row[name]):
@@ -199,3 +155,106 @@ def _settle_decimal_mark(block: Block, keys: Mapping[str, Key]) -> None:
                 cause = f"{excerpt(row[name])} is ambiguous among decimal commas; write it"
                 raise InputError(f"{cause} with a comma or with no point", name, SOURCE)
             row[name] = row[name].replace(",", ".")
+
+
+def one_of_each_index(block: Block) -> None:
+    """A sheet may give an index and its ratio too. One is enough, if they agree."""
+    pairs = ("Cc", "compression_ratio"), ("Cr", "recompression_ratio"), ("Calpha", "creep_ratio")
+    for index, ratio in pairs:
+        both = [cells for cells in block.rows if cells.get(index) and cells.get(ratio)]
+        if not (both and block.headings):
+            continue
+        heading = excerpt(block.headings[ratio])
+        if not all(_agree(cells[index], cells[ratio], cells.get("e0", "")) for cells in both):
+            cause = f"is read as {index}/(1 + e0), which the columns for {index} and e0 do not bear"
+            advice = "head it Cr if it is the recompression index, or " if index == "Cc" else ""
+            raise InputError(f"{cause} out; {advice}leave one of them out", heading, SOURCE)
+        for cells in both:
+            cells[ratio] = ""
+        block.remarks.append(f"{heading} agrees with {index}/(1 + e0), so {index} was used.")
+
+
+def _agree(index: str, ratio: str, e0: str) -> bool:
+    with suppress(ValueError):
+        found = units.number(index) / (1 + abs(units.number(e0)))
+        return math.isclose(found, units.number(ratio), rel_tol=0.1)
+    return False
+
+
+def thickness_from_depths(block: Block, usual: str) -> None:
+    """Layers given by their depths, which must follow on from the surface."""
+    given = [name for name in (TOP, BOTTOM) if name in block.headings]
+    if BOTTOM not in given or "thickness" in block.headings:
+        block.unused += [block.headings[name] for name in given if any(block.take(name))]
+        return
+    block.rows = [cells for cells in block.rows if any(cells.values())]
+    unit = block.units.get(BOTTOM) or block.units.get(TOP) or usual
+    above, size = 0.0, units.factor(unit, "length")
+    for i, cells in enumerate(block.rows, 1):
+        depth = {}
+        for name in given:
+            text = cells.pop(name)
+            text = f"{text} {block.units.get(name, unit)}" if is_bare(text) else text
+            try:
+                depth[name] = units.quantity(text, "length")
+            except ValueError as error:
+                raise InputError(str(error), f"depth of layer {i}", SOURCE) from None
+        if not math.isclose(depth.get(TOP, above), above, abs_tol=1e-6) or depth[BOTTOM] <= above:
+            cause = f"should run down from {above / size:g} {unit}; give depths, not levels"
+            raise InputError(cause + ", with no gap or overlap", f"layer {i}", SOURCE)
+        cells["thickness"], above = f"{(depth[BOTTOM] - above) / size:.10g}", depth[BOTTOM]
+    if any(name in block.units for name in given):
+        block.units["thickness"] = unit
+
+
+def days_from_dates(block: Block, start: object) -> str | None:
+    """Counts dates from the case's `start`. If it has none, returns the one that it must take."""
+    from stonecol_io.tables.dates import is_date
+
+    dated = DATE if DATE in block.headings else "time"
+    if dated == DATE and "time" in block.headings:
+        block.unused += [block.headings[DATE]] if any(block.take(DATE)) else []
+        dated = "time"
+    if dated == "time" and not any(is_date(cells.get("time", "")) for cells in block.rows):
+        return None
+    texts = block.take(dated)
+    moments = dict(zip(filled := [x for x in texts if x], _dates(filled), strict=True))
+    if not moments:
+        raise InputError("has no dates in its column for them", source=SOURCE)
+    try:
+        zero = min(moments.values()) if start is None else datetime.fromisoformat(iso_date(start))
+    except ValueError as error:
+        raise InputError(str(error), "site.start") from None
+    if min(moments.values()) < zero:
+        cause = f"has dates before the case's start date, {iso_date(zero)}"
+        raise InputError(f"{cause}; change that first", source=SOURCE)
+    days = {text: f"{(at - zero) / timedelta(days=1):.10g}" for text, at in moments.items()}
+    block.put("time", [days.get(text, "") for text in texts])
+    block.units["time"] = "d"
+    new = ", which is now the case's start date" if start is None else ""
+    block.remarks.append(f"The dates are counted in days from {iso_date(zero)}{new}.")
+    return iso_date(zero) if start is None else None
+
+
+def _dates(texts: list[str]) -> list[datetime]:
+    """In the one order of day and month that makes a history of them."""
+    from stonecol_io.tables.dates import DATE_AND_TIME, clock, is_date, meanings
+
+    read = []
+    for text in texts:
+        if not (is_date(text) and (parts := re.match(DATE_AND_TIME, text))):
+            raise InputError(
+                f"{excerpt(text)} is not a date; write it as 2024-03-15", source=SOURCE
+            )
+        time = parts["clock"] and clock(parts["clock"])
+        read.append(
+            {k: day + (time[0] if time else 0) for k, day in meanings(parts["day"]).items()}
+        )
+    orders = [order for order in ("dmy", "mdy") if all(order in each for each in read)]
+    orders = orders or (["ymd"] if all("ymd" in each for each in read) else [])
+    ways = {tuple(each[order] for each in read) for order in orders}
+    ways = {way for way in ways if all(a <= b for a, b in pairwise(way))} or ways
+    if len(ways) != 1:
+        doubt = "may have the day or the month first" if ways else "are written in different ways"
+        raise InputError(f"its dates {doubt}; write them as 2024-03-15", source=SOURCE)
+    return [_EPOCH + timedelta(seconds=seconds) for seconds in ways.pop()]

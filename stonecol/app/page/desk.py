@@ -1,54 +1,65 @@
 """All that one browser tab is working on. A reload, or a copy of the tab, gets a copy of it."""
 
 import secrets
-import weakref
 from collections import OrderedDict
+from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from stonecol import StonecolError
 from stonecol.app.editing.draft import Draft, Version
-from stonecol.app.work.answer import Answer, Depths
-from stonecol.app.work.readings import Understood
-from stonecol.app.work.reports import Written
+from stonecol.app.editing.history import History
+from stonecol.app.work.answer import Answer
+from stonecol.app.work.lane import Job
 
 _CLOSED = 20  # desks kept after their tab has gone
+Typed = History[Mapping[str, Any]]
 
 
-@dataclass(frozen=True, eq=False)
-class Upload:
-    """A file that the user sent, kept at `path` for as long as some desk holds it."""
-
-    name: str
-    path: Path
-
-    def __post_init__(self) -> None:
-        weakref.finalize(self, self.path.unlink, missing_ok=True)
+class Kept(NamedTuple):
+    asked: Any
+    found: Any
 
 
 @dataclass(frozen=True, eq=False)
 class Pin:
-    label: str
     number: int
     answer: Answer
+    whole: Any  # its section, if it has one
 
 
 @dataclass
 class Desk:
+    """results, failures: the last of each kind of job, by its name.
+
+    forms: what is typed or dropped outside the case, by tab.
+    choices: all else that was picked.
+    """
+
     draft: Draft
     name: str = field(default_factory=lambda: secrets.token_urlsafe(16))
-    answer: Answer | None = None  # the last good one
-    depths: Depths | None = None  # of that answer, or of an earlier one
+    results: dict[str, Kept] = field(default_factory=dict)
+    failures: dict[str, tuple[Any, StonecolError]] = field(default_factory=dict)
+    jobs: dict[str, Job] = field(default_factory=dict)
+    forms: dict[str, Typed] = field(default_factory=dict)
     pins: tuple[Pin, ...] = ()
-    upload: Upload | None = None
-    understood: Understood | None = None
-    reports: dict[str, tuple[Written, Any]] = field(default_factory=dict)  # with what was asked
-    choices: dict[str, Any] = field(default_factory=dict)  # all else that was picked or typed
+    choices: dict[str, Any] = field(default_factory=dict)
+
+    def form(self, name: str) -> Typed:
+        return self.forms.setdefault(name, History({}))
 
     def copy(self) -> "Desk":
-        name, draft, choices = secrets.token_urlsafe(16), self.draft.copy(), deepcopy(self.choices)
-        return replace(self, name=name, draft=draft, reports={**self.reports}, choices=choices)
+        return replace(
+            self,
+            draft=self.draft.copy(),
+            name=secrets.token_urlsafe(16),
+            results={**self.results},
+            failures={**self.failures},
+            jobs={**self.jobs},
+            forms={name: form.copy() for name, form in self.forms.items()},
+            choices=deepcopy(self.choices),
+        )
 
 
 class Desks:
@@ -60,13 +71,11 @@ class Desks:
         """From what the browser kept: the desk that it names or, after a restart, its text."""
         if not isinstance(kept, dict):
             return None
-        known = str(kept.get("desk"))
+        known, name, text = str(kept.get("desk")), kept.get("name"), kept.get("content")
         if desk := self._open.get(known) or self._closed.get(known):
             return desk.copy()
-        if isinstance(name := kept.get("name"), str) and isinstance(
-            text := kept.get("content"), str
-        ):
-            return Desk(Draft(Version(name, text), "" if kept.get("unsaved") else text))
+        if isinstance(name, str) and isinstance(text, str):
+            return Desk(Draft.of(Version(name, text), saved=not kept.get("unsaved")))
         return None
 
     def opened(self, desk: Desk) -> None:

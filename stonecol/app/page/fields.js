@@ -1,24 +1,21 @@
 import drafts from "drafts";
 
-const HAS_UNIT = /[^\d\s.,'’eE+\-−]/;
+const HAS_UNIT = /[^\d\s.,;'’eE+\-−]/;
 
 export default {
   mixins: [drafts],
   props: { fields: Array },
-  emits: ["edit", "leave"],
-  watch: { fields: "settle" },
   methods: {
     input(field, text) {
-      const now = () => this.fields.find((f) => f.name === field.name) ?? field;
-      this.typed(field.name, text, () => ({ name: field.name, unit: now().unit }));
+      this.typed(field.name, text, { name: field.name, unit: field.unit });
     },
     chosen(field, text) {
       this.input(field, text);
-      this.flush();
-      this.$emit("leave");
+      this.finish();
     },
     unit(field) {
-      return HAS_UNIT.test(this.text(field.name, field.value)) ? "" : field.shownUnit;
+      const text = this.text(field.name, field.value) || field.placeholder;
+      return HAS_UNIT.test(text) ? "" : field.shownUnit;
     },
     shared(field) {
       return {
@@ -36,13 +33,14 @@ export default {
       <div v-for="f in fields" :key="f.name" class="field" :class="{ bad: f.error, wide: f.wide }">
         <label :for="shared(f).id">{{ f.label }} <code v-if="f.symbol">{{ f.symbol }}</code></label>
         <div class="box">
-          <select v-if="f.choices.length" v-bind="shared(f)" @change="chosen(f, $event.target.value)">
+          <select v-if="f.choices.length" v-bind="shared(f)" :class="{ unset: !shared(f).value }"
+            @change="chosen(f, $event.target.value)">
             <option v-for="[value, words] in f.choices" :value="value">{{ words }}</option>
           </select>
           <template v-else>
             <input v-bind="shared(f)" :placeholder="f.placeholder" autocomplete="off"
-              spellcheck="false" @input="input(f, $event.target.value)" @focus="focused = f.name"
-              @blur="left(f.name)" @keydown.enter="flush">
+              spellcheck="false" @input="input(f, $event.target.value)"
+              @blur="finish" @keydown.enter="flush">
             <span class="unit">{{ unit(f) }}</span>
           </template>
         </div>

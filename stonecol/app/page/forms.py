@@ -4,173 +4,195 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from nicegui import ui
-
 import stonecol
-from cellmodel.inputs import limits, units
+from cellmodel.inputs import limits
 from stonecol import InputError, Key
-from stonecol.app.editing.document import Edit, dotted, value_at
-from stonecol.app.editing.entries import common_unit, shown, stored
+from stonecol.app.editing.choices import Choice
+from stonecol.app.editing.draft import Draft
+from stonecol.app.editing.places import dotted, place_of, value_at
 from stonecol.app.editing.sheets import Sheet
 from stonecol.app.page.session import Session
-from stonecol.app.page.widgets import Field, Fields, Grid, pretty, text
+from stonecol.app.page.widgets import Field, Fields, Grid, box, link, pretty, text, toggle
 
 MOST_ROWS = 500  # shown as cells; a longer history is edited as text
+_HISTORIES = (".history", ".levels")
+_FIRST_COLUMNS = ("unit_weight", "e0", "Cc", "Cr", "Calpha", "OCR", "cv", "ch", "su")
 
 
-def _blamed(session: Session) -> tuple[str, str]:
-    """The key at fault in lower case, and the cause."""
-    problem = session.problem
-    if isinstance(problem, InputError) and problem.key:
-        return problem.key.lower(), problem.cause
-    return "", ""
+def _faults(session: Session) -> list[tuple[str, str]]:
+    """Each key at fault, and the cause."""
+    return [(x.key, x.cause) for x in session.faults if isinstance(x, InputError) and x.key]
+
+
+def _assumed(session: Session) -> dict[str, Any]:
+    """While a field is half typed, those of the case before it."""
+    draft = session.draft
+    return (draft.now if draft.now.case else draft.start_of(draft.run)).assumed
 
 
 class Form:
-    """The keys named, and any others of these `tables` that are given, at fault or asked for."""
+    """The keys named, and any others of these `tables` that are given, assumed or at fault."""
 
-    def __init__(self, session: Session, usual: Sequence[str], tables: Sequence[str] = ()) -> None:
+    def __init__(
+        self, session: Session, usual: Sequence[str], tables: Sequence[str] = (), but: str = ""
+    ) -> None:
         known = stonecol.case_keys()
-        others = [n for n in known if n.rpartition(".")[0] in tables and not known[n].listed]
-        self.session, self.usual = session, usual
+        others = [name for name in known if name.rpartition(".")[0] in tables]
+        others = [x for x in others if x not in but.split() and not x.endswith(_HISTORIES)]
+        self.session, self.usual, self.all = session, usual, False
         self.keys = {name: known[name] for name in (*usual, *others)}
-        self.fields = Fields().on("edit", lambda event: self._edit(**event.args))
-        self.fields.on("leave", session.end_run)
-        self.all, self.more = False, None
-        if len(self.keys) > len(usual):
-            self.more = ui.button(on_click=self._toggle).props("flat dense no-caps").classes("more")
-        session.on_case.append(self.refresh)
+        self.seen: set[str] = set()  # a field stays, so that it can be cleared and typed again
+        self.fields = Fields(edit=self._edit, leave=session.end_run).list([])
+        self.more = link("More keys", self._toggle) if len(self.keys) > len(usual) else None
+        session.follow(self.refresh)
 
     def _toggle(self) -> None:
-        self.all = not self.all
-        self.refresh()
+        self.all, self.seen = not self.all, set()
+        self.session.refresh()
 
     def _edit(self, name: str, text: str, unit: str) -> None:
-        value = stored(self.keys[name], text, unit)
-        self.session.edit([Edit(tuple(name.split(".")), value)], run=name, typed=True)
+        self.seen.add(name)
+        self.session.change(Draft.type, name, text, unit)
 
     def refresh(self) -> None:
-        session, fields, (blamed, cause) = self.session, [], _blamed(self.session)
+        session, assumed, fields = self.session, _assumed(self.session), []
+        faults = {key.lower().partition("[")[0]: cause for key, cause in _faults(session)}
         for name, key in self.keys.items():
-            value = value_at(session.now.tables, tuple(name.split(".")))
-            wanted = self.all or name in self.usual or session.desk.draft.run == name
-            if wanted or value is not None or blamed == name.lower():
-                error = cause if blamed == name.lower() else ""
-                fields.append(_field(key, value, error, not session.now.is_toml))
-        self.fields.list(fields, session.stamp)
+            value, error = value_at(session.now.tables, place_of(name)), faults.get(name.lower())
+            wanted = self.all or name in self.usual or name in self.seen or name in assumed
+            if wanted or value is not None or error:
+                fields.append(self._field(key, value, assumed.get(name, key.default), error or ""))
+        self.fields.list(fields)
         if self.more:
             self.more.text = "Fewer keys" if self.all else "More keys"
 
-
-def _field(key: Key, value: Any, error: str, disabled: bool) -> Field:
-    unit, symbol = common_unit(key, [value]), key.name.rpartition(".")[2]
-    default = None if key.name == "model" else key.default
-    if default is not None and key.kind in units.UNITS:
-        default /= units.factor(unit, key.kind)
-    default = f"{default:g}" if isinstance(default, float) else shown(key, default, "")
-    words = {"switch": ("yes", "no")}.get(key.kind, key.choices)
-    words = tuple(stonecol.model_names()) if key.name == "model" else words
-    typed, choices = shown(key, value, unit), []
-    if words:
-        blank = f"{default} (default)" if default else "(default)" if key.name == "model" else ""
+    def _field(self, key: Key, value: Any, default: Any, error: str) -> Field:
+        draft, symbol = self.session.draft, key.name.rpartition(".")[2]
+        typed, unit = draft.field(key.name)
+        words = {"switch": ("yes", "no")}.get(key.kind, key.choices)
+        if key.name == "model":
+            words, case = tuple(stonecol.model_names()), draft.now.case
+            default = case.model if case and value is None else "by the case"
+        default = draft.units.assumed(key, default, unit)
         own = [typed] if typed and typed not in words else []
-        choices = [("", blank), *((word, word) for word in (*words, *own))]
-    listed = isinstance(value, list | dict)
-    return Field(
-        name=key.name,
-        label=key.label,
-        help="A list: change it in the File tab." if listed else key.help,
-        value=typed,
-        unit=unit,
-        choices=choices,
-        placeholder=default,
-        symbol=symbol if len(symbol) <= 2 else "",
-        error=error,
-        wide=key.name in ("title", "report.project"),
-        disabled=disabled or listed,
-    )
+        choices = [("", default), *((word, word) for word in (*words, *own))] if words else []
+        nested = isinstance(value, dict) or (isinstance(value, list) and not key.listed)
+        return Field(
+            name=key.name,
+            label=key.label,
+            help="A list: change it in the File tab." if nested else key.help,
+            value=typed,
+            unit=unit,
+            choices=choices,
+            placeholder=default,
+            symbol=symbol if len(symbol) <= 2 else "",
+            error=error,
+            wide=key.listed or key.name in ("title", "report.project"),
+            disabled=nested or not draft.now.is_toml,
+        )
+
+
+class Either:
+    """A switch between keys that exclude each other."""
+
+    def __init__(self, session: Session, choice: Choice) -> None:
+        self.session, self.choice = session, choice
+        session.follow(toggle(list(choice.options), lambda: self._given()[0], self._choose))
+
+    def _given(self) -> list[str]:
+        return self.choice.given(self.session.draft)
+
+    def _choose(self, words: str) -> None:
+        self.session.change(self.choice.choose, words)
+
+    def part(self, *options: str) -> Any:
+        """A container that shows while one of these is chosen."""
+        shown = box("part")
+        self.session.follow(lambda: shown.set_visibility(bool({*options} & {*self._given()})))
+        return shown
 
 
 class Cells:
     """A list of the case as a grid that takes a paste."""
 
     def __init__(self, session: Session, sheet: Sheet, hint: str) -> None:
-        self.session, self.sheet, self.hint = session, sheet, hint
-        self.grid = Grid().on("leave", session.end_run)
-        self.grid.on("edit", lambda event: self._edit(**event.args))
-        self.grid.on("paste", lambda event: self._paste(**event.args))
-        self.grid.on("row", lambda event: self._row(**event.args))
-        self.grid.show(name=dotted(sheet.place), limit=limits.CASE_BYTES, columns=[], rows=[])
+        self.session, self.sheet = session, sheet
+        self.grid = Grid(
+            edit=self._edit,
+            leave=session.end_run,
+            paste=lambda row, onto, text: session.change(sheet.paste, row, onto, text),
+            row=lambda row, change: session.change(sheet.change_row, row, change),
+            refuse=lambda text: session.say([text], refused=True),
+        )
+        name = dotted(sheet.place)
+        self.grid.show(
+            name=name, limit=limits.CASE_BYTES, hint=hint, columns=[], rows=[], faults=[]
+        )
         self.instead = text("", classes="help")
-        session.on_case.append(self.refresh)
+        session.follow(self.refresh)
 
     def _edit(self, row: int, name: str, text: str, unit: str) -> None:
-        run = dotted((*self.sheet.place, row, name))
-        self._keep_column(name)
-        start = self.session.desk.draft.start_of(run)
-        self.session.edit(self.sheet.typed(start.tables, row, name, text, unit), run, typed=True)
+        self.session.change(self.sheet.type, row, name, text, unit)
 
-    def _keep_column(self, name: str) -> None:
-        """So that it stays while its last value is retyped."""
-        kept = self.session.desk.choices.setdefault("columns", [])
-        kept += [name] if self.sheet.keyed and name not in kept else []
+    def _kept(self, *names: str) -> list[str]:
+        """A column of layers stays once it has been shown, so that none shifts under the typing."""
+        if self.sheet.place != ("soil",):
+            return []
+        kept: list[str] = self.session.desk.choices.setdefault("columns", [])
+        kept += [name for name in names if name not in kept]
+        return kept
 
     def add_column(self, name: str) -> None:
-        self._keep_column(name)
-        self.refresh()
+        self._kept(name)
+        self.session.refresh()
 
-    def _paste(self, row: int, onto: list[str], text: str) -> None:
-        with self.session.changing() as remarks:
-            edits, found = self.sheet.pasted(self.session.now.tables, row, onto, text)
-            remarks += [*found, *self.session.desk.draft.edit(edits)]
-
-    def _row(self, row: int, action: str) -> None:
-        place, count = (*self.sheet.place, row), len(self.sheet.items(self.session.now.tables))
-        to = row - 1 if action == "up" else row + 1
-        if action == "insert":
-            self.session.edit([Edit(place, self.sheet.blank(), "insert")])
-        elif action == "remove":
-            self.session.edit([Edit(place, None)])
-        elif row < count and 0 <= to < count:
-            self.session.edit([Edit(place, to, "move")])
-
-    def _error(self) -> dict[str, Any] | None:
-        (blamed, cause), sheet = _blamed(self.session), self.sheet
-        within = re.escape(dotted(sheet.place)) + r"(?:\[(\d+)\])?(?:\[([12])\]|\.(.+))?"
-        if not (match := re.fullmatch(within, blamed)):
-            return None
-        row, item, key = match.groups()
+    def _faults(self) -> list[dict[str, Any]]:
+        sheet, found = self.sheet, []
+        within = re.escape(dotted(sheet.place)) + r"(?:\[(\d+)\])?(?:\[([12])\]|\.([^\[]+).*)?"
         names = {name.lower(): name for name in sheet.keys}
-        column = list(sheet.keys)[int(item) - 1] if item else names.get(key)
-        message = f"{getattr(self.session.problem, 'key', '')}: {cause}"
-        return {"row": int(row) - 1 if row else None, "column": column, "message": message}
+        for key, cause in _faults(self.session):
+            if match := re.fullmatch(within, key.lower()):
+                row, item, name = match.groups()
+                column = list(sheet.keys)[int(item) - 1] if item else names.get(name)
+                at = {"row": int(row) - 1 if row else None, "column": column}
+                found.append(at | {"message": f"{key}: {cause}"})
+        return found[:200]
 
     def refresh(self) -> None:
-        sheet, tables, error = self.sheet, self.session.now.tables, self._error()
-        count = len(sheet.items(tables))
+        sheet, tables, faults = self.sheet, self.session.now.tables, self._faults()
+        count = len(items := sheet.items(tables))
         self.grid.visible = self.session.now.is_toml and count <= MOST_ROWS
         self.instead.visible = count > MOST_ROWS
         self.instead.text = f"It has {count:,} rows: change them in the File tab."
         if not self.grid.visible:
             return
-        added = [*self.session.desk.choices.get("columns", ()), error["column"] if error else ""]
-        cells = {name: sheet.cells(tables, name) for name in sheet.columns(tables, added)}
-        columns = []
-        for name, texts in cells.items():
-            key, unit = sheet.keys[name], sheet.unit(tables, name)
-            columns.append(
-                {
-                    "name": name,
-                    "heading": name.replace("_", " ") if sheet.keyed else key.label,
-                    "label": key.label,
-                    "help": key.help,
-                    "unit": unit,
-                    "shownUnit": pretty(unit),
-                    "kind": "words" if key.kind in ("text", "switch") else "number",
-                    "width": min(max(map(len, ["0.00", *texts])), 24) + 2,
-                }
-            )
-        rows = [list(row) for row in zip(*cells.values(), strict=True)]
+        given = _assumed(self.session)
+        assumed = {x: [given.get(dotted(sheet.at(i, x))) for i in range(count)] for x in sheet.keys}
+        wanted = [name for name, values in assumed.items() if values.count(None) < count]
+        wanted += [
+            *(x["column"] for x in faults if x["column"]),
+            *(() if any(items) else _FIRST_COLUMNS),
+        ]
+        names = sheet.columns(tables, self._kept(*sheet.columns(tables, wanted)))
+        cells = {name: sheet.cells(self.session.draft, name) for name in names}
         self.grid.show(
-            columns=columns, rows=rows, error=error, hint=self.hint, stamp=self.session.stamp
+            columns=[self._column(name, texts, assumed[name]) for name, texts in cells.items()],
+            rows=[list(row) for row in zip(*cells.values(), strict=True)],
+            faults=faults,
         )
+
+    def _column(self, name: str, texts: list[str], assumed: list[Any]) -> dict[str, Any]:
+        draft, sheet = self.session.draft, self.sheet
+        key, unit = sheet.keys[name], sheet.unit(draft, name)
+        grey = [draft.units.assumed(key, value, unit) for value in assumed]
+        return {
+            "name": name,
+            "heading": name.replace("_", " ") if sheet.place == ("soil",) else key.label,
+            "label": key.label,
+            "help": key.help,
+            "unit": unit,
+            "shownUnit": pretty(unit),
+            "kind": "words" if key.kind in ("text", "switch", "choice") else "number",
+            "width": min(max(map(len, ["0.00", *texts, *grey])), 24) + 2,
+            "assumed": grey,
+        }

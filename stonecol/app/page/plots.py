@@ -9,8 +9,11 @@ import numpy as np
 from cellmodel.inputs.signals import Array
 from cellmodel.inputs.units import DAY
 from cellmodel.results.profiles import Profiles
+from cellmodel.wording import unit
+from stonecol.app.editing.draft import Version
 from stonecol.app.page.desk import Pin
 from stonecol.app.work.answer import Answer
+from stonecol_io.reports.case.soil import layer_depths
 
 Plot = dict[str, Any]
 # Okabe and Ito's, as in the reports. The first is the present case's.
@@ -23,9 +26,10 @@ _CONFIG = {
     "showTips": False,
 }
 _RECORDS = {
-    "settlement": ("Settlement (mm)", 1000),
-    "pore pressure": ("Pore pressure (kPa)", 1),
-    "fill": ("Fill (m)", 1),
+    "settlement": ("Settlement", "settlement"),
+    "pore pressure": ("Pore pressure", "pressure"),
+    "fill": ("Fill", "length"),
+    "suction": ("Suction", "pressure"),
 }
 
 
@@ -52,6 +56,15 @@ def _axis(title: str, **more: Any) -> Plot:
     return named | look | {"showline": True, "exponentformat": "none"} | more
 
 
+def _titled(words: str, measure: str) -> tuple[str, float]:
+    """In the units shown, and the factor on values in kN, m and s."""
+    return f"{words} ({unit(measure).label})", 1 / unit(measure).size
+
+
+def _time_axis(log: bool) -> Plot:
+    return _axis("Time (days)", **({"type": "log", "dtick": 1} if log else {"type": "linear"}))
+
+
 def _plot(traces: list[Plot], x: Plot, y: Plot, view: str, **more: Any) -> Plot:
     """The user's zoom lasts for as long as `view` is the same."""
     layout = {
@@ -60,7 +73,7 @@ def _plot(traces: list[Plot], x: Plot, y: Plot, view: str, **more: Any) -> Plot:
         "uirevision": view,
         "hovermode": "closest",
         "showlegend": False,
-        "margin": {"l": 52, "r": 10, "t": 26, "b": 42},
+        "margin": {"l": 52, "r": 10, "t": 10, "b": 40},
         "font": {"family": "Roboto, sans-serif", "size": 12, "color": "#263238"},
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
     }
@@ -76,22 +89,24 @@ def against_time(
 ) -> Plot:
     """`settlement_mean_m` or `u_soil_kPa`, with a rule at the time of the profiles."""
     settles = column.startswith("settlement")
+    words = ("Settlement", "settlement") if settles else ("Excess pore pressure", "pressure")
+    title, scale = _titled(*words)
 
     def trace(name: str, curves: dict[str, Array], *look: Any, column: str = column) -> Plot:
         rows = curves["time_s"] > 0 if log else slice(None)
-        values = curves[column][rows] * (1000 if settles else 1)
+        values = curves[column][rows] * scale
         return _trace(name, curves["time_s"][rows] / DAY, values, *look)
 
     traces = [trace("This case", answer.curves, COLOURS[0], "solid", 2.5)]
-    traces += [trace("Untreated", answer.untreated, _GREY, "dash")] if answer.untreated else []
+    if answer.untreated_curves:
+        traces.append(trace("Untreated", answer.untreated_curves, _GREY, "dash"))
     traces += [trace(f"Pin {p.number}", p.answer.curves, pin_colour(p)) for p in pins]
     if not settles:
         traces.append(trace("Load", answer.curves, "#263238", "dot", 1, column="load_kPa"))
-    title = "Settlement (mm)" if settles else "Excess pore pressure (kPa)"
     y = _axis(title, autorange="reversed" if settles else True, rangemode="tozero")
-    x = _axis("Time (days)", **({"type": "log", "dtick": 1} if log else {"type": "linear"}))
     rules = [_rule("x", marked / DAY)] if marked else []
-    return _plot(traces, x, y, f"{answer.version.name} {log}", shapes=rules, hovermode="x")
+    view = f"{answer.asked.version.name} {log} {title}"
+    return _plot(traces, _time_axis(log), y, view, shapes=rules, hovermode="x")
 
 
 def _rule(axis: str, at: float) -> Plot:
@@ -101,9 +116,10 @@ def _rule(axis: str, at: float) -> Plot:
     return {"type": "line", f"{across}ref": "paper", "line": line, "layer": "below", **ends}
 
 
-def against_depth(answer: Answer, profiles: Profiles, row: int) -> list[Plot]:
+def against_depth(version: Version, profiles: Profiles, row: int) -> list[Plot]:
     """Pore pressure, effective stress and settlement, on axes that hold every time."""
-    values, z = dict(profiles.field.values), profiles.z
+    values, z = dict(profiles.field.values), unit("length").of(profiles.z)
+    boundaries = unit("length").of(np.array(layer_depths(version.valid())[1:-1]))
     if "total_stress_kPa" in values and "u_kPa" in values:
         values["gain"] = profiles.field.effective_stress
     whole = "vertical_effective_stress_kPa" in values
@@ -113,15 +129,16 @@ def against_depth(answer: Answer, profiles: Profiles, row: int) -> list[Plot]:
         ("preconsolidation_kPa", "Preconsolidation", COLOURS[1], "dot", 1.5),
     ]
     own = (COLOURS[0], "solid", 2.5)
-    panels: list[tuple[str, float, list[Any]]] = [
-        ("Excess pore pressure (kPa)", 1, [("u_kPa", "Mean in the soil", *own)]),
-        ("Effective stress (kPa)", 1, stresses)
+    panels: list[tuple[str, str, list[Any]]] = [
+        ("Excess pore pressure", "pressure", [("u_kPa", "Mean in the soil", *own)]),
+        ("Effective stress", "pressure", stresses)
         if whole
-        else ("Rise in effective stress (kPa)", 1, [("gain", "Mean in the soil", *own)]),
-        ("Settlement (mm)", 1000, [("settlement_m", "Mean in the soil", *own)]),
+        else ("Rise in effective stress", "pressure", [("gain", "Mean in the soil", *own)]),
+        ("Settlement", "settlement", [("settlement_m", "Mean in the soil", *own)]),
     ]
     plots = []
-    for title, scale, lines in panels:
+    for words, measure, lines in panels:
+        title, scale = _titled(words, measure)
         lines = [line for line in lines if np.isfinite(values.get(line[0], np.nan)).any()]
         if not lines:
             plots.append(empty())
@@ -130,18 +147,17 @@ def against_depth(answer: Answer, profiles: Profiles, row: int) -> list[Plot]:
         every = scale * np.array([values[line[0]] for line in lines])
         low, high = min(np.nanmin(every), 0.0), max(np.nanmax(every), 0.0)
         x = _axis(title, range=[low - 0.03 * (high - low), high + 0.05 * (high - low)])
-        y, rules = (
-            _axis("Depth (m)", range=[z[-1], 0]),
-            [_rule("y", at) for at in answer.boundaries],
-        )
-        plots.append(_plot(traces, x, y, answer.version.name, shapes=rules[:40], hovermode="y"))
+        y = _axis(_titled("Depth", "length")[0], range=[z[-1], 0])
+        rules, view = [_rule("y", at) for at in boundaries[:40]], f"{version.name} {title}"
+        plots.append(_plot(traces, x, y, view, shapes=rules, hovermode="y"))
     return plots
 
 
 def records(series: Sequence[tuple[str, str, Array, Array]]) -> list[Plot]:
     """Readings, a plot for each quantity."""
     plots = []
-    for quantity, (title, scale) in _RECORDS.items():
+    for quantity, words in _RECORDS.items():
+        title, scale = _titled(*words)
         found = [(name, t, values) for kind, name, t, values in series if kind == quantity]
         traces = [
             _trace(name[:40], t / DAY, scale * values, COLOURS[i % len(COLOURS)], width=1)
@@ -149,7 +165,6 @@ def records(series: Sequence[tuple[str, str, Array, Array]]) -> list[Plot]:
             for i, (name, t, values) in enumerate(found)
         ]
         y = _axis(title, autorange="reversed" if quantity == "settlement" else True)
-        plots += (
-            [_plot(traces, _axis("Time (days)"), y, quantity, showlegend=True)] if traces else []
-        )
+        if traces:
+            plots.append(_plot(traces, _time_axis(False), y, title, showlegend=True))
     return plots

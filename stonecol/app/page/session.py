@@ -1,9 +1,9 @@
 """One open page: its desk, its jobs, and the views that follow them."""
 
+import json
 import secrets
-import shutil
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -12,162 +12,233 @@ from weakref import WeakValueDictionary
 
 from nicegui import Client, ui
 
+from cellmodel.inputs import units
+from cellmodel.wording import shown_in
+from compare.solving.pool import Pool
 from stonecol import InputError, StonecolError
-from stonecol.app.editing.document import Edit
 from stonecol.app.editing.draft import Version, file_name
-from stonecol.app.page.desk import Desk, Desks, Upload
+from stonecol.app.editing.history import History
+from stonecol.app.page.desk import Desk, Desks, Kept
+from stonecol.app.page.widgets import Progress
 from stonecol.app.work import answer, reports
-from stonecol.app.work.lane import Lane
-from stonecol.app.work.workers import Pool
+from stonecol.app.work.answer import Answer, Question
+from stonecol.app.work.lane import Lane, Order
+
+OF_THE_CASE = ("Case", "Answer", "File")  # the tabs that show the case, and its headline
+_TO_FIELD = """setTimeout(() => {
+  const field = [...document.querySelectorAll(%s)].find((element) => element.offsetParent);
+  field?.focus({preventScroll: true});
+  field?.scrollIntoView({block: 'center', inline: 'nearest'});
+}, 100)"""
+_IDLE = 600.0  # s after which a worker for reports ends
 
 
 @dataclass
 class Shared:
-    """What all pages have in common. `opening` gives the case that a new tab starts from."""
+    """What all pages have in common. `opening` gives the case that a new tab starts from.
+
+    The cell has workers of its own, so that a slider never waits for slower work to stop.
+    """
 
     opening: Callable[[], Version]
     scratch: Path
-    quick: Pool = field(default_factory=lambda: Pool(answer.warm))
-    slow: Pool = field(default_factory=Pool)
+    cell: Pool = field(default_factory=lambda: Pool(answer.warm))
+    rest: Pool = field(default_factory=lambda: Pool(answer.warm))
+    slow: Pool = field(default_factory=lambda: Pool(idle=_IDLE))
     desks: Desks = field(default_factory=Desks)
     sessions: "dict[str, Session]" = field(default_factory=dict)
     written: WeakValueDictionary[str, reports.Written] = field(default_factory=WeakValueDictionary)
 
-    def new_path(self) -> Path:
-        return self.scratch / secrets.token_hex(8)
+    def new_folder(self) -> Path:
+        (folder := self.scratch / secrets.token_hex(8)).mkdir()
+        return folder
+
+    def close(self) -> None:
+        for pool in (self.cell, self.rest, self.slow):
+            pool.close()
 
 
 class Session:
-    """Views add themselves to `on_case`, `on_answer` and `on_remarks`, to hear of a change."""
+    """A view is called after any change, while the tab that it was built in is in view."""
 
     def __init__(self, shared: Shared, desk: Desk, client: Client) -> None:
-        self.shared, self.desk, self.client = shared, desk, client
-        self.on_case: list[Callable[[], object]] = []
-        self.on_answer: list[Callable[[], object]] = []
-        self.on_remarks: list[Callable[[], object]] = []
-        self.takers: dict[str, Callable[[Upload], object]] = {}
-        self.stamp = 0  # counts the changes that were not typed
+        self.shared, self.desk, self.draft, self.client = shared, desk, desk.draft, client
+        self.building = ""  # the tab
+        self.takers: dict[str, Callable[..., object]] = {}  # of uploads, by their kind
+        self.lanes: dict[str, Lane] = {}
         self.remarks: list[str] = []
         self.refused = False  # whether the remarks are of something that could not be done
-        self.failure: StonecolError | None = None  # of solving the present case
-        self._lanes: list[Lane] = []
-        self.solving = self.lane(shared.quick, self.answered)
+        self.paused = False  # whether the user has stopped the solving
+        self._views: list[tuple[str, Callable[[], object]]] = []
+        # Each lane finds its parts of the answer in turn. They are quick, and end with the page.
+        self.solving: dict[Lane, Sequence[Callable[[Any], Any]]] = {
+            Lane(shared.cell, {}, "cell", self._done): (answer.cell, answer.depths),
+            Lane(shared.rest, {}, "rest", self._done): (answer.costs,),
+        }
+        self.lanes |= {lane.name: lane for lane in self.solving}
         shared.desks.opened(desk)
         shared.sessions[desk.name] = self
         client.on_delete(self._close)
 
     @property
     def now(self) -> Version:
-        return self.desk.draft.now
+        return self.draft.now
 
     @property
-    def problem(self) -> StonecolError | None:
-        return self.now.problem or self.failure
+    def tab(self) -> str:
+        return str(self.desk.choices.get("tab", "Case"))
 
     @property
-    def current(self) -> bool:
-        """Whether the answer is that of the case as it stands."""
-        return self.desk.answer is not None and self.desk.answer.version == self.now
+    def history(self) -> History[Any]:
+        """Of what is in view."""
+        return self.draft if self.tab in OF_THE_CASE else self.desk.form(self.tab)
 
     @property
-    def complete(self) -> bool:
-        """Whether the profiles are current too."""
-        depths = self.desk.depths
-        return self.current and depths is not None and depths.version == self.now
+    def question(self) -> Question:
+        with suppress(ValueError):
+            by = units.quantity(self.desk.form("Design").now.get("by"), "time")
+            return Question(self.now, float(by) if by > 0 else None)
+        return Question(self.now)
 
-    def lane(self, pool: Pool, changed: Callable[[], object]) -> Lane:
-        self._lanes.append(lane := Lane(pool, lambda: self._lanes and changed()))
-        return lane
+    @property
+    def answer(self) -> Answer | None:
+        """The last good one."""
+        found: Answer | None = self.last("cell")
+        return found
+
+    @property
+    def faults(self) -> Sequence[StonecolError]:
+        failure = self.refusal("cell")
+        return self.now.faults or ([failure] if failure else [])
+
+    def last(self, name: str) -> Any:
+        return kept.found if (kept := self.desk.results.get(name)) else None
+
+    def found(self, name: str, asked: Any) -> Any:
+        """None unless the last result of that name was for this very question."""
+        kept = self.desk.results.get(name)
+        return kept.found if kept and kept.asked == asked else None
+
+    def failure(self, name: str, asked: Any) -> StonecolError | None:
+        """It lasts only as long as its cause."""
+        kept = self.desk.failures.get(name)
+        return kept[1] if kept and kept[0] == asked else None
+
+    def asked(self, part: str) -> Any:
+        """For a part of the answer. All others follow the cell's."""
+        if part == "cell":
+            return self.question if self.now.case else None
+        cell = self.found("cell", self.question)
+        return cell and (cell.asked, cell.times)
+
+    def current(self, part: str = "cell") -> Any:
+        """That part of the answer, if it is of the case as it stands."""
+        return self.found(part, self.asked(part))
+
+    def refusal(self, part: str) -> StonecolError | None:
+        """Why the case as it stands has no such part."""
+        return self.failure(part, self.asked(part))
+
+    def settled(self, part: str) -> bool:
+        return bool(self.current(part) or self.refusal(part))
+
+    def follow(self, view: Callable[[], object]) -> None:
+        self._views.append((self.building, view))
+
+    def refresh(self) -> None:
+        for lane, parts in self.solving.items():
+            orders = (Order(x.__name__, x, self.asked(x.__name__)) for x in parts)
+            order = next((x for x in orders if x.asked and not self.settled(x.name)), None)
+            if order and not self.paused:
+                lane.start(order)
+            else:
+                lane.cancel()
+        with self.client, shown_in(self.draft.units.us):
+            for tab, view in self._views:
+                if tab in ("", self.tab):
+                    view()
+
+    def pause(self, paused: bool = True) -> None:
+        self.paused = paused
+        self.refresh()
+
+    def lane(self, name: str) -> Lane:
+        """For slow work, which carries on through a reload."""
+        self.lanes[name] = Lane(self.shared.slow, self.desk.jobs, name, self._done)
+        return self.lanes[name]
+
+    def order(self, name: str, job: Callable[[Any], Any], asked: reports.Asked) -> Order:
+        """For a job that ends in a report."""
+        return Order(name, partial(reports.run, job, self.shared.scratch), asked)
+
+    def progress(self, *lanes: Lane, cancel: Callable[[], object] | None = None) -> None:
+        def cancelled() -> None:
+            (cancel or lanes[0].cancel)()
+            self.refresh()
+
+        shown = Progress().on("cancel", cancelled, [])
+        shown.show(url=f"/progress/{self.desk.name}/{','.join(lane.name for lane in lanes)}")
+        self.follow(lambda: shown.show(running=any(lane.job for lane in lanes)))
+
+    def _done(self, order: Order, outcome: Any) -> None:
+        self.keep(order.name, order.asked, outcome)
+        self.refresh()
+
+    def keep(self, name: str, asked: Any, outcome: Any) -> None:
+        self.desk.failures.pop(name, None)
+        if isinstance(outcome, StonecolError):
+            self.desk.failures[name] = asked, outcome
+        else:
+            self.desk.results[name] = Kept(asked, outcome)
 
     def _close(self) -> None:
-        lanes, self._lanes = self._lanes, []
-        for lane in lanes:
+        for lane in self.lanes.values():
+            lane.close()
+        for lane in self.solving:
             lane.cancel()
         self.shared.desks.closed(self.desk)
         del self.shared.sessions[self.desk.name]
 
     def say(self, remarks: Sequence[str], refused: bool = False) -> None:
         self.remarks, self.refused = list(remarks), refused
-        _call(self.on_remarks)
+        self.refresh()
 
     @contextmanager
-    def changing(self, typed: bool = False) -> Iterator[list[str]]:
-        """Around a change to the draft, with a list for remarks on it. Bad input becomes one."""
-        before, remarks = self.now, list[str]()
+    def changing(self) -> Iterator[list[str]]:
+        """Around a change, with a list for remarks on it. Bad input becomes one."""
+        remarks, self.paused = list[str](), False
         try:
             yield remarks
         except InputError as error:
             self.say([f"{error}. Nothing was changed."], refused=True)
         else:
             self.say(remarks)
-        self.stamp += not typed
-        if self.now != before:
-            self.solve()
-        _call(self.on_case)
 
-    def edit(self, edits: Sequence[Edit], run: str = "", typed: bool = False) -> None:
-        with self.changing(typed) as remarks:
-            remarks += self.desk.draft.edit(edits, run)
-
-    def open(self, version: Version, saved: bool = True) -> None:
+    def change(self, how: Callable[..., list[str] | None], *arguments: Any) -> None:
+        """`how` takes the draft first, and returns its remarks."""
         with self.changing() as remarks:
-            remarks += ["The case before had unsaved changes; Undo brings it back."] * (
-                self.desk.draft.unsaved
-            )
-            self.desk.draft.open(version, saved)
-            self.desk.choices |= {"aside": {}, "columns": [], "time": None}
+            remarks += how(self.draft, *arguments) or []
+
+    def choose(self, **choices: Any) -> None:
+        self.desk.choices |= choices
+        self.refresh()
+
+    def open(self, version: Version) -> None:
+        with self.changing() as remarks:
+            if self.draft.unsaved:
+                remarks.append("The case before had unsaved changes; Undo brings it back.")
+            self.draft.open(version)
+            self.desk.choices |= {"columns": [], "time": None}
+            self.desk.choices["tab"] = self.tab if self.tab in OF_THE_CASE else "Case"
 
     def end_run(self) -> None:
-        self.desk.draft.run = ""
-        _call(self.on_case)
+        self.draft.run = ""
+        self.refresh()
 
-    def solve(self) -> None:
-        self.failure = None
-        if self.now.case is None or self.complete:
-            self.solving.cancel()
-        elif self.current:
-            self.solving.start(partial(self._profiled, self.now), answer.depths, self.now)
-        else:
-            self.solving.start(self._solved, answer.answer, self.now)
+    def scroll_to(self, selector: str) -> None:
+        """To the first field in view that matches."""
+        self.client.run_javascript(_TO_FIELD % json.dumps(selector))
 
-    def _solved(self, found: answer.Answer | StonecolError) -> None:
-        if isinstance(found, StonecolError):
-            self.failure = found
-            _call(self.on_case)
-        else:
-            self.desk.answer = found
-            self.solve()
-
-    def _profiled(self, version: Version, found: answer.Depths | StonecolError) -> None:
-        if isinstance(found, StonecolError):
-            found = answer.Depths(version, None, [f"There are no profiles with depth: {found}."])
-        self.desk.depths = found
-
-    def answered(self) -> None:
-        _call(self.on_answer)
-
-    def write(
-        self,
-        lane: Lane,
-        done: Callable[[Any], object],
-        job: Callable[..., Any],
-        labels: Mapping[str, str],
-        *arguments: Any,
-    ) -> None:
-        """Runs a job of `reports` in a folder of its own."""
-        folder = self.shared.new_path()
-
-        def finished(found: Any) -> None:
-            shutil.rmtree(folder, ignore_errors=True)
-            done(found)
-
-        lane.start(finished, reports.run, job, folder, labels, *arguments)
-
-    def download(self, content: bytes, ending: str, name: str | None = None) -> None:
+    def download(self, content: bytes, ending: str, name: str) -> None:
         with self.client:
-            ui.download.content(content, file_name(name or self.now.name, ending))
-
-
-def _call(views: Sequence[Callable[[], object]]) -> None:
-    for view in views:
-        view()
+            ui.download.content(content, file_name(name, ending))

@@ -1,172 +1,187 @@
 """A command as a tab: its options, a button that runs it, and its report."""
 
 import secrets
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from stonecol import InputError, StonecolError
-from stonecol.app.editing.draft import Version, file_name
+from stonecol import InputError
+from stonecol.app.editing.draft import Version
 from stonecol.app.editing.entries import is_bare
+from stonecol.app.page.desk import Kept
 from stonecol.app.page.session import Session
-from stonecol.app.page.widgets import Field, Fields, Progress, box, bullets, button, text
+from stonecol.app.page.widgets import Field, Fields, Markup, box, bullets, button, mark, text
 from stonecol.app.work import reports
-from stonecol.app.work.reports import Written
+from stonecol.app.work.reports import Asked, Written
 
-_UNITS = Field("us_units", "Report in", choices=[("", "m, mm and kPa"), ("yes", "ft, in and psf")])
-CHECK = (Field("tolerance", "Tolerance", "Of the peak load or the largest settlement."), _UNITS)
+CHECK = (Field("tolerance", "Tolerance", "Of the peak load or the largest settlement, as 0.001."),)
 COMPARE = (
     Field(
         "model",
         "Models",
-        "As equal-strain; biot-plastic. By default all that apply, but for the slow biot-plastic.",
+        "As equal-strain; biot. By default all that apply, but for the slow ones.",
         wide=True,
         listed=True,
     ),
-    _UNITS,
 )
 DESIGN = (
     Field("by", "Handover", "Finds the spacing and length that are ready by then.", unit="d"),
     Field("remaining", "Settlement left", "The most allowed after handover.", unit="mm"),
-    Field(
-        "degree", "Degree", "Of consolidation, to reach by handover.", unit="%", placeholder="90"
-    ),
-    Field("surcharge", "Surcharge", "Shows what it does. Or fill, as 1.5 m.", unit="kPa"),
+    Field("degree", "Degree", "Of consolidation by handover: 90 % or 0.9.", placeholder="90 %"),
+    Field("surcharge", "Surcharge", "Shows what it does. Or a thickness of fill.", unit="kPa"),
     Field("removal", "Surcharge off by", "By default the case's own day, or handover.", unit="d"),
-    Field("safety", "Factor of safety", "On bearing: finds the earliest day for each lift."),
+    Field("safety", "Factor of safety", "Finds the earliest day for each lift."),
     Field("region", "Settlement of", choices=[("", "the whole cell"), ("soil", "the soil")]),
-    _UNITS,
 )
+_ELSEWHERE = {
+    "site.start": "Start date, in the Case tab",
+    "site.instruments": "Instruments, in the Case tab",
+    "instruments": "Instruments, in the Case tab",
+}
 
 
 class Options:
-    """A form for keywords of the Python API, whose values stay on the desk."""
+    """A form for keywords of the Python API. A bare number is kept with the unit shown."""
 
-    def __init__(
-        self, session: Session, name: str, fields: Sequence[Field], changed: Callable[[], object]
-    ) -> None:
-        self.fields, self.changed, self.stamp = fields, changed, 0
-        self.typed: dict[str, str] = session.desk.choices.setdefault(name, {})
-        self.form = Fields().classes("option").on("edit", lambda event: self._edit(**event.args))
-        self.form.on("leave", lambda: self.show(self.error))
-        self.show()
+    def __init__(self, session: Session, form: str, fields: Sequence[Field]) -> None:
+        self.session, self.form, self.fields = session, session.desk.form(form), fields
+        self.shown = Fields(edit=self._edit, leave=self._leave).list([])
+        self.fault: Callable[[], object] = lambda: None
+        session.follow(self._refresh)
 
     def _edit(self, name: str, text: str, unit: str) -> None:
-        self.typed[name] = text
-        self.show()
-        self.changed()
+        text = f"{text.strip()} {unit if is_bare(text) else ''}".strip()
+        others = {key: value for key, value in self.form.now.items() if key != name}
+        self.form.put(others | ({name: text} if text else {}), run=name)
+        self.session.pause(False)
 
-    def clear(self) -> None:
-        self.typed.clear()
-        self.stamp += 1
-        self.show()
+    def _leave(self) -> None:
+        self.form.run = ""
 
-    def show(self, error: object = None) -> None:
-        self.error = error
-        faults = {error.option: error.cause} if isinstance(error, InputError) else {}
-        self.form.list(
-            (
-                replace(f, value=self.typed.get(f.name, ""), error=faults.get(f.name, ""))
-                for f in self.fields
-            ),
-            self.stamp,
-        )
+    def _refresh(self) -> None:
+        fault, fields = self.fault(), []
+        faults = {fault.option: fault.cause} if isinstance(fault, InputError) else {}
+        for field in self.fields:
+            unit, typed = (
+                self.session.draft.units.like(field.unit),
+                self.form.now.get(field.name, ""),
+            )
+            bare = typed.removesuffix(f" {unit}")
+            value, error = bare if is_bare(bare) else typed, faults.get(field.name, "")
+            fields.append(replace(field, unit=unit, value=value, error=error))
+        self.shown.list(fields)
 
     @property
     def labels(self) -> dict[str, str]:
-        return {field.name: field.label for field in self.fields}
+        return _ELSEWHERE | {field.name: field.label for field in self.fields}
 
     @property
     def given(self) -> dict[str, Any]:
-        """A bare number takes the unit shown."""
-        texts = ((field, self.typed.get(field.name, "").strip()) for field in self.fields)
-        return {f.name: _value(f, text) for f, text in texts if text}
-
-
-def _value(field: Field, text: str) -> str | list[str]:
-    if field.listed:
-        return [part.strip() for part in text.split(";") if part.strip()]
-    return f"{text} {field.unit}".strip() if is_bare(text) else text
+        texts = ((field, self.form.now.get(field.name, "")) for field in self.fields)
+        return {
+            field.name: [x.strip() for x in text.split(";") if x.strip()] if field.listed else text
+            for field, text in texts
+            if text
+        }
 
 
 class Task:
-    """`arguments` turns the options into the job's. A report of other arguments is out of date."""
+    """A job that ends in a report, which is out of date once anything else would be asked.
+
+    A report's offers are edits of the case that it was made from.
+    """
 
     def __init__(
         self,
         session: Session,
         name: str,
+        job: Callable[[Asked], reports.Found],
         about: str,
-        job: Callable[..., Any],
         fields: Sequence[Field] = (),
-        arguments: Callable[[dict[str, Any]], tuple[Any, ...]] | None = None,
+        form: str = "",
     ) -> None:
-        self.session, self.name, self.job = session, name, job
-        self.arguments = arguments or (lambda options: (session.now, options))
-        self.labels: dict[str, str] = {}
-        self.lane = session.lane(session.shared.slow, lambda: self.progress.follow(self.lane))
-        with box("card", "section"):
-            text(about, "p")
-            self.options = Options(session, name, fields, self.refresh)
-            with box("row-of"):
+        self.session, self.name, self.job, self.lane = session, name, job, session.lane(name)
+        self.shown: Kept | None = None
+        self.offers: dict[str, Any] = {}  # their buttons
+        self.taken: list[Version] = []
+        with box("card", "section") as self.card:
+            self.about = text(about, "p")
+            self.options = Options(session, form or session.building, fields)
+            self.options.fault = self.fault
+            with box("row-of") as self.actions:
                 button(f"Run the {name}", self.run, main=True)
-                self.progress = Progress(self.lane.cancel)
+                session.progress(self.lane)
         self.message = text("", classes="banner bad").props("role=alert")
         self.stale = text("Out of date: the inputs have changed since.", classes="banner warnings")
         self.report = box("cards")
-        self._fail(None)
-        self._show()
-        session.on_case.append(self.refresh)
+        session.follow(self.refresh)
 
-    def _asked(self) -> tuple[Any, ...]:
-        return self.arguments(self.options.given)
+    def asked(self) -> Asked:
+        session, options = self.session, self.options
+        return Asked(session.now, options.given, session.draft.units.us, options.labels)
+
+    def fault(self) -> object:
+        return self.session.failure(self.name, self.asked())
 
     def run(self) -> None:
-        self._fail(None)
-        asked, labels = self._asked(), self.labels | self.options.labels
-        if isinstance(asked[0], Version) and asked[0].problem:
+        asked, failures = self.asked(), self.session.desk.failures
+        failures.pop(self.name, None)
+        if asked.version and asked.version.problem:
             self.lane.cancel()
-            self._fail(asked[0].problem)
+            failures[self.name] = asked, asked.version.problem
         else:
-            self.session.write(self.lane, partial(self._done, asked), self.job, labels, *asked)
-
-    def _fail(self, error: StonecolError | None) -> None:
-        self.message.text, self.message.visible = str(error or ""), error is not None
-        self.options.show(error)
-
-    def _done(self, asked: tuple[Any, ...], found: Written | StonecolError) -> None:
-        if isinstance(found, StonecolError):
-            self._fail(found)
-        else:
-            self.session.desk.reports[self.name] = found, asked
-            self._show()
-        self.refresh()
+            self.lane.start(self.session.order(self.name, self.job, asked))
+        self.session.refresh()
 
     def refresh(self) -> None:
-        kept = self.session.desk.reports.get(self.name)
-        self.stale.visible = stale = bool(kept and kept[1] != self._asked())
-        self.report.classes(**{"add" if stale else "remove": "stale"})
+        kept, fault, asked = self.session.desk.results.get(self.name), self.fault(), self.asked()
+        self.message.text, self.message.visible = str(fault or ""), fault is not None
+        if kept is not self.shown:
+            self.shown = kept
+            self._show()
+        if kept and asked.version in self.taken:
+            asked = replace(asked, version=kept.asked.version)
+        self.stale.visible = stale = bool(kept and kept.asked != asked)
+        mark(self.report, "stale", stale)
+        for offer in self.offers.values():
+            offer.enabled = not stale
 
     def _show(self) -> None:
-        session = self.session
-        if not (kept := session.desk.reports.get(self.name)):
+        self.report.clear()
+        if not self.shown:
             return
-        written, asked = kept
-        source = asked[0].name if asked[0] else asked[3]
+        session, (asked, written) = self.session, self.shown
         session.shared.written[token := secrets.token_urlsafe(16)] = written
-        with self.report.clear():
+        with self.report:
             if written.warnings:
-                bullets((f"Warning: {line}" for line in written.warnings), "banner warnings")
+                Markup().hold(bullets(written.warnings, "banner warnings"))
             with box("row-of"):
-                save = partial(session.download, name=source)
-                button("Download the report", partial(save, written.page, f"-{self.name}.html"))
-                button("With figures and data", partial(save, written.archive, f"-{self.name}.zip"))
-                for name, content in written.cases.items():
-                    version = Version(file_name(source, f"-{name}"), content)
-                    button(f"Open {name}", partial(session.open, version, saved=False))
+                self.offers = self.offered(asked, written)
+                for words, content, ending in (
+                    ("Download the report", written.page, "html"),
+                    ("With figures and data", written.archive, "zip"),
+                ):
+                    ending = f"-{self.name.replace(' ', '-')}.{ending}"
+                    button(words, partial(session.download, content, ending, asked.source))
             frame = box("report", "iframe")
             frame.props.update(src=f"/report/{token}", sandbox="", title=f"The {self.name}")
+
+    def offered(self, asked: Asked, written: Written) -> dict[str, Any]:
+        """A button for each offer."""
+        if not (start := asked.version):
+            return {}
+        versions: Mapping[str, Version] = {x: start.after(y) for x, y in written.offers.items()}
+        self.taken = list(versions.values())
+        return {
+            name: button(f"Take the {name} case", partial(self._take, version), main=True)
+            for name, version in versions.items()
+        }
+
+    def _take(self, version: Version) -> None:
+        with self.session.changing() as remarks:
+            remarks += self.session.draft.take(version)
+            self.session.desk.choices["tab"] = "Answer"
 
 
 def check(session: Session) -> None:
@@ -174,7 +189,7 @@ def check(session: Session) -> None:
         "Solves the case by every method of its model, and says whether they agree. A difference "
         "here is numerical error."
     )
-    Task(session, "check", about, reports.check, CHECK)
+    Task(session, "check", reports.check, about, CHECK)
 
 
 def compare(session: Session) -> None:
@@ -182,9 +197,9 @@ def compare(session: Session) -> None:
         "Sets every model that applies side by side. A difference here is the price of an "
         "assumption."
     )
-    Task(session, "comparison", about, reports.compare, COMPARE)
+    Task(session, "comparison", reports.compare, about, COMPARE)
 
 
 def design(session: Session) -> None:
     about = "Finds the spacing, length, surcharge or staging that meets a specification."
-    Task(session, "design", about, reports.design, DESIGN)
+    Task(session, "design", reports.design, about, DESIGN)

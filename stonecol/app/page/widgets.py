@@ -3,47 +3,71 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
+from xml.etree.ElementTree import Element, tostring
 
 from nicegui import ui
 
-from stonecol.app.work.lane import Lane
 from stonecol_io.reports.tables import Table
 
 _RAISED = str.maketrans("23", "²³")
+_TYPING = ("drafts.js", "telling.js")
 
 
 class Component(ui.element):
+    """`actions` answer what it tells the server, each once and in order: see telling.js."""
+
+    def __init__(self, **actions: Callable[..., object]) -> None:
+        super().__init__()
+        self._actions = actions
+        if actions:
+            self.on("told", lambda event: self._told(**event.args))
+
+    @property
+    def is_ignoring_events(self) -> bool:
+        """What was typed just before it was hidden still counts."""
+        return False
+
+    def _told(self, number: int, action: str, **arguments: Any) -> None:
+        if number > self.props.get("heard", 0):
+            self.show(heard=number)
+            self._actions[action](**arguments)
+
     def show(self, **props: Any) -> None:
         """Sets props as data. Those given to `props()` as a string would be parsed."""
-        self.props.update(props)
-        self.update()
+        if any(name not in self.props or self.props[name] != x for name, x in props.items()):
+            self.props.update(props)
+            self.update()
 
 
-class Fields(Component, component="fields.js", dependencies=["drafts.js"]):
-    """A form. Its `edit` event has a field's `name`, its `text` and the `unit` shown."""
+class Fields(Component, component="fields.js", dependencies=_TYPING):
+    """A form. `edit` gets a field's `name`, its `text` and the `unit` shown."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.list([])
-
-    def list(self, fields: "Iterable[Field]", stamp: int = 0) -> None:
-        shown = [asdict(field) | {"shownUnit": pretty(field.unit)} for field in fields]
-        self.show(fields=shown, stamp=stamp)
+    def list(self, fields: "Iterable[Field]") -> "Fields":
+        self.show(fields=[x.shown() for x in fields])
+        return self
 
 
-class Grid(Component, component="grid.js", dependencies=["drafts.js"]):
+class Grid(Component, component="grid.js", dependencies=[*_TYPING, "sending.js"]):
     """A table of cells."""
 
 
-class Source(Component, component="source.js", dependencies=["drafts.js"]):
+class Source(Component, component="source.js", dependencies=_TYPING):
     """A file's text."""
 
 
-class Drop(Component, component="drop.js"):
+class Slider(Component, component="slider.js", dependencies=["telling.js"]):
+    """`move` gets a `value`, and whether the handle is still `held`."""
+
+
+class Drop(Component, component="drop.js", dependencies=["sending.js"]):
     """Takes a file."""
 
 
-class Shell(Component, component="shell.js"):
+class Progress(Component, component="progress.js"):
+    """What a job is doing, and a button that stops it."""
+
+
+class Shell(Component, component="shell.js", dependencies=["telling.js"]):
     """The window's shortcuts and its copy of the work."""
 
 
@@ -62,6 +86,12 @@ class Field:
     disabled: bool = False
     listed: bool = False  # takes several values, parted by semicolons
 
+    def shown(self) -> dict[str, Any]:
+        return asdict(self) | {
+            "shownUnit": pretty(self.unit),
+            "choices": [*map(list, self.choices)],
+        }
+
 
 def pretty(unit: str) -> str:
     return unit.translate(_RAISED)
@@ -79,43 +109,72 @@ def text(words: str, tag: str = "div", classes: str = "") -> ui.label:
 
 def button(words: str, action: Callable[[], Any] | None, main: bool = False) -> ui.button:
     look = "unelevated" if main else "outline"
-    return ui.button(words, on_click=action).props(f"{look} no-caps dense padding='4px 14px'")
+    return ui.button(words, on_click=action).props(f"{look} no-caps dense padding='3px 12px'")
 
 
-def table(shown: Table) -> None:
-    def line(cells: Sequence[str], tag: str) -> None:
-        with box(tag="tr"):
-            for i, cell in enumerate(cells):
-                text(cell, tag, "n" * (i >= shown.labels))
-
-    with box("plain", "table"):
-        line(shown.header, "th")
-        for row in shown.rows:
-            line(row, "td")
-    if shown.caption:
-        text(shown.caption, classes="help")
+def link(words: str, action: Callable[[], Any]) -> ui.label:
+    return text(words, "button", "link").on("click", lambda: action(), [])
 
 
-def bullets(items: Iterable[str], classes: str = "notes") -> None:
-    with box(classes, "ul"):
-        for item in items:
-            text(item, "li")
+def toggle(choices: Sequence[str], now: Callable[[], str], choose: Callable[[str], Any]) -> Any:
+    """Returns what brings it up to date."""
+    shown = ui.toggle(list(choices)).props("no-caps dense unelevated padding='2px 10px'")
+    shown.on_value_change(lambda event: event.value in (None, now()) or choose(event.value))
+    return lambda: shown.set_value(now())
 
 
-class Progress:
-    """What a lane is doing, and a button that stops it."""
+def mark(element: ui.element, name: str, on: object) -> None:
+    if bool(on) != (name in element.classes):
+        element.classes(**{"add" if on else "remove": name})
 
-    def __init__(self, cancel: Callable[[], Any]) -> None:
-        with box("progress").props("role=status") as self.row:
-            self.bar = ui.linear_progress(show_value=False, size="6px")
-            self.words = ui.label()
-            ui.button("Cancel", on_click=cancel).props("flat dense no-caps")
-        self.row.visible = False
 
-    def follow(self, lane: Lane) -> None:
-        self.row.visible = lane.doing is not None
-        if lane.doing:
-            what, fraction = lane.doing
-            self.words.text = what[:1].upper() + what[1:] + "…"
-            self.bar.value = fraction or 0.0
-            self.bar.props["indeterminate"] = fraction is None
+def node(tag: str, *content: "Element | str", **attributes: Any) -> Element:
+    """Markup, in which a string is only ever text. `kind` is its class."""
+    written = {
+        {"kind": "class"}.get(name, name.replace("_", "-")): (
+            f"{value:.1f}" if isinstance(value, float) else str(value)
+        )
+        for name, value in attributes.items()
+        if value != ""
+    }
+    made = Element(tag, written)
+    for part in content:
+        if isinstance(part, Element):
+            made.append(part)
+        elif len(made):
+            made[-1].tail = (made[-1].tail or "") + part
+        else:
+            made.text = (made.text or "") + part
+    return made
+
+
+class Markup(ui.html):
+    """Many nodes as one element, which keeps the page quick to redraw."""
+
+    def __init__(self, classes: str = "") -> None:
+        super().__init__("", sanitize=False)
+        self.classes(classes)
+
+    def hold(self, *nodes: Element | None) -> "Markup":
+        parts = (tostring(x, encoding="unicode", method="html") for x in nodes if x is not None)
+        self.content = "".join(parts)
+        return self
+
+
+def table(shown: Table) -> Element:
+    def line(cells: Sequence[str], tag: str) -> Element:
+        kinds = ("n" if i >= shown.labels else "" for i in range(len(cells)))
+        return node("tr", *(node(tag, x, kind=kind) for x, kind in zip(cells, kinds, strict=True)))
+
+    rows = [line(shown.header, "th"), *(line(row, "td") for row in shown.rows)]
+    return node("div", node("table", *rows, kind="plain"), node("div", shown.caption, kind="help"))
+
+
+def bullets(items: Iterable[str], kind: str = "notes") -> Element | None:
+    lines = [node("li", item) for item in items]
+    return node("ul", *lines, kind=kind) if lines else None
+
+
+def key_entry(words: str, colour: str, dash: str = "solid", area: bool = False) -> Element:
+    """Of a legend."""
+    return node("span", words, style=f"--mark: {'9px' if area else '2px'} {dash} {colour}")

@@ -1,4 +1,4 @@
-"""A case's answer as plain arrays and words, ready to draw."""
+"""A case's answer as plain arrays and notes, in parts that follow each other as they are found."""
 
 import math
 from dataclasses import dataclass
@@ -8,171 +8,177 @@ import numpy as np
 
 import stonecol
 from cellmodel import progress
+from cellmodel.inputs.assumption import Costs
 from cellmodel.inputs.signals import Array
-from cellmodel.inputs.units import DAY
-from cellmodel.notes import warnings_as_notes
+from cellmodel.notes import Note, gravest_first, notice, routine, warnings_as_notes
 from cellmodel.results.profiles import Profiles, profiles
 from cellmodel.results.survey import Survey
-from cellmodel.wording import fixed, number
+from cellmodel.wording import shown_in
 from compare.models.untreated import untreated_notes
-from stonecol import Case, Result, SolverError, Unsupported
-from stonecol.app.editing.draft import Version
-from stonecol_io.reports.case.settings import life_text
-from stonecol_io.reports.notes import bare, split_notes
+from compare.solving.assumed import settlement_costs
+from stonecol import Case, SolverError
+from stonecol.app.editing.draft import Version, example
 from stonecol_io.reports.result.answer import answer_table
 from stonecol_io.reports.tables import Table
 
-_PROFILE_TIMES = 60
+Curves = dict[str, Array]
 _CURVES = ("time_s", "load_kPa", "settlement_mean_m", "u_soil_kPa")
+_STAGES = 8  # changes of load that the time slider stops at
+_LATER = 9  # and times after the last
 
 
 @dataclass(frozen=True)
-class Figure:
-    """One headline number. `label` is the same for every case, and `remark` is this one's."""
+class Question:
+    """`handover` is in s; by default, when the load last changes."""
 
-    label: str
-    value: str
-    remark: str = ""
+    version: Version
+    handover: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """`curves` and `untreated` are columns of a result's table, at times close enough to draw."""
+    """Of the cell, in kN, m and s. What the case does not give is NaN.
 
-    version: Version
+    settlement, untreated: at the end of the `life`, or in the end if it has none.
+    remaining, degree: after `handover`, and by then.
+    curves, untreated_curves: columns of a result's table, at times close enough to draw.
+    times: for the profiles and the section; `first_time` is the most telling of them.
+    tables: by whether they are in US units.
+    """
+
+    asked: Question
     how: str
-    figures: list[Figure]
-    table: Table
-    warnings: list[str]
-    notes: list[str]
-    curves: dict[str, Array]
-    untreated: dict[str, Array] | None
-    boundaries: list[float]  # between layers, in m
-    first_time: float  # s: the most telling time for the profiles
-
-
-@dataclass(frozen=True, eq=False)
-class Depths:
-    """The profiles of an answer, which take twice as long as the rest and so follow it."""
-
-    version: Version
-    profiles: Profiles | None
-    notes: list[str]
-
-
-# The last case that this process answered, until its profiles are asked for.
-_unprofiled: dict[str, Survey] = {}
+    life: float | None
+    settlement: float
+    untreated: float
+    handover: float
+    remaining: float
+    degree: float
+    t50: float
+    t90: float
+    notes: list[Note]
+    tables: dict[bool, Table]
+    curves: Curves
+    untreated_curves: Curves | None
+    times: tuple[float, ...]
+    first_time: float
 
 
 def warm() -> None:
     """Imports and compiles what the first answer will need."""
-    answer(Version("embankment", stonecol.example_text("embankment")))
+    cell(Question(example("embankment")))
 
 
-def answer(version: Version) -> Answer:
-    case = version.valid()
+@lru_cache(maxsize=1)
+def _surveyed(version: Version) -> Survey:
+    return stonecol.solve(version.valid()).survey
+
+
+def cell(asked: Question) -> Answer:
+    case, tables = asked.version.valid(), {}
     with warnings_as_notes() as warned:
-        with progress.step("solving", 0, 5):
-            result = stonecol.solve(case)
-        progress.report("reading the curves", 0.2)
-        notes = [*result.notes, *(survey := Survey(result)).notes]
-        with progress.step("solving the untreated ground", 2, 5):
+        with progress.step("solving", 0, 2):
+            result = (survey := _surveyed(asked.version)).result
+            notes = gravest_first([*result.notes, *survey.notes])
+        with progress.step("solving the untreated ground", 1, 2):
             natural = _untreated(case, notes)
-        progress.report("finding the times to 50 % and 90 %", 0.8)
-        figures, table = _figures(survey, natural), answer_table(survey)
-    warnings, notes = split_notes([*notes, *warned])
-    _unprofiled.clear()
-    _unprofiled[version.text] = survey
-    return Answer(
-        version=version,
-        how=f"{result.model} by {result.method}, error estimate {result.error:.1e}",
-        figures=figures,
-        table=table,
-        warnings=[bare(warning) for warning in warnings],
-        notes=notes,
-        curves={name: survey.curves[name] for name in _CURVES},
-        untreated={name: natural.curves[name] for name in _CURVES} if natural else None,
-        boundaries=list(np.cumsum([soil.thickness for soil in case.soil])[:-1]),
-        first_time=_end_of_loading(case) or (0.0 if math.isnan(result.t50) else result.t50),
-    )
+        for us_units in (False, True):
+            with shown_in(us_units):
+                tables[us_units] = answer_table(survey)
+        last = max(each.smooth.times[-1] for each in (survey, natural or survey))
+        handover = asked.handover or survey.loaded
+        remaining, degree = _after(survey, handover)
+        peak = float(max(result.case.load.pairs or [(0.0, 0.0)], key=lambda pair: pair[1])[0])
+        times = _telling_times(survey, [peak, handover])
+        return Answer(
+            asked=asked,
+            how=f"{result.model} by {result.method}, error estimate {result.error:.1e}",
+            life=survey.life,
+            settlement=_end(survey),
+            untreated=_end(natural) if natural else math.nan,
+            handover=handover,
+            remaining=remaining,
+            degree=degree,
+            t50=result.t50,
+            t90=result.t90,
+            tables=tables,
+            curves=_curves(survey, last),
+            untreated_curves=_curves(natural, last) if natural else None,
+            times=times,
+            first_time=peak or times[len(times) // 2],
+            notes=gravest_first([*notes, *warned]),
+        )
 
 
-def depths(version: Version) -> Depths:
-    notes: list[str] = []
+def depths(asked: tuple[Question, tuple[float, ...]]) -> tuple[Profiles, list[Note]]:
     with warnings_as_notes() as warned, progress.step("reading the profiles", 0, 1):
-        survey = _unprofiled.pop(version.text, None) or Survey(stonecol.solve(version.valid()))
-        found = _profiles(survey, notes)
-    return Depths(version, found, [*notes, *warned])
+        return profiles(_surveyed(asked[0].version).result, np.array(asked[1])), warned
 
 
-def _end_of_loading(case: Case) -> float:
-    return float(max(case.load.pairs or [(0.0, 0.0)], key=lambda pair: pair[1])[0])
-
-
-@lru_cache(maxsize=4)
-def _surveyed(case: Case) -> tuple[Survey, list[str]]:
-    """Kept, since no slider but the surcharge's changes the untreated ground."""
-    survey = Survey(result := stonecol.solve(case))
-    warnings, _ = split_notes([*result.notes, *survey.notes])
-    return survey, [text.removeprefix("Warning: ") for text in warnings]
-
-
-def _untreated(case: Case, notes: list[str]) -> Survey | None:
-    if not case.core or case.model == "terzaghi":
-        return None
-    try:
-        survey, warnings = _surveyed(stonecol.untreated(case))
-    except (stonecol.InputError, SolverError) as error:
-        cause = str(error).removeprefix(f"{case.source}: ")
-        notes.append(f"Untreated ground is not drawn: {cause}.")
-        return None
-    notes.append(
-        f"Untreated ground has no column or drain, and is solved by {survey.result.model}."
-    )
-    notes += untreated_notes(case)
-    own = [warning for warning in warnings if f"Warning: {warning}" not in notes]
-    notes += [f"Warning: in the untreated ground, {warning}" for warning in own]
-    return survey
-
-
-def _profiles(survey: Survey, notes: list[str]) -> Profiles | None:
-    result, case = survey.result, survey.result.case
-    times = np.union1d(result.times, case.knots[:_PROFILE_TIMES])
-    kept = times[np.unique(np.linspace(0, len(times) - 1, _PROFILE_TIMES).astype(int))]
-    kept = np.union1d(kept, [_end_of_loading(case), survey.life or kept[-1]])
-    try:
-        return profiles(result, kept[kept > 0] if kept[-1] > 0 else kept)
-    except (Unsupported, SolverError) as error:
-        notes.append(f"There are no profiles with depth: {error}.")
-        return None
+def costs(asked: tuple[Question, tuple[float, ...]]) -> Costs:
+    return settlement_costs(_surveyed(asked[0].version).result)
 
 
 def _end(survey: Survey) -> float:
-    result: Result = survey.result
-    if survey.life and "life_s" not in result.facts:
+    if survey.life and "life_s" not in survey.result.facts:
         return survey.at("settlement_mean_m", survey.life)
-    return result.final_settlement
+    return survey.result.final_settlement
 
 
-def _figures(survey: Survey, natural: Survey | None) -> list[Figure]:
-    def mm(metres: float) -> str:
-        return f"{fixed(1000 * metres)} mm"
+def _after(survey: Survey, handover: float) -> tuple[float, float]:
+    """The most that it sinks below its level at handover, and the degree of consolidation then."""
+    result, times, end = survey.result, survey.smooth.times, _end(survey)
+    if not 0 < handover < (survey.life or math.inf):
+        return math.nan, math.nan
+    if handover in times:
+        then = survey.at("settlement_mean_m", handover)
+    else:
+        then = float(result.read(result.case.with_output([handover], ())).settlement_mean[0])
+    later = (handover < times) & (times <= (survey.life or math.inf))
+    lowest = survey.curves["settlement_mean_m"][later].max(initial=then)
+    peaks = lowest > max(then, end) + 2 * survey.smooth.error * abs(lowest)
+    return (lowest if peaks else end) - then, then / (result.final_settlement or math.nan)
 
-    def days(seconds: float) -> str:
-        return "-" if math.isnan(seconds) else f"{number(seconds / DAY, 3)} days"
 
-    result, end, loaded = survey.result, _end(survey), survey.loaded
-    when = f"after {life_text(survey.life)}" if survey.life else "final"
-    whole = "" if math.isnan(result.t50) else f"of {mm(result.final_settlement)}"
-    later = Figure("Still to come", "-")
-    if 0 < loaded < (survey.life or math.inf):
-        rest = end - survey.at("settlement_mean_m", loaded)
-        since = f"after day {number(loaded / DAY)}{', net heave' if rest < 0 else ''}"
-        later = Figure(later.label, mm(rest), since)
-    return [
-        Figure("Settlement", mm(end), when),
-        Figure("Untreated", mm(_end(natural)), when) if natural else Figure("Untreated", "-"),
-        later,
-        Figure("Time to 50 %", days(result.t50), whole),
-        Figure("Time to 90 %", days(result.t90), whole),
-    ]
+def _curves(survey: Survey, last: float) -> Curves:
+    """Carried on to `last`, so that treated and untreated ground are seen to their ends."""
+    result, parts = survey.result, [survey.curves]
+    if 0 < (own := survey.smooth.times[-1]) < last and not result.case.history.period:
+        later = np.geomspace(own, last, 41)[1:]
+        parts.append(result.read(result.case.with_output(later, ())).columns())
+    return {name: np.concatenate([part[name] for part in parts]) for name in _CURVES}
+
+
+def _telling_times(survey: Survey, wanted: list[float]) -> tuple[float, ...]:
+    """The changes of load and the times between them, and then round ones to the end."""
+    knots, end = survey.result.case.knots, survey.life or float(survey.smooth.times[-1])
+    knots = knots[np.unique(np.linspace(0, len(knots) - 1, _STAGES).astype(int))]
+    start = knots[-1] or (survey.result.t50 / 100 if survey.result.t50 > 0 else end / 1e3)
+    between = [*(knots[1:] + knots[:-1]) / 2, *np.geomspace(start, end, _LATER + 1)[1:-1]]
+    rounded = [float(f"{time / 86400:.2g}") * 86400 for time in between]
+    return tuple(sorted({float(t) for t in (*knots, *rounded, *wanted, end) if 0 < t <= end}))
+
+
+@lru_cache(maxsize=4)
+def _natural(case: Case) -> Survey:
+    """Kept, since few of the sliders change the untreated ground."""
+    return stonecol.solve(case).survey
+
+
+def _untreated(case: Case, notes: list[Note]) -> Survey | None:
+    if not case.core:
+        return None
+    try:
+        bare = stonecol.untreated(case).replace({"output.times": None, "section": None})
+        survey = _natural(bare)
+        warnings = [*survey.result.warnings, *survey.notes]
+    except (stonecol.InputError, SolverError) as error:
+        cause = str(error).removeprefix(f"{case.source}: ")
+        notes.append(notice("no untreated", "Untreated ground is not drawn: {cause}.", cause=cause))
+        return None
+    said = {note.topic for note in notes}
+    text = "Untreated ground has no column or drain, and is solved by {model}."
+    notes += [routine("untreated", text, model=survey.result.model), *untreated_notes(case)]
+    for note in (note for note in warnings if note.topic not in said):
+        notes.append(notice("untreated", "Of the untreated ground alone: {note}", note=note))
+    return survey

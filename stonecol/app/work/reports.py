@@ -1,49 +1,97 @@
-"""The commands that end in a report, each giving it as bytes."""
+"""The commands that end in a report. Each gives its outcome, and what the case may take from it."""
 
 import io
+import shutil
+import tempfile
 import warnings
+import weakref
 import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import chdir, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import stonecol
-from cellmodel.errors import option, options_worded
+from cellmodel.errors import InputError, option, options_worded
 from cellmodel.inputs import units
+from stonecol.app.editing import changes
 from stonecol.app.editing.draft import Version
 from stonecol_io.reports.folder import MANIFEST
+
+Found = tuple[Any, dict[str, Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    """A file that the user sent, kept in its own `folder` for as long as the page holds it."""
+
+    name: str  # safe as a file's
+    folder: Path
+
+    def __post_init__(self) -> None:
+        weakref.finalize(self, shutil.rmtree, self.folder, ignore_errors=True)
+
+    @property
+    def path(self) -> Path:
+        return self.folder / self.name
+
+    @contextmanager
+    def named(self) -> Iterator[Path]:
+        """For a worker: its bare name opens it, so messages and reports call it that."""
+        with chdir(self.folder):
+            yield Path(self.name)
+
+
+@dataclass(frozen=True)
+class Asked:
+    """`options` are keywords of the Python API. Messages name them by their `labels`."""
+
+    version: Version | None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    us_units: bool = False
+    labels: Mapping[str, str] = field(default_factory=dict)
+    upload: Upload | None = None
+    reading: Mapping[str, Any] = field(default_factory=dict)  # how to read the upload
+
+    @property
+    def case(self) -> stonecol.Case:
+        assert self.version
+        return self.version.valid()
+
+    @property
+    def source(self) -> str:
+        """The file after which its downloads are named."""
+        return getattr(self.version or self.upload, "name", "")
 
 
 @dataclass(frozen=True, eq=False)
 class Written:
-    """A report's page, all its files as a zip archive, and the case files that it found."""
+    """A report's page, all its files as a zip archive, and what the case may take, by name."""
 
     page: bytes
     archive: bytes
     warnings: list[str]
-    cases: dict[str, str] = field(default_factory=dict)
+    offers: dict[str, Any]
 
 
-def run(
-    job: Callable[..., Callable[[Path], Path]],
-    folder: Path,
-    labels: Mapping[str, str],
-    *arguments: Any,
-) -> Written:
-    """Runs one of the jobs below. Messages name each option by its label on the page."""
-    with warnings.catch_warnings(record=True) as caught, options_worded(partial(worded, labels)):
+def run(job: Callable[[Asked], Found], scratch: Path, asked: Asked) -> Written:
+    with (
+        tempfile.TemporaryDirectory(dir=scratch) as own,
+        warnings.catch_warnings(record=True) as caught,
+        options_worded(partial(worded, asked.labels)),
+    ):
         warnings.simplefilter("ignore")
         warnings.simplefilter("default", UserWarning)
-        page = job(*arguments)(folder)
-    files = sorted(path for path in folder.rglob("*") if path.is_file() and path.name != MANIFEST)
-    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for path in files:
-            archive.write(path, path.relative_to(folder))
-    found = [path for path in files if path.suffix == ".toml" and path.name != "inputs.toml"]
-    cases = {path.name: path.read_text("utf-8") for path in found}
-    return Written(page.read_bytes(), packed.getvalue(), [str(w.message) for w in caught], cases)
+        outcome, offers = job(asked)
+        folder = Path(own, "report")
+        page = outcome.write(folder, **{"us_units": True} if asked.us_units else {}).read_bytes()
+        with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+            for path in sorted(folder.rglob("*")):
+                if path.is_file() and path.name != MANIFEST:
+                    archive.write(path, path.relative_to(folder))
+    return Written(page, packed.getvalue(), [str(w.message) for w in caught], offers)
 
 
 def worded(labels: Mapping[str, str], keyword: str, value: object) -> str:
@@ -53,36 +101,40 @@ def worded(labels: Mapping[str, str], keyword: str, value: object) -> str:
     '“Read as” (SP1: settlement mm)'
     """
     name = f"“{labels[keyword]}”" if keyword in labels else keyword
+    return name if value is None else f"{name} ({_plain(value)})"
+
+
+def _plain(value: object) -> str:
     if isinstance(value, Mapping):
-        value = ", ".join(f"{key}: {item}" for key, item in value.items())
-    elif isinstance(value, list | tuple):
-        value = "; ".join(map(str, value))
-    return name if value is None else f"{name} ({value})"
+        return ", ".join(f"{key}: {_plain(item)}" for key, item in value.items())
+    return "; ".join(map(_plain, value)) if isinstance(value, list | tuple) else str(value)
 
 
-def calculation(version: Version, us_units: bool) -> Callable[[Path], Path]:
-    return partial(stonecol.write_report, stonecol.solve(version.valid()), us_units=us_units)
+def calculation(asked: Asked) -> Found:
+    return stonecol.solve(asked.case), {}
 
 
-def check(version: Version, options: dict[str, Any]) -> Callable[[Path], Path]:
-    if "tolerance" in options:
-        options["tolerance"] = _number(options["tolerance"], "tolerance")
-    us_units = bool(options.pop("us_units", ""))
-    return partial(stonecol.check(version.valid(), **options).write, us_units=us_units)
-
-
-def compare(version: Version, options: dict[str, Any]) -> Callable[[Path], Path]:
-    found = stonecol.compare(version.valid(), options.get("model") or None)
-    return partial(found.write, us_units=bool(options.get("us_units")))
-
-
-def design(version: Version, options: dict[str, Any]) -> Callable[[Path], Path]:
-    us_units = bool(options.pop("us_units", ""))
-    return partial(stonecol.design(version.valid(), **options).write, us_units=us_units)
-
-
-def _number(text: str, keyword: str) -> float:
+def check(asked: Asked) -> Found:
     try:
-        return units.number(text)
+        options = {key: units.number(text) for key, text in asked.options.items()}
     except ValueError as error:
-        raise stonecol.InputError(str(error), option(keyword)) from None
+        raise InputError(str(error), option("tolerance")) from None
+    return stonecol.check(asked.case, tolerance=options.get("tolerance")), {}
+
+
+def compare(asked: Asked) -> Found:
+    return stonecol.compare(asked.case, asked.options.get("model")), {}
+
+
+def design(asked: Asked) -> Found:
+    """Offers each design as edits."""
+    found = stonecol.design(asked.case, **asked.options)
+    return found, {name: changes.to_case(asked.case, x) for name, x in found.cases.items()}
+
+
+def oedometer(asked: Asked) -> Found:
+    """Offers each specimen's keys."""
+    assert asked.upload
+    with asked.upload.named() as name:
+        found = stonecol.oedometer(name, **asked.options)
+    return found, {x.specimen.name: dict(x.keys) for x in found.specimens if x.keys}

@@ -1,37 +1,32 @@
-"""The other commands as tabs, and the page by keyboard on a small screen, in real Chromium."""
+"""The other commands as tabs, and work that is interrupted, in real Chromium."""
 
 import csv
 import io
+import tomllib
 import zipfile
+from importlib.resources import files
+from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
-from app_driver import chromium, require_browser, serving
-from selenium.webdriver import ActionChains, Keys
+from app_driver import serving
+from selenium.common.exceptions import WebDriverException
 
 import stonecol
+from stonecol.app.editing.layout import comments
 
 pytestmark = pytest.mark.slow
 
 CASE = "design-example"
-# Synthetic, with 1 mm of scatter.
+TEXT = stonecol.example_text(CASE)
+# Synthetic, with 1 mm of scatter, under a heading that does not say what was measured.
 DAYS = np.arange(0, 200, 8)
 MM = 400 * (1 - np.exp(-DAYS / 60)) + np.random.default_rng(0).normal(size=len(DAYS))
-READINGS = "Days,SP1 settlement (mm)\n" + "".join(
-    f"{day},{mm:.1f}\n" for day, mm in zip(DAYS, MM, strict=True)
-)
+READINGS = "Days,<b>P1</b>\n" + "".join(f"{d},{mm:.1f}\n" for d, mm in zip(DAYS, MM, strict=True))
 
 
-@pytest.fixture(scope="module")
-def page(tmp_path_factory):
-    require_browser()
-    folder = tmp_path_factory.mktemp("app")
-    with serving(folder, CASE) as (_, url), chromium(folder) as page:
-        page.chrome.set_window_size(1024, 768)
-        page.chrome.get(url)
-        page.settles(stonecol.solve(CASE).final_settlement)
-        yield page
-    assert (folder / "errors.txt").read_text() == ""
+def case_of(text):
+    return stonecol.Case.from_dict(tomllib.loads(text))
 
 
 def reported(page, panel, words):
@@ -43,51 +38,15 @@ def reported(page, panel, words):
         page.chrome.switch_to.default_content()
 
 
-def test_the_keyboard_alone_reaches_a_field_a_tab_and_a_slider(page):
-    def keys(*pressed):
-        ActionChains(page.chrome).send_keys(*pressed).perform()
-
-    def reach(selector, key=Keys.TAB):
-        for _ in range(80):
-            if page.script("return !!document.activeElement.closest(arguments[0])", selector):
-                return
-            keys(key)
-        pytest.fail(f"the keyboard does not reach {selector}")
-
-    page.tab("Case")
-    reach('[data-cell="0 thickness"]')
-    keys("8", Keys.ENTER)
-    case = stonecol.load_case(CASE).replace({"soil[1].thickness": "8 m"})
-    page.settles(stonecol.solve(case).final_settlement)
-    reach(".q-tab")
-    reach("[data-tab=Answer]", Keys.RIGHT)
-    keys(Keys.ENTER)
-    page.traces(".plot.settlement_mean_m")
-    reach("[data-lever=diameter]")
-    before = page.find(".figures").text
-    keys(Keys.RIGHT)
-    page.until(lambda: page.find(".figures:not(.stale)").text != before)
-    for _ in range(2):
-        ActionChains(page.chrome).key_down(Keys.CONTROL).send_keys("z").key_up(
-            Keys.CONTROL
-        ).perform()
-    page.settles(stonecol.solve(CASE).final_settlement)
-
-
-def test_no_tab_is_wider_than_a_small_screen(page):
-    for name in ("Case", "Answer", "Check", "Compare", "Design", "Readings", "File"):
-        page.tab(name)
-        page.until(lambda: page.script("return document.body.scrollWidth <= innerWidth"), name)
-
-
-def test_a_check_marks_a_bad_option_and_goes_out_of_date(page):
+def test_a_check_marks_a_bad_option_for_as_long_as_it_is_there(page):
     page.tab("Check")
     page.retype(page.field("tolerance"), "tight")
     page.press("Run the check")
     page.find(".field.bad", "tight")
     page.retype(page.field("tolerance"), "")
+    page.gone(".bad")
     page.press("Run the check")
-    reported(page, "Check", stonecol.check(CASE).verdict)
+    reported(page, "Check", stonecol.check(CASE).headline)
     page.retype(page.field("tolerance"), "0.01")
     page.find(".banner", "Out of date")
 
@@ -101,31 +60,102 @@ def test_a_slow_comparison_is_cancelled_and_a_quick_one_answers(page):
     page.press("Run the comparison")
     found = stonecol.solve(CASE, "equal-strain").final_settlement
     reported(page, "Compare", f"{1000 * found:.1f}")
-    assert not page.script("return document.querySelector('[data-panel=Compare] .stale')")
+    page.gone("[data-panel=Compare] .stale")
 
 
-def test_a_design_opens_as_the_case(page):
+def test_a_design_outlasts_a_reload_and_a_lost_connection_and_changes_only_itself(page):
+    page.settles(stonecol.solve(CASE).final_settlement)
     page.tab("Design")
     page.retype(page.field("by"), "30")
+    page.retype(page.field("degree"), "0.8")
     page.press("Run the design")
-    found = stonecol.design(CASE, by="30 d")
+    page.find("[data-panel=Design] .progress")
+    with page.held():
+        page.chrome.refresh()
+        page.find("[data-panel=Design] .progress")
+        with page.cut_off():
+            page.find(".lost")
+        page.gone(".lost")
+    found = stonecol.design(CASE, by="30 d", degree=0.8)
     reported(page, "Design", found.headline)
     name, case = next(iter(found.cases.items()))
     page.press(name, "[data-panel=Design] button")
-    page.tab("Answer")
-    page.settles(stonecol.solve(case).final_settlement)
+    page.find(".figures:not(.stale)", "day 30, at U = 8")
+    taken = case_of(text := page.text())
+    assert (taken.output, comments(text)) == (case_of(TEXT).output, comments(TEXT))
+    assert taken.ground.b == pytest.approx(case.ground.b, rel=1e-5) != case_of(TEXT).ground.b
+    page.tab("Design")
+    page.gone("[data-panel=Design] .stale")
 
 
-def test_a_forecast_is_that_of_the_library(page, tmp_path, undrawn):
-    (file := tmp_path / "plates.csv").write_text(READINGS)
+def test_nothing_is_accepted_once_the_command_has_stopped(page, tmp_path):
+    with serving(tmp_path, CASE) as (_, url):
+        page.chrome.get(url)
+        page.retype(page.field("title"), "Kept")
+        kept, title = page.text(), page.field("title")
+    page.find(".lost")
+    with pytest.raises(WebDriverException):
+        title.click()
+    page.press("Save the case")
+    assert page.downloaded(f"{CASE}.toml").read_text("utf-8") == kept != TEXT
+    with serving(tmp_path, "step-load", port=urlsplit(url).port):
+        page.gone(".lost")
+        page.holds(lambda: page.field("title"), "Kept")
+        assert page.text() == kept
+
+
+def test_what_is_typed_as_the_connection_breaks_arrives_once_it_is_back(page):
+    page.field("title").send_keys("!")
+    with page.cut_off():
+        page.find(".lost")
+    page.gone(".lost")
+    assert case_of(page.text()).title == case_of(TEXT).title + "!"
+
+
+def test_readings_are_corrected_and_forecast_and_outlast_a_wrong_file(page, tmp_path, undrawn):
+    page.retype(page.field("title"), "Edited")
     page.tab("Readings")
-    page.choose_file("readings", file)
+    page.drop("readings", "plates.csv", READINGS)
+    page.find(".banner.bad", "<b>P1</b>")
+    for menu, choice in (("roles", "settlement"), ("units", "mm")):
+        page.press("", f"[data-column='2'] .{menu} .q-select")
+        page.press(choice, ".q-menu .q-item:not(.q-item--active)")
+        page.gone(".q-menu")
+        page.gone("[data-panel=Readings] .progress")
+    ((name, trace),) = page.traces("[data-panel=Readings] .plot").items()
+    assert ("<" in name, trace["x"][-1], trace["y"][-1]) == (False, 192, round(MM[-1], 1))
     page.retype(page.field("until"), "150")
     page.press("Run the forecast")
-    reported(page, "Readings", "SP1")
+    reported(page, "Readings", "P1")
+
+    page.drop("readings", "drawing.pdf", "%PDF-1.7\n\0\1\2 obj\n", 50)
+    page.find(".remarks.bad", "drawing.pdf")
+    page.retype(page.field("until"), "100")
+    page.find("[data-panel=Readings] .banner", "Out of date")
+    page.undo()
+    page.gone("[data-panel=Readings] .stale")
+    assert case_of(page.text()).title == "Edited"
+
     page.press("With figures and data", "[data-panel=Readings] button")
     with zipfile.ZipFile(page.downloaded("plates-forecast.zip")) as archive:
         rows = list(csv.reader(io.StringIO(archive.read("forecast.csv").decode())))
-    stonecol.extrapolate(file, until="150 d").write(tmp_path / "out")
+    (file := tmp_path / "plates.csv").write_text(READINGS)
+    record = stonecol.read_readings(file, roles={"2": "settlement"}, units={"2": "mm"})
+    stonecol.extrapolate(record, until="150 d").write(tmp_path / "out")
     assert len(rows) > len(DAYS)
     assert rows == list(csv.reader((tmp_path / "out/forecast.csv").read_text("utf-8").splitlines()))
+    page.press("Give places and zeros")
+    page.holds(lambda: page.cell(0, "name", "site.instruments"), record.all_series[0].instrument)
+
+
+def test_an_oedometer_file_dropped_on_a_layer_gives_it_its_keys(page):
+    test = next(files("stonecol_data").rglob("synthetic-clay*"))
+    page.open("site.toml", stonecol.example_text("embankment"))
+    page.drop(page.cell(1, "Cc"), test.name, test.read_text("utf-8"))
+    page.press("to layer 2, Soft clay")
+    page.find(".remarks", "soil[2].")
+    keys = {f"soil[2].{key}": x for key, x in stonecol.oedometer(test).keys.items()}
+    wanted, found = stonecol.load_case("embankment").replace(keys), case_of(page.text())
+    assert [found.value(key) for key in keys] == pytest.approx([*map(wanted.value, keys)], rel=1e-5)
+    assert (found.soil[0], found.origin(next(iter(keys))).basis) == (wanted.soil[0], "measured")
+    reported(page, "Case", "<img")

@@ -1,16 +1,19 @@
-"""Jobs in other processes: progress, cancelling, late answers, and what a job refuses."""
+"""Jobs in other processes, and that what they give the page is what the library gives."""
 
 import asyncio
 import os
-from pathlib import Path
 
+import numpy as np
 import pytest
 
 import stonecol
-from stonecol.app.editing.draft import opened
+from cellmodel.inputs.units import DAY
+from compare.solving.pool import Pool
+from stonecol.app.editing.draft import example
 from stonecol.app.work import answer, readings, reports
-from stonecol.app.work.lane import Lane
-from stonecol.app.work.workers import Pool
+from stonecol.app.work.answer import Question
+from stonecol.app.work.lane import Lane, Order
+from stonecol.app.work.reports import Asked, Upload
 
 # The jobs are source for `exec`, since a worker cannot import a test module.
 ENDLESS = """
@@ -35,63 +38,114 @@ async def until(holds):
             await asyncio.sleep(0.01)
 
 
-def test_only_the_newest_job_answers_and_any_can_be_stopped(monkeypatch):
-    monkeypatch.setattr("stonecol.app.work.workers._GRACE", 0.2)
-
-    async def work(pool):
-        lane, answers = Lane(pool, lambda: None), []
-
-        async def answered(job, *arguments):
-            answers.clear()
-            lane.start(answers.append, job, *arguments)
-            await until(lambda: answers)
-            assert (len(answers), lane.doing) == (1, None)
-            return answers[0]
-
-        for source in (ENDLESS, DEAF):
-            lane.start(answers.append, exec, source, {})
-            await until(lambda: lane.doing == ("going on", 0.5))
-            lane.start(answers.append, abs, -1)
-            assert await answered(abs, -2) == 2
-        lane.start(answers.append, abs, -3)
-        lane.cancel()
-        assert lane.doing is None
-        assert await answered(abs, -4) == 4
-        assert "no such file" in str(await answered(stonecol.load_case, "nowhere"))
-        assert "ended early" in str(await answered(os._exit, 1))
-
+def with_pool(work):
     async def main():
-        pool = Pool()
         try:
             await work(pool)
         finally:
             pool.close()
 
+    pool = Pool()
     asyncio.run(main())
 
 
+def upload(folder, name, content):
+    (folder := folder / "sent").mkdir()
+    (folder / name).write_bytes(content)
+    return Upload(name, folder)
+
+
+def test_only_the_newest_job_answers_and_any_can_be_stopped(monkeypatch):
+    monkeypatch.setattr("compare.solving.pool._GRACE", 0.2)
+
+    async def work(pool):
+        answers = []
+        lane = Lane(pool, {}, "lane", lambda _, outcome: answers.append(outcome))
+
+        async def answered(job, asked):
+            answers.clear()
+            lane.start(Order("job", job, asked))
+            await until(lambda: answers)
+            assert (len(answers), lane.job) == (1, None)
+            return answers[0]
+
+        for source in (ENDLESS, DEAF):
+            lane.start(Order("job", exec, source))
+            await until(lambda: lane.job.doing == ("going on", 0.5))
+            lane.start(Order("job", abs, -1))
+            assert await answered(abs, -2) == 2
+        lane.start(Order("job", abs, -3))
+        lane.cancel()
+        assert await answered(abs, -4) == 4
+        assert isinstance(await answered(stonecol.load_case, "nowhere"), stonecol.InputError)
+        assert isinstance(await answered(os._exit, 1), stonecol.SolverError)
+
+    with_pool(work)
+
+
+def test_a_job_that_ends_with_no_page_open_answers_the_next_one():
+    async def work(pool):
+        jobs, first, second = {}, [], []
+        lane = Lane(pool, jobs, "design", lambda _, outcome: first.append(outcome))
+        lane.start(Order("job", abs, -5))
+        lane.close()
+        await jobs["design"].task
+        Lane(pool, {**jobs}, "design", lambda _, outcome: second.append(outcome))
+        await until(lambda: second)
+        assert (first, second) == ([], [5])
+
+    with_pool(work)
+
+
 def test_the_headline_and_warnings_are_those_of_solve():
-    found, result = answer.answer(opened("port-hedland")), stonecol.solve("port-hedland")
-    figures = {figure.label: float(figure.value.split()[0]) for figure in found.figures}
+    found, result = answer.cell(Question(example("port-hedland"))), stonecol.solve("port-hedland")
     untreated = stonecol.compare("port-hedland", "terzaghi").outcomes["terzaghi"].result
-    assert figures["Settlement"] == pytest.approx(1000 * result.final_settlement, abs=0.05)
-    assert figures["Untreated"] == pytest.approx(1000 * untreated.final_settlement, abs=0.05)
-    assert figures["Time to 90 %"] == pytest.approx(result.t90 / 86400, abs=0.5)
-    assert result.warnings
-    for warning in result.warnings:
-        assert any(shown.endswith(warning[10:]) for shown in found.warnings)
+    assert (found.settlement, found.t90) == (result.final_settlement, result.t90)
+    assert found.untreated == pytest.approx(untreated.final_settlement)
+    assert result.warnings and set(result.warnings) <= set(found.notes)
+
+
+def test_both_curves_run_on_to_their_headlines():
+    found = answer.cell(Question(example("three-layers")))
+    treated, untreated = found.curves, found.untreated_curves
+    assert treated["time_s"][-1] == pytest.approx(untreated["time_s"][-1])
+    assert treated["settlement_mean_m"][-1] == pytest.approx(found.settlement, rel=0.01)
+    assert untreated["settlement_mean_m"][-1] == pytest.approx(found.untreated, rel=0.01)
+
+
+@pytest.mark.parametrize(("name", "day"), [("design-example", 33), ("drains-surcharge", 400)])
+def test_what_is_left_after_handover_is_the_figure_that_design_works_with(name, day):
+    found = answer.cell(Question(example(name), day * DAY))
+    designed = stonecol.design(name, by=f"{day} d").present.outcome
+    assert found.remaining == pytest.approx(designed.remaining, abs=2e-3 * found.settlement)
+    assert found.degree == pytest.approx(designed.degree, abs=2e-3)
+    assert day * DAY in found.times
 
 
 @pytest.mark.parametrize(("case", "keyword"), [(None, "parameters"), ("embankment", "stages")])
 def test_an_option_of_the_other_kind_of_forecast_is_refused_by_its_label(case, keyword, tmp_path):
-    asked = case and opened(case), {keyword: ["x"]}, Path("unread"), "plates.csv", {}
+    asked = Asked(case and example(case), {keyword: ["x"]}, labels={keyword: "Label"})
     with pytest.raises(stonecol.InputError, match=r"^“Label”: ") as refusal:
-        reports.run(readings.forecast, tmp_path, {keyword: "Label"}, *asked)
+        reports.run(readings.forecast, tmp_path, asked)
     assert refusal.value.option == keyword
 
 
 def test_a_comparison_is_reported_in_the_units_chosen(tmp_path, undrawn):
-    asked = opened("design-example"), {"model": ["equal-strain"], "us_units": "yes"}
-    page = reports.run(reports.compare, tmp_path, {}, *asked).page.decode()
+    asked = Asked(example("design-example"), {"model": ["equal-strain"]}, us_units=True)
+    page = reports.run(reports.compare, tmp_path, asked).page.decode()
     inches = stonecol.solve("design-example", "equal-strain").final_settlement / 0.0254
     assert f">{inches:.2f}<" in page
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "hopeless"),
+    [
+        ("report.pdf", b"%PDF-1.7\n" + np.random.default_rng(0).bytes(2000), True),
+        ("empty.csv", b"", True),
+        ("plates.csv", b"Days,P1\n0,0\n10,5\n20,8\n", False),
+    ],
+    ids=["pdf", "empty", "unnamed"],
+)
+def test_a_file_that_no_option_could_mend_is_known_as_such(name, content, hopeless, tmp_path):
+    found = readings.understand(Asked(None, upload=upload(tmp_path, name, content)))
+    assert (found.hopeless, found.problem.startswith(name)) == (hopeless, True)
