@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import stonecol
@@ -67,11 +68,19 @@ def _unslid(draft: Draft, version: Version, place: Place) -> Any:
     return before if now in slid_to else now
 
 
+def _first(draft: Draft, version: Version, key: str, now: float) -> float:
+    """A value before its slider was moved, about which the slider's range stays."""
+    before, kind = _unslid(draft, version, place_of(key)), stonecol.case_keys()[key].kind
+    if before is None:
+        return now
+    return units.quantity(before, kind) if kind in units.UNITS else units.number(before)
+
+
 def _levers(draft: Draft, version: Version) -> dict[str, Lever]:
     if (case := version.case) is None:
         return {}
     found = {}
-    for name, key, value, low, high in _ranges(case):
+    for name, key, value, low, high in _ranges(case, partial(_first, draft, version)):
         place = place_of(key)
         known = stonecol.case_keys()[key]
         unit = draft.unit(key, known, value_at(version.tables, place))
@@ -93,7 +102,9 @@ def _in(unit: str) -> Callable[[float], Any]:
     return lambda moved: f"{moved:.6g} {unit}" if unit else float(f"{moved:.6g}")
 
 
-def _ranges(case: Case) -> Iterator[tuple[str, str, float, float, float]]:
+def _ranges(
+    case: Case, first: Callable[[str, float], float]
+) -> Iterator[tuple[str, str, float, float, float]]:
     """Name, key, value and range. Each stops short of a cell too small for what it holds."""
     ground, cell, core = case.ground, case.cell, "drain" if case.drain else "column"
     if case.core:
@@ -101,23 +112,17 @@ def _ranges(case: Case) -> Iterator[tuple[str, str, float, float, float]]:
         radii = [p.r for p in case.points] + [p.r for p in case.site.instruments]
         farthest = max(filter(None, radii), default=0.0)
         if size := cell.spacing or cell.radius:
-            least = max(size / 2.5, size * max(1.02 * inner, farthest) / ground.b)
-            least = max(least, 2 * ground.a) if cell.spacing else least
-            yield (
-                "spacing",
-                "cell.spacing" if cell.spacing else "cell.radius",
-                size,
-                least,
-                2 * size,
-            )
+            usual = first(key := "cell.spacing" if cell.spacing else "cell.radius", size)
+            least = max(usual / 2.5, size * max(1.02 * inner, farthest) / ground.b)
+            yield "spacing", key, size, max(least, 2 * ground.a if cell.spacing else 0), 2 * usual
         elif ratio := cell.area_ratio:
-            most = min(2.5 * ratio, 0.96 * ratio * (ground.b / inner) ** (1 + ground.axisymmetric))
-            yield "spacing", "cell.area_ratio", ratio, ratio / 4, most
+            usual = first("cell.area_ratio", ratio)
+            most = min(2.5 * usual, 0.96 * ratio * (ground.b / inner) ** (1 + ground.axisymmetric))
+            yield "spacing", "cell.area_ratio", ratio, usual / 4, most
         if size := case.core.diameter or case.core.radius:
-            key = f"{core}.{'diameter' if case.core.diameter else 'radius'}"
+            usual = first(key := f"{core}.{'diameter' if case.core.diameter else 'radius'}", size)
             edge = min(inner if inner > ground.a else ground.b, (cell.spacing or math.inf) / 2)
-            room = 0.98 * edge / ground.a
-            yield "diameter", key, size, size / 2, size * min(2, room)
+            yield "diameter", key, size, usual / 2, min(2 * usual, 0.98 * size * edge / ground.a)
         tops = {layer.index: layer.top for layer in reversed(ground.layers)}
         own = max(top for i, top in tops.items() if i == 0 or case.soil[i].column)
         least = max(ground.H / 10, 1.001 * own)  # it must reach each layer that gives it a material
@@ -129,7 +134,7 @@ def _ranges(case: Case) -> Iterator[tuple[str, str, float, float, float]]:
         yield "width", "section.treated_width", width, 0.0, widest
     if case.load.embankment:
         strength = section.reinforcement.strength if section.reinforcement else 0.0
-        most = max(_STRONG_SHEET, 1.5 * strength)
+        most = _STRONG_SHEET * max(1, math.ceil(strength / _STRONG_SHEET))
         yield "reinforcement", "section.reinforcement.strength", strength, 0.0, most
 
 

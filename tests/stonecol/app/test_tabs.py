@@ -13,7 +13,6 @@ from app_driver import serving
 from selenium.common.exceptions import WebDriverException
 
 import stonecol
-from stonecol.app.editing.layout import comments
 
 pytestmark = pytest.mark.slow
 
@@ -82,7 +81,8 @@ def test_a_design_outlasts_a_reload_and_a_lost_connection_and_changes_only_itsel
     page.press(name, "[data-panel=Design] button")
     page.find(".figures:not(.stale)", "day 30, at U = 8")
     taken = case_of(text := page.text())
-    assert (taken.output, comments(text)) == (case_of(TEXT).output, comments(TEXT))
+    others = [line for line in TEXT.splitlines() if not line.startswith('radius = "0.85 m"')]
+    assert [line for line in text.splitlines() if line in others] == others
     assert taken.ground.b == pytest.approx(case.ground.b, rel=1e-5) != case_of(TEXT).ground.b
     page.tab("Design")
     page.gone("[data-panel=Design] .stale")
