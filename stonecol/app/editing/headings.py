@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -62,7 +63,7 @@ def _squeezed(heading: str) -> str:
 
 
 @dataclass(frozen=True)
-class Vocabulary:
+class Columns:
     """The columns of one table. Those of `also` that are no key stand in for one."""
 
     keys: Mapping[str, Key]
@@ -80,6 +81,12 @@ class Vocabulary:
 
     def kind(self, name: str) -> str:
         return self.keys[name].kind if name in self.keys else "text" if name == DATE else "length"
+
+    def role(self, heading: str) -> str:
+        """As the table reader asks it. A doubtful heading is still a heading."""
+        with suppress(InputError):
+            return {"": "", "name": "name"}.get(self.meaning(heading)[0], "value")
+        return "value"
 
     def meaning(self, heading: str) -> tuple[str, str]:
         """The column's name, or nothing, and the unit in its heading."""

@@ -1,27 +1,24 @@
 """A block of cells copied from a spreadsheet, and which key each of its columns is."""
 
-import csv
-import io
 import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from itertools import pairwise, zip_longest
 
 from cellmodel.errors import InputError, excerpt
 from cellmodel.inputs import limits, units
-from cellmodel.inputs.numerals import plain
 from cellmodel.inputs.site import iso_date
-from stonecol.app.editing.entries import COMMA_DECIMAL, is_bare, unit_of
+from cellmodel.wording import listing
+from stonecol.app.editing.entries import COMMA_DECIMAL, is_bare
 from stonecol.app.editing.headings import (
     BOTTOM,
     DATE,
     NO_UNIT,
     SOURCE,
     TOP,
-    Vocabulary,
+    Columns,
     checked_unit,
 )
 
@@ -53,52 +50,31 @@ class Block:
             cells[name] = text
 
 
-def read_block(text: str, words: Vocabulary, onto: Sequence[str], most: int) -> Block:
+def read_block(text: str, words: Columns, onto: Sequence[str], most: int) -> Block:
     """Columns are found by their headings; with none, they fall `onto` these names in turn."""
+    from stonecol_io.tables.opening import pasted_table  # which imports pandas
+    from stonecol_io.tables.table import Vocabulary
+
     if len(text) > limits.CASE_BYTES:
         raise InputError(f"is past the limit of {limits.CASE_BYTES / 1e6:g} MB", source=SOURCE)
-    rows = _cells(text)
-    if len(rows) > most + 20:  # with a title and headings
-        raise InputError(f"has {len(rows):,} rows; the limit is {most:,}", source=SOURCE)
-    at = None
-    for i, row in enumerate(rows[:20]):
-        if any(map(is_bare, row)):
-            break
-        named = {words.meaning(cell)[0] for cell in row} - {"", "name"}
-        if named and not _are_units(row, words):
-            at = i  # the last such row, since a title may also name a key
-    block = _by_position(rows, onto) if at is None else _headed(rows[at:], words)
+    if (count := max(text.count("\n"), text.count("\r"))) > most + 20:  # with a title and headings
+        raise InputError(f"has {count:,} rows; the limit is {most:,}", source=SOURCE)
+    try:
+        table = pasted_table(text, Vocabulary(words.role, inputs=True))
+    except InputError as error:
+        raise error.found_in(SOURCE) from None
+    rows = [[" ".join(cell.split()) for cell in row] for row in table.body.head(len(table.body))]
+    block = (
+        _headed(table.headings, rows, words) if any(table.headings) else _by_position(rows, onto)
+    )
+    if title := [line for line in table.title if line]:
+        block.remarks.append(
+            f"Above its headings, {listing([*map(excerpt, title)], 3)} was left out."
+        )
     if not any(text for cells in block.rows for text in cells.values()):
         raise InputError("has no rows of values", source=SOURCE)
     _settle_decimal_mark(block, words)
     return block
-
-
-def _cells(text: str) -> list[list[str]]:
-    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    commas = any(
-        "," in line and not is_bare(line.strip()) and re.search(r",\s*[-.\d]", line)
-        for line in text.split("\n")
-    ) and not all(re.fullmatch(r"\s*(\d+,\d+ ?[^,]*)?", line) for line in text.split("\n")[1:])
-    delimiter = "\t" if "\t" in text else ";" if ";" in text else "," if commas else "\t"
-    try:
-        rows = list(csv.reader(io.StringIO(text), delimiter=delimiter))
-    except csv.Error as error:
-        raise InputError(f"cannot be read as cells: {error}", source=SOURCE) from None
-    return [[" ".join(cell.split()) for cell in row] or [""] for row in rows]
-
-
-def _unbracketed(cell: str) -> str:
-    return re.sub(r"^[(\[]\s*|\s*[)\]]$", "", cell)
-
-
-def _are_units(row: Sequence[str], words: Vocabulary) -> bool:
-    """Whether a row is the one of units below the headings. `M` alone is a heading."""
-    cells = [plain(_unbracketed(cell)) for cell in row if cell != "M"]
-    kinds = {key.kind for key in words.keys.values()}
-    found = sum(any(unit_of(kind, f"1 {cell}") for kind in kinds) for cell in cells)
-    filled = sum(not NO_UNIT.fullmatch(cell) for cell in row)
-    return 2 * found > filled and not any(map(is_bare, row))
 
 
 def _by_position(rows: list[list[str]], onto: Sequence[str]) -> Block:
@@ -109,14 +85,11 @@ def _by_position(rows: list[list[str]], onto: Sequence[str]) -> Block:
     return Block([dict(zip(onto, row, strict=False)) for row in rows])
 
 
-def _headed(rows: list[list[str]], words: Vocabulary) -> Block:
-    header, *body = rows
-    below = body.pop(0) if body and _are_units(body[0], words) else []
-    block = Block([{} for _ in body])
-    columns = list(zip_longest(header, below, *body, fillvalue=""))
+def _headed(header: Sequence[str], body: list[list[str]], words: Columns) -> Block:
+    block, columns = Block([{} for _ in body]), list(zip(header, *body, strict=True))
     meant = [words.meaning(cell) for cell, *_ in columns]
-    capitals = all(cell == cell.upper() for cell in header) and "CC" in header
-    for i, ((cell, under, *values), (name, unit)) in enumerate(zip(columns, meant, strict=True)):
+    capitals = "CC" in header and all(x.isupper() for x in header if x.isascii() and x.isalpha())
+    for i, ((cell, *values), (name, unit)) in enumerate(zip(columns, meant, strict=True)):
         numbering = all(value.isdigit() for value in values if value)
         if name == "name" and numbering and any(later == name for later, _ in meant[i + 1 :]):
             continue
@@ -129,7 +102,7 @@ def _headed(rows: list[list[str]], words: Vocabulary) -> Block:
             both = f"{excerpt(block.headings[name])} and {excerpt(cell)}"
             raise InputError(f"has two columns for {name}, {both}", source=SOURCE)
         block.headings[name] = cell
-        if not NO_UNIT.fullmatch(unit := unit or _unbracketed(under)):
+        if not NO_UNIT.fullmatch(unit):
             block.units[name] = checked_unit(unit, words.kind(name), cell)
         block.put(name, values)
     return block
@@ -143,7 +116,7 @@ def _capital_cr(block: Block, as_index: bool) -> str:
     return "Cr" if as_index else "compression_ratio"
 
 
-def _settle_decimal_mark(block: Block, words: Vocabulary) -> None:
+def _settle_decimal_mark(block: Block, words: Columns) -> None:
     """Among decimal commas, 1,250 is one too, and 1.250 may be a thousand and more."""
     cells = [(row, name) for row in block.rows for name in row if words.kind(name) != "text"]
     commas = any(COMMA_DECIMAL.fullmatch(row[name]) for row, name in cells)
@@ -218,9 +191,9 @@ def days_from_dates(block: Block, start: object) -> str | None:
     if dated == "time" and not any(is_date(cells.get("time", "")) for cells in block.rows):
         return None
     texts = block.take(dated)
-    moments = dict(zip(filled := [x for x in texts if x], _dates(filled), strict=True))
-    if not moments:
+    if not (filled := [text for text in texts if text]):
         raise InputError("has no dates in its column for them", source=SOURCE)
+    moments = dict(zip(filled, _dates(filled), strict=True))
     try:
         zero = min(moments.values()) if start is None else datetime.fromisoformat(iso_date(start))
     except ValueError as error:
@@ -237,24 +210,18 @@ def days_from_dates(block: Block, start: object) -> str | None:
 
 
 def _dates(texts: list[str]) -> list[datetime]:
-    """In the one order of day and month that makes a history of them."""
-    from stonecol_io.tables.dates import DATE_AND_TIME, clock, is_date, meanings
+    from stonecol_io.tables.dates import OrderUnknown, read_dates
+    from stonecol_io.tables.grid import from_rows
 
-    read = []
-    for text in texts:
-        if not (is_date(text) and (parts := re.match(DATE_AND_TIME, text))):
-            raise InputError(
-                f"{excerpt(text)} is not a date; write it as 2024-03-15", source=SOURCE
-            )
-        time = parts["clock"] and clock(parts["clock"])
-        read.append(
-            {k: day + (time[0] if time else 0) for k, day in meanings(parts["day"]).items()}
-        )
-    orders = [order for order in ("dmy", "mdy") if all(order in each for each in read)]
-    orders = orders or (["ymd"] if all("ymd" in each for each in read) else [])
-    ways = {tuple(each[order] for each in read) for order in orders}
-    ways = {way for way in ways if all(a <= b for a, b in pairwise(way))} or ways
-    if len(ways) != 1:
-        doubt = "may have the day or the month first" if ways else "are written in different ways"
-        raise InputError(f"its dates {doubt}; write them as 2024-03-15", source=SOURCE)
-    return [_EPOCH + timedelta(seconds=seconds) for seconds in ways.pop()]
+    grid, advice = from_rows([text] for text in texts), "write dates as 2024-03-15"
+    try:
+        seconds = read_dates(grid.columns[0], grid.rows, None).seconds
+    except OrderUnknown:
+        cause = f"its dates may have the day or the month first; {advice}"
+        raise InputError(cause, source=SOURCE) from None
+    except InputError as error:
+        raise error.found_in(SOURCE) from None
+    for text, moment in zip(texts, seconds, strict=True):
+        if math.isnan(moment):
+            raise InputError(f"{excerpt(text)} is not a date; {advice}", source=SOURCE)
+    return [_EPOCH + timedelta(seconds=float(moment)) for moment in seconds]

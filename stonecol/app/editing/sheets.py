@@ -13,7 +13,7 @@ from stonecol.app.editing import headings, paste
 from stonecol.app.editing.document import Document
 from stonecol.app.editing.draft import Draft
 from stonecol.app.editing.entries import is_bare
-from stonecol.app.editing.headings import SOURCE, Vocabulary
+from stonecol.app.editing.headings import SOURCE, Columns
 from stonecol.app.editing.paste import Block
 from stonecol.app.editing.places import Edit, Place, Tables, dotted, place_of, value_at
 
@@ -92,7 +92,7 @@ class Sheet:
     def paste(self, draft: Draft, row: int, onto: Sequence[str], text: str) -> list[str]:
         """Returns what the user should know of it."""
         tables, edits = draft.now.tables, []
-        block = paste.read_block(text, Vocabulary(self.keys, self.also), onto, self.most)
+        block = paste.read_block(text, Columns(self.keys, self.also), onto, self.most)
         if "thickness" in self.keys:
             paste.thickness_from_depths(block, self.unit(draft, "thickness"))
             paste.one_of_each_index(block)

@@ -32,6 +32,7 @@ from stonecol.app.page.widgets import (
     toggle,
 )
 from stonecol.app.work.answer import Answer
+from stonecol.app.work.ground import Whole
 
 PINS = 6
 _SCALES = ("Log time", "Linear")
@@ -40,10 +41,21 @@ _HANDOVER = Field("by", "Handover", "By default, the last change of load.", unit
 
 def _key(drawn: Iterable[Any]) -> Iterator[Element]:
     """One legend for several plots, which leaves their frames where they are."""
-    lines = {trace["name"]: trace["line"] for plot in drawn for trace in plot.figure["data"]}
-    for name, line in lines.items():
-        dash = {"dash": "dashed", "dot": "dotted"}.get(line["dash"], "solid")
-        yield key_entry(name, line["color"], dash)
+    traces = {trace["name"]: trace for plot in drawn for trace in plot.figure["data"]}
+    for name, trace in traces.items():
+        dash = {"dash": "dashed", "dot": "dotted"}.get(trace["line"]["dash"], "solid")
+        dot = trace["mode"] == "markers"
+        yield node("b", f"● {name}") if dot else key_entry(name, trace["line"]["color"], dash)
+
+
+def _nearest(times: tuple[float, ...], time: float) -> int:
+    return int(np.abs(np.array(times) - time).argmin())
+
+
+def _figures(pin: Pin) -> dict[str, headline.Figure]:
+    return {
+        x.label: x for x in (*headline.figures(pin.answer), *headline.section_figures(pin.whole))
+    }
 
 
 class Sliders:
@@ -78,6 +90,7 @@ class AnswerTab:
     def __init__(self, session: Session) -> None:
         self.session, self.desk = session, session.desk
         self.drawn: dict[str, Any] = {}  # what each part was last drawn from
+        self.times: tuple[float, ...] = ()  # that the time slider stops at
         with box("beside left"):
             with box("card side", "section"):
                 Sliders(session)
@@ -89,12 +102,16 @@ class AnswerTab:
 
     def _cards(self) -> None:
         session = self.session
-        with box("card ground", "section"):
+        with box("card ground", "section") as self.ground:
             with box("heading"):
                 self.when = text("", "h2", "when")
                 self.time = Slider(move=self._timed).props("data-time")
             self.picture = Markup("picture")
-        with box("card curves", "section"):
+        with box("card safety", "section") as self.safety:
+            text("Stability", "h2")
+            self.factors = ui.plotly(plots.empty()).classes("plot factor")
+            self.factors_key = Markup("key")
+        with box("card curves", "section") as self.against_time:
             with box("heading"):
                 text("Against time", "h2")
                 self.curves_key = Markup("key")
@@ -113,7 +130,7 @@ class AnswerTab:
                 self.depth_title, self.profiles_key = text("", "h2"), Markup("key")
             with box("plots"):
                 self.profiles = [ui.plotly(plots.empty()).classes("plot profile") for _ in range(3)]
-        with box("card", "section"):
+        with box("card", "section") as self.figures:
             text("Figures and notes", "h2")
             self.words = Markup("cards")
 
@@ -121,18 +138,20 @@ class AnswerTab:
         return str(self.desk.choices.get("scale", _SCALES[0]))
 
     def _timed(self, value: float, held: bool) -> None:
-        if answer := self.session.answer:
-            self.session.choose(time=answer.times[min(int(value), len(answer.times) - 1)])
+        if self.times:
+            self.session.choose(time=self.times[min(int(value), len(self.times) - 1)])
 
     def _pin(self) -> None:
         pins = self.desk.pins
         if self._can_pin():
             free = min(set(range(1, PINS + 1)) - {pin.number for pin in pins})  # and so its colour
-            self._set_pins((*pins, Pin(free, self.session.current(), None)))
+            self._set_pins(
+                (*pins, Pin(free, self.session.current(), self.session.current("whole")))
+            )
 
     def _can_pin(self) -> bool:
         pinned = any(pin.answer.asked == self.session.question for pin in self.desk.pins)
-        return bool(self.session.current()) and not pinned and len(self.desk.pins) < PINS
+        return self.session.settled("whole") and not pinned and len(self.desk.pins) < PINS
 
     def _set_pins(self, pins: tuple[Pin, ...]) -> None:
         self.desk.pins = pins
@@ -146,33 +165,53 @@ class AnswerTab:
     def refresh(self) -> None:
         session, answer, pins = self.session, self.session.answer, self.desk.pins
         self.pin.enabled = self._can_pin()
-        mark(self.results, "stale", not session.current())
+        for card in (self.against_time, self.figures):
+            mark(card, "stale", not session.current())
         self.results.visible = answer is not None
         if not answer:
             return
-        wanted = self.desk.choices.get("time") or answer.first_time
-        time = answer.times[row := int(np.abs(np.array(answer.times) - wanted).argmin())]
-        self.when.text = words = worded("On {time:day}", time=time)
-        self.time.show(
-            min=0, max=len(answer.times) - 1, step=1, value=row, label="Time", words=words
-        )
-        if self._is_new("picture", answer):
-            self.picture.hold(picture.cell_picture(answer.asked.version.valid(), 640, 230))
-        if self._is_new("curves", answer, pins, self._scale(), time):
+        whole, log = session.last("whole"), self._scale() == _SCALES[0]
+        time = self._show_time(answer, session.current("whole"))
+        self._draw_ground(answer, whole, time)
+        self.safety.visible = bool(whole and whole.least)
+        mark(self.safety, "stale", not session.current("whole"))
+        if self.safety.visible and self._is_new("factors", whole, pins, log, time):
+            self.factors.update_figure(plots.factors(whole, pins, log, time))
+            self.factors_key.hold(*_key([self.factors]))
+        if self._is_new("curves", answer, pins, log, time):
             for name, plot in self.curves.items():
-                log = self._scale() == _SCALES[0]
                 plot.update_figure(plots.against_time(answer, pins, name, log, time))
             self.curves_key.hold(*_key(self.curves.values()))
-        self._draw_profiles(answer, row)
+        self._draw_profiles(answer, _nearest(answer.times, time))
         self._draw_costs()
         if self._is_new("pins", answer if pins else None, pins):
             self._list_pins(answer)
         self._list_notes(answer)
 
+    def _show_time(self, answer: Answer, whole: Whole | None) -> float:
+        """Until one is chosen, it is when the ground is least safe, or the load is greatest."""
+        self.times = whole.times if whole and whole.times else answer.times
+        usual = whole.least.time if whole and whole.least else answer.first_time
+        time = self.times[row := _nearest(self.times, self.desk.choices.get("time") or usual)]
+        self.when.text = words = worded("On {time:day}", time=time)
+        self.time.show(min=0, max=len(self.times) - 1, step=1, value=row, label="Time", words=words)
+        return time
+
+    def _draw_ground(self, answer: Answer, whole: Whole | None, time: float) -> None:
+        case = self.session.now.case or answer.asked.version.valid()
+        current = bool(self.session.current("whole"))
+        mark(self.ground, "stale", self.session.now.case is None)
+        if not self._is_new("picture", case, whole, current, time):
+            return
+        if case.load.spread:
+            self.picture.hold(picture.section_picture(case, time, whole, current, (690, 240)))
+        else:
+            self.picture.hold(picture.cell_picture(case, 480, 200))
+
     def _draw_profiles(self, answer: Answer, row: int) -> None:
         session, found = self.session, self.session.current("depths")
         self.depth.visible = bool(session.last("depths")) and not session.refusal("depths")
-        mark(self.depth, "stale", session.current() and not found)
+        mark(self.depth, "stale", not found)
         if found and self._is_new("profiles", found, row):
             self.depth_title.text = worded("With depth, on {time:day}", time=answer.times[row])
             drawn = plots.against_depth(answer.asked.version, found[0], row)
@@ -182,7 +221,7 @@ class AnswerTab:
 
     def _draw_costs(self) -> None:
         session, found = self.session, self.session.current("costs")
-        mark(self.costs, "stale", session.current() and not session.settled("costs"))
+        mark(self.costs, "stale", not session.settled("costs"))
         if refusal := session.refusal("costs"):
             self.costs.hold(node("p", f"They could not be varied: {refusal}.", kind="help"))
         elif found:
@@ -199,20 +238,21 @@ class AnswerTab:
     def _list_pins(self, answer: Answer) -> None:
         pins = self.desk.pins
         self.pinned.visible = bool(pins)
+        labels = list(dict.fromkeys(label for pin in pins for label in _figures(pin)))
         with self.pinned.clear(), box("plain pins", "table"):
             with box(tag="tr"):
                 text("Pinned", "th")
-                for figure in headline.figures(answer):
-                    text(figure.label, "th", "n")
+                for label in labels:
+                    text(label, "th", "n")
                 box(tag="th")
             for pin in pins:
-                self._pin_rows(pin, [answer, *(other.answer for other in pins)])
+                self._pin_rows(pin, labels, [answer, *(other.answer for other in pins)])
 
-    def _pin_rows(self, pin: Pin, beside: list[Answer]) -> None:
-        version, figures = pin.answer.asked.version, headline.figures(pin.answer)
+    def _pin_rows(self, pin: Pin, labels: list[str], beside: list[Answer]) -> None:
+        version, figures = pin.answer.asked.version, _figures(pin)
         with box("own", "tr"):
             text(f"Pin {pin.number}", "th").style(f"color: {plots.pin_colour(pin)}")
-            for figure in figures:
+            for figure in (figures.get(label, headline.Figure(label)) for label in labels):
                 with box("n", "td"):
                     text(figure.value)
                     text(figure.remark, classes="help")
@@ -224,7 +264,9 @@ class AnswerTab:
             [x.asked.version for x in beside if x.asked.version.name == version.name]
         )
         words = "; ".join(f"{key} {value}" for key, value in own.items())
-        with box(tag="tr"), box(tag="td").props(f"colspan={len(figures) + 2}"):
+        with box(tag="tr"), box(tag="td").props(f"colspan={len(labels) + 2}"):
             text(f"{version.name}: {words}" if words else version.name, classes="help described")
-            for note in gravest_first(pin.answer.notes, Severity.WARNING):
+            for note in gravest_first(
+                [*pin.answer.notes, *(pin.whole.notes if pin.whole else ())], Severity.WARNING
+            ):
                 text(note.text, classes="outdated one-line").props["title"] = note.text

@@ -12,15 +12,20 @@ from stonecol.app.page.widgets import key_entry, node
 from stonecol_io.reports.case.assumed import described
 
 _SHOWN = 5
+_SLIGHT = 0.001  # of the settlement
 _WIDTH, _WORDS, _ROW, _ROOM = 320, 150, 34, 30  # pixels; the last is for the number by a bar
 _COLOURS = ("#0072B2", "#8fc3e3")
 
 
 def chart(costs: Costs) -> Element:
     """For each, how far the settlement moves as it goes over its usual range."""
-    each = [cost for cost in costs.each if costs.effect(cost) > 0][:_SHOWN]
+    each = [cost for cost in costs.each if costs.effect(cost) > _SLIGHT][:_SHOWN]
     if not each:
-        return node("p", "Nothing that is assumed moves the settlement.", kind="help")
+        return node(
+            "p",
+            f"Nothing that is assumed moves the settlement by {100 * _SLIGHT:g} %.",
+            kind="help",
+        )
     moves = [[_moves(costs, cost, name) for name in costs.answer] for cost in each]
     ends = [move for row in moves for pair in row for move in pair]
     scale = (_WIDTH - _WORDS - 2 * _ROOM) / (max(ends) - min(ends))
@@ -50,7 +55,11 @@ def _moves(costs: Costs, cost: Cost, name: str) -> tuple[float, float]:
 def _name(cost: Cost) -> str:
     name = keys.unindexed(cost.assumptions[0].key)
     words, table = stonecol.case_keys()[name].label, name.partition(".")[0]
-    return f"{words}, {table}" if table in ("column", "smear") else words
+    return (
+        f"{words}, {table}"
+        if table in ("column", "smear") or name == "soil.friction_angle"
+        else words
+    )
 
 
 def _words(cost: Cost, top: float) -> Iterator[Element]:

@@ -11,6 +11,7 @@ from stonecol import StonecolError
 from stonecol.app.editing.draft import Draft, Version
 from stonecol.app.editing.history import History
 from stonecol.app.work.answer import Answer
+from stonecol.app.work.ground import Whole
 from stonecol.app.work.lane import Job
 
 _CLOSED = 20  # desks kept after their tab has gone
@@ -26,7 +27,7 @@ class Kept(NamedTuple):
 class Pin:
     number: int
     answer: Answer
-    whole: Any  # its section, if it has one
+    whole: Whole | None
 
 
 @dataclass

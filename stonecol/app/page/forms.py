@@ -27,7 +27,11 @@ def _faults(session: Session) -> list[tuple[str, str]]:
 def _assumed(session: Session) -> dict[str, Any]:
     """While a field is half typed, those of the case before it."""
     draft = session.draft
-    return (draft.now if draft.now.case else draft.start_of(draft.run)).assumed
+    version, whole = (
+        draft.now if draft.now.case else draft.start_of(draft.run),
+        session.last("whole"),
+    )
+    return (whole.assumed if whole and version.case else {}) | version.assumed
 
 
 class Form:

@@ -13,6 +13,8 @@ from stonecol import Collapse
 from stonecol.app.page.session import OF_THE_CASE, Session
 from stonecol.app.page.widgets import Markup, box, bullets, link, mark, node, text
 from stonecol.app.work.answer import Answer
+from stonecol.app.work.ground import Whole
+from stonecol.practice.section.tables import factor_text
 from stonecol_io.reports.case.settings import life_text
 
 _FAULTS = 3  # in the banner; each is marked at its field too
@@ -24,6 +26,7 @@ class Figure(NamedTuple):
     label: str
     value: str = "-"
     remark: str = ""
+    kind: str = ""  # `bad`, for a factor below 1
 
 
 def figures(answer: Answer) -> list[Figure]:
@@ -51,9 +54,25 @@ def figures(answer: Answer) -> list[Figure]:
     ]
 
 
+def section_figures(whole: Whole | None) -> list[Figure]:
+    found = []
+    if whole and (left := whole.remaining):
+        shown, edge = unit("settlement"), amount(left.edge, "settlement")
+        centre = f"{shown.number(left.centre, 3)} {shown.label}"
+        found.append(Figure("Left in the section", centre, f"at its centre; {edge} at the edge"))
+    if whole and (least := whole.least):
+        when = "long term" if least.drained else worded("{time:day}", time=least.time)
+        remark, kind = f"{when}, {least.method}", "bad" if least.factor < 1 else ""
+        found.append(Figure("Least factor of safety", factor_text(least.factor), remark, kind))
+    return found
+
+
 def notes(session: Session) -> list[Note]:
     """Of the last good answer, gravest first."""
-    return gravest_first(session.answer.notes if session.answer else ())
+    parts = [part.notes for part in (session.answer, session.last("whole")) if part]
+    said = {note.topic for note in parts[0]} if parts else set()
+    others = (note for each in parts[1:] for note in gravest_first(each) if note.topic not in said)
+    return gravest_first([*(parts[0] if parts else ()), *others])
 
 
 class Headline:
@@ -62,7 +81,7 @@ class Headline:
         self.failure = Markup("failure").props("role=alert")
         with box() as self.whole:
             with box("headline"):
-                self.figures = Markup("figures")
+                self.figures, self.of_section = Markup("figures"), Markup("figures of-section")
                 with box("state"):
                     self.state = text("").props("role=status")
                     session.progress(*session.solving, cancel=session.pause)
@@ -80,13 +99,17 @@ class Headline:
         self._say_faults([note.sentence for note in said if note.severity == Severity.FAILURE])
         self.whole.visible = session.tab in OF_THE_CASE
         warnings = [note.sentence for note in said if note.severity == Severity.WARNING]
+        if refusal := session.refusal("whole"):
+            warnings.insert(0, f"Whether the ground can carry the load was not checked: {refusal}.")
         self.folding.visible = bool(warnings)
         count = f"{len(warnings)} warnings" if len(warnings) > 1 else "Warning"
         self.first.text = f"{count}: {warnings[0]}" if warnings else ""
         self.others.hold(bullets(warnings[1:], ""))
         self.figures.hold(*map(_figure, figures(answer) if answer else ()))
+        self.of_section.hold(*map(_figure, section_figures(session.last("whole"))))
         for part in (self.figures, self.folding):
             mark(part, "stale", not current)
+        mark(self.of_section, "stale", not session.current("whole"))
         stale = "Out of date: this is the last good result." if answer else "No result yet."
         self.state.text = current.how if current else stale
         self.state.classes(replace="help" if current else "outdated")
@@ -96,7 +119,7 @@ class Headline:
         faults = self.session.faults
         collapses = [f"The ground fails: {x}" for x in faults if isinstance(x, Collapse)]
         self.failure.hold(bullets(collapses or failures, "banner"))
-        mark(self.failure, "stale", not (collapses or self.session.current()))
+        mark(self.failure, "stale", not (collapses or self.session.current("whole")))
         lines = [str(fault) for fault in faults if not isinstance(fault, Collapse)]
         more = [f"And {len(lines) - _FAULTS} more."] if len(lines) > _FAULTS else []
         self.message.hold(bullets([*lines[:_FAULTS], *more], ""))
@@ -109,5 +132,5 @@ def _figure(figure: Figure) -> Element:
         node("div", figure.label, kind="help"),
         node("strong", figure.value),
         node("div", figure.remark or "\u00a0", kind="help"),
-        kind="figure",
+        kind=f"figure {figure.kind}",
     )

@@ -2,13 +2,25 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from xml.etree.ElementTree import Element
 
-from cellmodel.wording import number, unit
+import numpy as np
+
+from cellmodel.wording import amount, number, unit
 from stonecol import Case
 from stonecol.app.page.session import Session
 from stonecol.app.page.widgets import Markup, key_entry, mark, node
-from stonecol_io.reports.case.sketch import Shape, Sketch, cell_caption, cell_sketch, named_layers
+from stonecol.app.work.ground import Whole
+from stonecol_io.reports.case.section import section_caption, section_sketch, trough_shape
+from stonecol_io.reports.case.sketch import (
+    Look,
+    Shape,
+    Sketch,
+    cell_caption,
+    cell_sketch,
+    named_layers,
+)
 
 _LEFT, _RIGHT, _TOP, _FOOT = 30, 104, 8, 34  # margins, in pixels
 _LINE = 14  # the height of a line of text
@@ -23,8 +35,8 @@ def shortened(words: str, most: int) -> str:
     return words if len(words) <= most else words[: most - 1] + "…"
 
 
-def picture(sketch: Sketch, width: int, height: int, caption: str = "") -> Element:
-    """No larger than this, in pixels, unless its container stretches it."""
+def picture(sketch: Sketch, width: int, height: int, caption: str = "", faded: int = 0) -> Element:
+    """No larger than this, in pixels. The last `faded` shapes are out of date."""
     (top, foot), half = sketch.depths, sketch.half
     across = (width - _LEFT - _RIGHT) / (2 * half)
     down = (height - _TOP - _FOOT) / (foot - top)
@@ -38,7 +50,10 @@ def picture(sketch: Sketch, width: int, height: int, caption: str = "") -> Eleme
     def y(depth: float) -> float:
         return float(_TOP + down * (depth - top))
 
-    parts = [part for shape in sketch.shapes for part in _shape(shape, x, y)]
+    firm = len(sketch.shapes) - faded
+    parts = [part for shape in sketch.shapes[:firm] for part in _shape(shape, x, y)]
+    old = (part for shape in sketch.shapes[firm:] for part in _shape(shape, x, y))
+    parts.append(node("g", *old, kind="stale"))
     parts += [*_names(sketch, x(half), y), *_axes(sketch, x, y)]
     box, most = f"0 0 {width} {y(foot) + _FOOT:.0f}", f"max-width: {1.25 * width:.0f}px"
     key = (
@@ -116,6 +131,33 @@ def cell_picture(case: Case, width: int, height: int) -> Element:
     )
 
 
+def section_picture(
+    case: Case, time: float, whole: Whole | None, current: bool, size: tuple[int, int]
+) -> Element:
+    """The case at a time, under the trough and the slips of its last section."""
+    if not (whole and whole.case):
+        return picture(section_sketch(case, time), *size)
+    row = int(np.abs(np.array(whole.times) - time).argmin())
+    reach = max((x for each in whole.slips.values() for s in each for x, _ in s.points), default=0)
+    case = whole.case if current else case
+    sketch, frame = (section_sketch(case, each, reach) for each in (time, None))
+    # Settlement is drawn larger than life, by a round number that serves every time.
+    most = 0.25 * case.ground.H / (np.abs(whole.settlement).max() or math.inf)
+    scale = max((k for k in (2, 5, 10, 20, 50, 100) if k <= most), default=1)
+    x = np.append(whole.x[whole.x < sketch.half], sketch.half)
+    settled = np.interp(x, whole.x, whole.settlement[row])
+    words = f"settlement × {scale}" if scale > 1 else "settlement"
+    trough = trough_shape(
+        x, scale * settled, f"{words}: {amount(settled[0], 'settlement')} at the centre"
+    )
+    shapes = [trough, *whole.slips.get(whole.times[row], ())]
+    plain = [replace(s, look=replace(s.look, label="")) for s in sketch.shapes]
+    plain.append(Shape(Look(), [(0.0, z) for z in frame.depths]))  # so that no time shifts it
+    return picture(
+        replace(sketch, shapes=plain + shapes), *size, faded=0 if current else len(shapes)
+    )
+
+
 class CasePicture:
     """Keeps the last case that could be drawn."""
 
@@ -126,6 +168,10 @@ class CasePicture:
     def refresh(self) -> None:
         mark(self.drawing, "stale", (case := self.session.now.case) is None)
         if case:
-            self.drawing.hold(cell_picture(case, 400, 300))
+            if case.load.spread:
+                whole = picture(section_sketch(case), 400, 200, section_caption(case))
+                self.drawing.hold(whole, cell_picture(case, 400, 190))
+            else:
+                self.drawing.hold(cell_picture(case, 400, 300))
         elif not self.drawing.content:
             self.drawing.hold(node("p", "The ground is drawn once the case is whole.", kind="help"))

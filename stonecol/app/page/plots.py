@@ -13,12 +13,14 @@ from cellmodel.wording import unit
 from stonecol.app.editing.draft import Version
 from stonecol.app.page.desk import Pin
 from stonecol.app.work.answer import Answer
+from stonecol.app.work.ground import Whole
+from stonecol.practice.section.findings import USUAL_FACTOR
 from stonecol_io.reports.case.soil import layer_depths
 
 Plot = dict[str, Any]
 # Okabe and Ito's, as in the reports. The first is the present case's.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#6A3D9A")
-_GREY = "#6b7680"
+_GREY, _INK = "#6b7680", "#263238"
 _CONFIG = {
     "displaylogo": False,
     "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
@@ -102,17 +104,44 @@ def against_time(
         traces.append(trace("Untreated", answer.untreated_curves, _GREY, "dash"))
     traces += [trace(f"Pin {p.number}", p.answer.curves, pin_colour(p)) for p in pins]
     if not settles:
-        traces.append(trace("Load", answer.curves, "#263238", "dot", 1, column="load_kPa"))
+        traces.append(trace("Load", answer.curves, _INK, "dot", 1, column="load_kPa"))
     y = _axis(title, autorange="reversed" if settles else True, rangemode="tozero")
     rules = [_rule("x", marked / DAY)] if marked else []
     view = f"{answer.asked.version.name} {log} {title}"
     return _plot(traces, _time_axis(log), y, view, shapes=rules, hovermode="x")
 
 
-def _rule(axis: str, at: float) -> Plot:
+def factors(whole: Whole, pins: Sequence[Pin], log: bool, marked: float) -> Plot:
+    """The factor of safety against time: a line by one method, and the other's least."""
+    traces = []
+    for i, (name, (times, values)) in enumerate(whole.factors.items()):
+        shown = times > 0 if log and len(times) > 1 else slice(None)
+        days = np.maximum(times[shown], whole.times[0] if log else 0) if i else times[shown]
+        trace = _trace(name, days / DAY, values[shown], _INK if i else COLOURS[0], "solid", 2.5)
+        traces.append(
+            trace | {"mode": "markers", "marker": {"size": 7, "color": _INK}} if i else trace
+        )
+    for pin in pins:
+        for times, values in [*pin.whole.factors.values()][:1] if pin.whole else ():
+            traces.append(_trace(f"Pin {pin.number}", times / DAY, values, pin_colour(pin)))
+    least = whole.least.factor if whole.least else 1.0
+    y = _axis("Factor of safety", range=[0.85 * min(least, 1.0), 2.2 * max(least, 1.0)])
+    rules = [
+        _rule("x", marked / DAY),
+        _rule("y", 1.0, "#b3261e"),
+        _rule("y", USUAL_FACTOR, "#d08400"),
+    ]
+    first, last = whole.times[0] / DAY, whole.times[-1] / DAY
+    x = _time_axis(log) | {
+        "range": np.log10([first / 1.5, 1.3 * last]).tolist() if log else [0, last]
+    }
+    return _plot(traces, x, y, str(log), shapes=rules)
+
+
+def _rule(axis: str, at: float, colour: str = "#a9b2ba") -> Plot:
     across = "y" if axis == "x" else "x"
     ends = {f"{axis}0": at, f"{axis}1": at, f"{across}0": 0, f"{across}1": 1}
-    line = {"color": "#a9b2ba", "width": 1}
+    line = {"color": colour, "width": 1}
     return {"type": "line", f"{across}ref": "paper", "line": line, "layer": "below", **ends}
 
 

@@ -20,7 +20,7 @@ from stonecol.app.editing.draft import Version, file_name
 from stonecol.app.editing.history import History
 from stonecol.app.page.desk import Desk, Desks, Kept
 from stonecol.app.page.widgets import Progress
-from stonecol.app.work import answer, reports
+from stonecol.app.work import answer, ground, reports
 from stonecol.app.work.answer import Answer, Question
 from stonecol.app.work.lane import Lane, Order
 
@@ -43,7 +43,7 @@ class Shared:
     opening: Callable[[], Version]
     scratch: Path
     cell: Pool = field(default_factory=lambda: Pool(answer.warm))
-    rest: Pool = field(default_factory=lambda: Pool(answer.warm))
+    rest: Pool = field(default_factory=lambda: Pool(ground.warm))
     slow: Pool = field(default_factory=lambda: Pool(idle=_IDLE))
     desks: Desks = field(default_factory=Desks)
     sessions: "dict[str, Session]" = field(default_factory=dict)
@@ -73,7 +73,7 @@ class Session:
         # Each lane finds its parts of the answer in turn. They are quick, and end with the page.
         self.solving: dict[Lane, Sequence[Callable[[Any], Any]]] = {
             Lane(shared.cell, {}, "cell", self._done): (answer.cell, answer.depths),
-            Lane(shared.rest, {}, "rest", self._done): (answer.costs,),
+            Lane(shared.rest, {}, "rest", self._done): (ground.whole, answer.costs),
         }
         self.lanes |= {lane.name: lane for lane in self.solving}
         shared.desks.opened(desk)

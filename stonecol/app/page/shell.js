@@ -17,6 +17,10 @@ export default {
     for (const type of ["dragover", "drop"]) {
       addEventListener(type, (e) => e.dataTransfer?.types.includes("Files") && e.preventDefault());
     }
+    // What stays in view while the page scrolls keeps clear of the header, however tall that is.
+    new ResizeObserver(([{ target }]) => {
+      document.documentElement.style.setProperty("--top", `${target.offsetHeight}px`);
+    }).observe(document.querySelector(".top"));
     window.socket.on("disconnect", () => this.connected(false));
     window.socket.on("connect", () => this.connected(true));
   },

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from compare.solving.section.models import MODELS
 from stonecol import InputError
 from stonecol.app.editing.draft import Version
 from stonecol.app.editing.entries import is_bare
@@ -198,6 +199,17 @@ def compare(session: Session) -> None:
         "assumption."
     )
     Task(session, "comparison", reports.compare, about, COMPARE)
+
+
+def section(session: Session) -> None:
+    about = "The report on the whole embankment or tank: its trough, and its factor of safety."
+    fields = [Field("handover", "Handover", "By default, the last change of load.", unit="d")]
+    if len(MODELS) > 1:
+        first, *others = MODELS
+        line = " ".join(f"{model.name}: {model.summary}" for model in MODELS.values())
+        menu = [("", first), *zip(others, others, strict=True)]
+        fields.insert(0, Field("model", "Model", line, choices=menu, wide=True))
+    Task(session, "section", reports.section, about, fields)
 
 
 def design(session: Session) -> None:

@@ -65,6 +65,7 @@ class Window:
         builders: dict[str, Callable[[Session], object]] = {
             "Case": case_tab.build,
             "Answer": AnswerTab,
+            "Section": tasks.section,
             "Check": tasks.check,
             "Compare": tasks.compare,
             "Design": tasks.design,

@@ -16,6 +16,7 @@ from cellmodel.results.survey import Survey
 from cellmodel.wording import shown_in
 from compare.models.untreated import untreated_notes
 from compare.solving.assumed import settlement_costs
+from compare.solving.solving import solve
 from stonecol import Case, SolverError
 from stonecol.app.editing.draft import Version, example
 from stonecol_io.reports.result.answer import answer_table
@@ -33,6 +34,9 @@ class Question:
 
     version: Version
     handover: float | None = None
+
+
+Sequel = tuple[Question, tuple[float, ...]]  # for what follows the cell: with its `times`
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,15 +74,16 @@ def warm() -> None:
 
 
 @lru_cache(maxsize=1)
-def _surveyed(version: Version) -> Survey:
-    return stonecol.solve(version.valid()).survey
+def surveyed(version: Version) -> Survey:
+    """Whether the ground fails is left to the section, which takes longer."""
+    return Survey(solve(version.valid()))
 
 
 def cell(asked: Question) -> Answer:
     case, tables = asked.version.valid(), {}
     with warnings_as_notes() as warned:
         with progress.step("solving", 0, 2):
-            result = (survey := _surveyed(asked.version)).result
+            result = (survey := surveyed(asked.version)).result
             notes = gravest_first([*result.notes, *survey.notes])
         with progress.step("solving the untreated ground", 1, 2):
             natural = _untreated(case, notes)
@@ -110,13 +115,13 @@ def cell(asked: Question) -> Answer:
         )
 
 
-def depths(asked: tuple[Question, tuple[float, ...]]) -> tuple[Profiles, list[Note]]:
+def depths(asked: Sequel) -> tuple[Profiles, list[Note]]:
     with warnings_as_notes() as warned, progress.step("reading the profiles", 0, 1):
-        return profiles(_surveyed(asked[0].version).result, np.array(asked[1])), warned
+        return profiles(surveyed(asked[0].version).result, np.array(asked[1])), warned
 
 
-def costs(asked: tuple[Question, tuple[float, ...]]) -> Costs:
-    return settlement_costs(_surveyed(asked[0].version).result)
+def costs(asked: Sequel) -> Costs:
+    return settlement_costs(surveyed(asked[0].version).result)
 
 
 def _end(survey: Survey) -> float:
@@ -162,7 +167,7 @@ def _telling_times(survey: Survey, wanted: list[float]) -> tuple[float, ...]:
 @lru_cache(maxsize=4)
 def _natural(case: Case) -> Survey:
     """Kept, since few of the sliders change the untreated ground."""
-    return stonecol.solve(case).survey
+    return Survey(solve(case))
 
 
 def _untreated(case: Case, notes: list[Note]) -> Survey | None:

@@ -126,6 +126,10 @@ def compare(asked: Asked) -> Found:
     return stonecol.compare(asked.case, asked.options.get("model")), {}
 
 
+def section(asked: Asked) -> Found:
+    return stonecol.section(asked.case, **asked.options), {}
+
+
 def design(asked: Asked) -> Found:
     """Offers each design as edits."""
     found = stonecol.design(asked.case, **asked.options)

@@ -15,6 +15,7 @@ from compare.solving.section.trough import drawn_offsets
 from stonecol.practice.section.findings import USUAL_FACTOR, Movement, Safety
 from stonecol.practice.section.tables import factor_text, some
 from stonecol_io.reports.case.section import section_caption, section_sketch, slip_shape
+from stonecol_io.reports.case.sketch import Shape
 from stonecol_io.reports.figures import TIME, Contours, Curves, Figure, Series, Style
 
 _OUT = "Distance from the centreline (m)"
@@ -33,12 +34,15 @@ def section_figure(cells: Cells, found: Safety | None) -> Figure:
         when = "in the long term" if worst.drained else worded("on {t:day}", t=time)
         caption += f" It is drawn as it stands {when}, when it is least safe."
     reach = max((float(np.abs(each.slip.x).max()) for each in slips), default=0.0)
-    sketch = section_sketch(cells.case, time, reach).with_shapes(
-        [slip_shape(*_with_crack(x), _label(x), dashed=i > 0) for i, x in enumerate(slips)]
-    )
+    sketch = section_sketch(cells.case, time, reach).with_shapes(slip_shapes(slips))
     top, foot = sketch.depths
     height = 1.3 + min(max(5.6 * (foot - top) / (2.3 * sketch.half), 0.8), 4.5)
     return Figure("section", caption, [sketch], size=(7.2, height))
+
+
+def slip_shapes(slips: list[Factor]) -> list[Shape]:
+    """All but the first are dashed."""
+    return [slip_shape(*_with_crack(x), _label(x), dashed=i > 0) for i, x in enumerate(slips)]
 
 
 def _label(found: Factor) -> str:
