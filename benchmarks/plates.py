@@ -31,6 +31,7 @@ class Plate:
     future_days: Array | None = None
     future: Array | None = None
     case: stonecol.Case | None = None
+    stages: tuple[Array, Array] | None = None  # the days and thicknesses that were planned
 
     def frame(self) -> pd.DataFrame:
         plate = pd.DataFrame({"Days": self.days, "SP1 settlement (m)": self.settlement})
@@ -162,4 +163,5 @@ def _plate(rng: Random) -> Plate:
         fill = fill - sunk
     fill = fill + rng.normal(size=len(days)) * rng.uniform(0, 0.04) * (rng.random() < 0.6)
     future = true[count:] - read[0]
-    return Plate(days, (read - read[0]).round(4), days, fill.round(2), later, future, case)
+    read, stages = (read - read[0]).round(4), (knots[:-1], heights[:-1])
+    return Plate(days, read, days, fill.round(2), later, future, case, stages)

@@ -84,7 +84,7 @@ if TYPE_CHECKING:
     from numerical.fem.laws.law import Law, register_law
     from stonecol.practice.calculation.solved import solve, write_report
     from stonecol.practice.design.design import Design, design
-    from stonecol.practice.forecast import Extrapolation, Fit, PlateForecast, extrapolate, fit
+    from stonecol.practice.forecast import Fit, Forecast, PlateForecast, extrapolate, fit
     from stonecol.practice.laboratory.oedometer import Oedometer, oedometer
     from stonecol.practice.section.solved import CrossSection, Stability, section, stability
     from stonecol_io.monitoring import ReadingOptions, Readings, read_readings
@@ -124,7 +124,7 @@ _PUBLIC = {
     "compare.papers.running": "Reproduction reproduce",
     "compare.papers.sets": "reproduction_names",
     "cellmodel.inputs.site": "Instrument Site",
-    "stonecol.practice.forecast": "Extrapolation Fit PlateForecast extrapolate fit",
+    "stonecol.practice.forecast": "Fit Forecast PlateForecast extrapolate fit",
     "compare.field.instruments": "match_readings predict",
     "compare.campaigns.definition.loading": "campaign_names campaign_text",
     "compare.campaigns.runner": "Campaign campaign",

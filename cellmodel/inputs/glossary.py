@@ -195,5 +195,9 @@ GLOSSARY: dict[str, dict[str, tuple[str, ...]]] = {
         "installed": ("Installed", "The date or time at which a plate first read zero."),
         "rezeroed": ("Rezeroed", "The dates or times at which it was set to zero again."),
         "baseline": ("Baseline", "What a piezometer read before loading."),
+        "tip_settles": (
+            "Tip settles",
+            "Off for a standpipe's level, or for readings already corrected for the tip's sinking.",
+        ),
     },
 }

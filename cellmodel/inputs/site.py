@@ -58,6 +58,7 @@ class Instrument(CaseTable):
     installed: Moment | None = None  # when a plate first read zero
     rezeroed: Annotated[tuple[Moment, ...], listed(1000, "dates")] = ()
     baseline: Pressure | None = None  # what a piezometer read before loading
+    tip_settles: Switch = True  # whether its total pressure grows as it sinks with the ground
 
     @validates(mode="after")
     def _one_place(self) -> Self:

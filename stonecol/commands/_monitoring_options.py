@@ -27,7 +27,7 @@ InstrumentOption = Annotated[
         "--instrument",
         '"NAME: KEY=VALUE, ..."',
         'An instrument\'s place and zero, as in "P1: z=4 m, region=soil". Keys: z, r, region, '
-        "installed, rezeroed, baseline. Repeatable.",
+        "installed, rezeroed, baseline, tip_settles. Repeatable.",
     ),
 ]
 OnlyOption = Annotated[

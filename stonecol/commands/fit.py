@@ -1,17 +1,13 @@
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from cellmodel.errors import InputError, excerpt
 from stonecol import terminal
-from stonecol.commands import MethodOption, ModelOption, OutOption, ToleranceOption
+from stonecol.commands import MethodOption, ModelOption, OutOption, ToleranceOption, UsUnitsOption
 from stonecol.commands import _monitoring_options as site
 from stonecol.commands import _reading_options as flags
 from stonecol.commands._reading_options import _flag
-
-if TYPE_CHECKING:
-    from stonecol.practice.forecast import Extrapolation, Fit
-    from stonecol_io.reports.tables import Table
 
 _CASE = "A case file or a bundled case. With none, each plate is forecast from its own record."
 _PARAMETER = (
@@ -24,13 +20,11 @@ _UNTIL = "Fit the readings up to this date or time, and score the forecasts on t
 _TARGET = 'A settlement to date: "300 mm", "25 mm remaining" or "90 %" (default). Repeatable.'
 _STAGE = (
     'With no case: planned fill, as in "2025-03-01=6 m", or a change over a time, as in '
-    '"200 d..230 d=+1.5 m". By default, the fill recorded after --until. Repeatable.'
+    '"200 d..230 d=+1.5 m", or suction, as in "400 d=0 kPa". By default, the load recorded '
+    "after --until. Repeatable."
 )
 _LIFE = 'With no case: the date or time that "final" refers to; 10,000 d after the last load.'
 _STEADY = "When the load last changed, for Asaoka's and the hyperbolic method."
-_FEW_PLATES = (
-    4  # with more, the detail of Asaoka's and the hyperbolic method is in the report alone
-)
 
 
 def command(
@@ -64,11 +58,13 @@ def command(
     encoding: flags.EncodingOption = None,
     downward: flags.DownwardOption = None,
     exclude: flags.ExcludeOption = None,
+    us_units: UsUnitsOption = False,
 ) -> None:
     """Forecast settlement from readings, and fit a case to them.
 
     Each plate is carried on from its last reading, with creep and a 95 % band. Asaoka's and the
-    hyperbolic method are shown beside it. --out DIR gets the report, forecast.csv and, with a
+    hyperbolic method are shown beside it. The fill and vacuum that the file records are the load
+    so far, and a case's load is the plan. --out DIR gets the report, forecast.csv and, with a
     case, fitted.toml.
     """
     if readings is None:
@@ -85,7 +81,7 @@ def command(
             raise InputError(f"is for a forecast with no CASE; a case gives it as {key}", flag)
 
     from cellmodel.inputs.casefile import load_case
-    from stonecol.practice.forecast import Fit, extrapolate, fit
+    from stonecol.practice.forecast import extrapolate, fit
     from stonecol.practice.forecast.report import CASE_FILES, FILES
     from stonecol_io.monitoring import read_readings
     from stonecol_io.reports.folder import require_writable
@@ -98,7 +94,6 @@ def command(
     )
     shared: dict[str, Any] = {"until": until, "targets": target or (), "only": only or ()}
     shared |= {"steady_from": steady_from, "interval": interval}
-    found: Fit | Extrapolation
     with terminal.showing_progress():
         record = read_readings(readings, options)
         if given is None:
@@ -108,15 +103,7 @@ def command(
             given = site.with_site_flags(given, record, start, instrument, immediate_settlement)
             shared |= {"model": model, "method": method, "tolerance": tolerance}
             found = fit(given, record, _parameters(parameter or []), **shared)
-        page = found.write(out) if out else None
-    done = _show_fit(found) if isinstance(found, Fit) else _show_extrapolation(found)
-    plan = found.extrapolation if isinstance(found, Fit) else found
-    unsaid = plan.trend_notes if len(plan.plates) > _FEW_PLATES else ()
-    terminal.notes([note for note in found.notes if note not in unsaid], page)
-    if case is not None:
-        terminal.note(f"Fitted case: {out / 'fitted.toml' if out else 'give --out DIR to save it'}")
-    if not done:
-        raise typer.Exit(1)
+    terminal.present(found, out, us_units)
 
 
 def _parameters(texts: list[str]) -> dict[str, list[str] | None]:
@@ -131,53 +118,3 @@ def _parameters(texts: list[str]) -> dict[str, list[str] | None]:
                 raise InputError(f"{excerpt(name.strip())} is given twice", "--parameter")
             wanted[name.strip()] = bounds.split("..") if equals else None
     return wanted
-
-
-def _show(shown: "list[Table]", sentences: list[str]) -> None:
-    for table in (table for table in shown if table.rows):
-        terminal.say()
-        terminal.show(table)
-    if sentences:
-        terminal.say("\n" + "\n".join(sentences))
-
-
-def _show_fit(found: "Fit") -> bool:
-    from compare.field.instruments import misfit_table
-    from stonecol.practice.forecast import tables
-    from stonecol_io.reports.case.inputs import case_title
-
-    plan, model = found.extrapolation, found.prediction.model
-    last = plan.calendar.label(found.last_fitted_s)
-    terminal.say(f"{case_title(found.case)}\n{model} model, fitted to the readings up to {last}")
-    _show_plates(plan)
-    shown = [tables.estimates_table(found), misfit_table(found.misfits)]
-    shown += [
-        tables.forecast_table(plan, model, found.forecasts),
-        tables.scores_table(found.scores),
-    ]
-    _show(shown, [*found.cautions, *_about_trends(plan)])
-    return found.converged
-
-
-def _show_extrapolation(found: "Extrapolation") -> bool:
-    from stonecol.practice.forecast import tables
-
-    terminal.say(f"{found.readings.source}\nForecast from the readings alone")
-    _show_plates(found)
-    shown = [tables.forecast_table(found), tables.scores_table(found.scores)]
-    _show(shown if len(found.plates) <= _FEW_PLATES else [], _about_trends(found))
-    return bool(found.plates) or any(trend.construction for trend in found.trends)
-
-
-def _show_plates(found: "Extrapolation") -> None:
-    from stonecol.practice.forecast import plate_tables as plates
-
-    shown = [plates.status_table(found), plates.settlement_table(found), plates.trials_table(found)]
-    _show(shown, plates.doubts(found))
-
-
-def _about_trends(found: "Extrapolation") -> list[str]:
-    from stonecol.practice.forecast import plate_tables, tables
-
-    refusals = tables.refusals(found) if len(found.plates) <= _FEW_PLATES else []
-    return [*plate_tables.departures(found), *refusals]

@@ -1,7 +1,7 @@
 """A file of readings matched to a case."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, TypeAlias
@@ -12,19 +12,20 @@ import pandas as pd
 from cellmodel.errors import InputError, option
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.casefile import load_case
-from cellmodel.inputs.signals import Array, History
-from cellmodel.inputs.units import DAY
-from cellmodel.wording import counted
+from cellmodel.inputs.signals import Array
+from cellmodel.notes import Note, notice, routine, warning, warnings_among
 from compare.field.instruments.calendar import Calendar
+from compare.field.instruments.loading import Loading
 from compare.field.instruments.piezometers import piezometer_track
 from compare.field.instruments.plates import plate_track
+from compare.field.instruments.screening import doubts, wild
 from compare.field.instruments.track import SETTLEMENT, Track
 from compare.solving.solving import CaseLike
 from stonecol_io.monitoring import Readings, Series, read_readings
-from stonecol_io.monitoring.ledger import listed
 
 ReadingsLike: TypeAlias = Readings | pd.DataFrame | str | os.PathLike[str]
 MOST_READINGS = 2_000  # of one instrument
+FILL_DIFFERS = "fill differs"
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,7 @@ class Monitoring:
     calendar: Calendar
     tracks: tuple[Track, ...]
     fills: tuple[Series, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     shift_s: float = 0.0  # a track's time less the same reading's time in `readings`
 
     @property
@@ -44,9 +45,18 @@ class Monitoring:
         return max(float(track.time_s[-1]) for track in self.tracks)
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Note]:
         """The notes that put the readings, or their match to the case, in doubt."""
-        return [note for note in (*self.readings.notes, *self.notes) if note.startswith("Warning")]
+        return warnings_among((*self.readings.notes, *self.notes))
+
+    def fill_over(self, instrument: str) -> Series | None:
+        """On the load's time axis."""
+        fill = fill_over(self.readings, instrument)
+        return fill and replace(fill, time_s=fill.time_s + self.shift_s)
+
+    def vacuum_over(self, instrument: str) -> Series | None:
+        vacuum = self.readings.vacuum(instrument)
+        return vacuum and replace(vacuum, time_s=vacuum.time_s + self.shift_s)
 
 
 def jump_times(case: Case) -> Array:
@@ -86,80 +96,71 @@ def match_readings(
     seconds from the load's time zero.
     """
     case, readings = load_case(case), as_readings(readings)
-    notes: list[str] = []
+    notes: list[Note] = []
     calendar, shift = _time_axis(case, readings, notes)
     series = chosen_series(readings, only)
     try:
         tracks = [_track(s, s.time_s + shift, case, calendar, notes) for s in series]
-        if not any(track.counted.any() for track in tracks):
+        if not (used := tuple(track for track in tracks if track.counted.any())):
             cause = f"has no reading after the start of loading, {calendar.label(0)}"
             raise InputError(f"{cause}; give that date with {option('site.start')}")
     except InputError as error:
         raise error.found_in(readings.source) from None
-    if idle := [track.instrument for track in tracks if not track.counted.any()]:
-        notes.append(f"Not used, with no reading after the start of loading: {listed(idle)}.")
+    if idle := [track.instrument for track in tracks if track not in used]:
+        text = "Not used, with no reading after the start of loading: {names}."
+        notes.append(notice("not used", text, names=idle))
     notes += _placing_notes(case, readings, tracks)
-    fills = [replace(s, time_s=s.time_s + shift) for s in _fills(readings, series)]
-    notes += _load_notes(case.history, fills, calendar)
-    used = tuple(track for track in tracks if track.counted.any())
-    return Monitoring(case, readings, calendar, used, tuple(fills), tuple(notes), shift)
+    loading = Loading.of_case(case)
+    for plate in (track for track in used if track.quantity == SETTLEMENT):
+        notes += doubts(plate, wild(plate, loading), loading, calendar, shift_s=shift)
+    found = Monitoring(case, readings, calendar, used, shift_s=shift)
+    over = filter(None, (found.fill_over(track.instrument) for track in used))
+    fills = tuple({fill.time_s.tobytes() + fill.values.tobytes(): fill for fill in over}.values())
+    return replace(found, fills=fills, notes=(*notes, *_load_notes(case, fills, calendar)))
 
 
-def _time_axis(case: Case, readings: Readings, notes: list[str]) -> tuple[Calendar, float]:
+def _time_axis(case: Case, readings: Readings, notes: list[Note]) -> tuple[Calendar, float]:
     """The calendar, and what to add to the readings' times."""
     if case.site.start is None:
         calendar = Calendar(readings.start)
         if readings.start:
-            notes.append(
-                f"The load's time zero is taken as {calendar.date(0)}, that of the readings; "
-                f"{option('site.start')} sets it."
-            )
+            text = "The load's time zero is taken as {date}, that of the readings; {key} sets it."
+            notes.append(notice("time zero", text, date=calendar.date(0), key=option("site.start")))
         return calendar, 0.0
     start = datetime.fromisoformat(case.site.start)
     return Calendar(start), (readings.start - start).total_seconds() if readings.start else 0.0
 
 
-def _track(series: Series, time: Array, case: Case, calendar: Calendar, notes: list[str]) -> Track:
+def _track(series: Series, time: Array, case: Case, calendar: Calendar, notes: list[Note]) -> Track:
     name = series.instrument
     entry = case.site.instrument(name).model_copy(update={"name": name})
     on_jump = np.isin(time, jump_times(case))
-    unloaded: Any = (time <= min(case.history.onset, case.suction.onset)) & ~on_jump
+    unloaded: Any = (time <= case.onset) & ~on_jump
     if series.quantity == SETTLEMENT:
         track = plate_track(entry, time, series.values, unloaded, calendar, notes)
     else:
         track = piezometer_track(entry, time, series.values, unloaded, series.basis, case, notes)
-    if doubtful := int((on_jump & track.counted).sum()):
-        notes.append(
-            f"{name}: {counted(doubtful, 'reading')} at the very time of a jump in load may be "
-            "from before or after it; shown, but not counted."
+    if count := int((on_jump & track.counted).sum()):
+        text = (
+            "A reading at the very time of a jump in load may be from before or after it, so it "
+            "is shown and not counted: {count:,} in all."
         )
+        notes.append(routine("reading on a jump", text, count=count).about(name))
     if len(time) > MOST_READINGS:
-        notes.append(f"{name}: {MOST_READINGS:,} evenly chosen of {len(time):,} readings are used.")
+        text = "{most:,} evenly chosen of {count:,} readings are used."
+        notes.append(routine("thinned", text, most=MOST_READINGS, count=len(time)).about(name))
     return replace(track, counted=track.counted & ~unloaded & ~on_jump).thinned(MOST_READINGS)
 
 
-def _placing_notes(case: Case, readings: Readings, tracks: list[Track]) -> list[str]:
-    notes = []
+def _placing_notes(case: Case, readings: Readings, tracks: list[Track]) -> Iterator[Note]:
     entries = [case.site.instrument(t.instrument) for t in tracks if t.quantity == SETTLEMENT]
     if plain := [e.name for e in entries if e.r is None and not e.region and e.z is None]:
-        notes.append(
-            f"Compared with the mean surface settlement of the cell: {listed(plain)}. "
-            f"{option('site.instruments')} gives another place."
-        )
+        text = "Compared with the cell's mean surface settlement: {names}. {key} gives a place."
+        yield routine("default place", text, names=plain, key=option("site.instruments"))
     read = {case.site.instrument(name).name for name in readings.instruments}
     if absent := [entry.name for entry in case.site.instruments if entry.name not in read]:
-        present = listed(readings.instruments)
-        notes.append(f"Warning: no readings of {listed(absent)}; the file has {present}.")
-    return notes
-
-
-def _fills(readings: Readings, series: list[Series]) -> list[Series]:
-    """Each distinct record of fill that lies over these instruments."""
-    found: dict[bytes, Series] = {}
-    for name in dict.fromkeys(s.instrument for s in series):
-        if fill := fill_over(readings, name):
-            found.setdefault(fill.time_s.tobytes() + fill.values.tobytes(), fill)
-    return list(found.values())
+        text = "There are no readings of {absent}; the file has {present}."
+        yield warning("no readings", text, absent=absent, present=readings.instruments)
 
 
 def fill_over(readings: Readings, instrument: str) -> Series | None:
@@ -170,18 +171,20 @@ def fill_over(readings: Readings, instrument: str) -> Series | None:
         return None
 
 
-def _load_notes(history: History, fills: list[Series], calendar: Calendar) -> list[str]:
-    """Warns where the case's load does not rise and fall with the fill that was measured."""
-    for fill in fills:
-        height = fill.values / (np.abs(fill.values).max() or np.inf)
-        # A day's grace, since dates often lack a time of day.
-        load = history.after(fill.time_s + np.array([[-DAY], [0], [DAY]]))
-        load = load / (np.abs(load[1]).max() or np.inf)
-        gap = np.maximum(load.min(axis=0) - height, height - load.max(axis=0))
-        if height.any() and gap[at := int(gap.argmax())] > 0.25:
-            return [
-                f"Warning: on {calendar.label(fill.time_s[at])} the fill is at {height[at]:.0%} of "
-                f"its peak but the case's load at {load[1, at]:.0%}; check the load's history and "
-                "the start date."
-            ]
-    return []
+def _load_notes(case: Case, fills: Iterable[Series], calendar: Calendar) -> Iterator[Note]:
+    """Warns where the case's fill is not that which was measured; a pressure, in its shape."""
+    for record in (Loading.recorded(fill) for fill in fills if fill.values.any()):
+        plan, peak = case.thickness, float(record.height.max())
+        if not case.load.fill or case.load.fill.levels:
+            plan *= peak / (plan.after(record.time_s).max() or np.inf)
+        gap = record.less(plan)
+        if abs(gap[at := int(np.abs(gap).argmax())]) > 0.25 * peak:
+            yield warning(
+                FILL_DIFFERS,
+                "On {day} the fill was {height:length}, where the case's load stands for "
+                "{planned:length}; check the load's history and the start date.",
+                day=calendar.label(record.time_s[at]),
+                height=record.height[at],
+                planned=record.height[at] - gap[at],
+            )
+            return

@@ -1,5 +1,7 @@
 """Piezometers: their place, and excess pore pressure from what they read."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from cellmodel.errors import InputError, option
@@ -7,6 +9,7 @@ from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array, History
 from cellmodel.inputs.site import Instrument
 from cellmodel.inputs.units import DAY
+from cellmodel.notes import Note, notice, routine, warning
 from cellmodel.results.accuracy import pressure_scale
 from compare.field.instruments.track import BEFORE_LOADING, PORE_PRESSURE, Place, Track
 
@@ -18,7 +21,7 @@ def piezometer_track(
     unloaded: Array,
     basis: str | None,
     case: Case,
-    notes: list[str],
+    notes: list[Note],
 ) -> Track:
     """`basis` is `excess`, `total`, or None where the file does not say."""
     name, place, peak = entry.name, _place(entry, case, notes), case.history.peak
@@ -34,7 +37,8 @@ def piezometer_track(
             advice = f"say which with {option('roles')}, or give baseline"
             raise InputError(f"may be total or excess pore pressure; {advice}", name)
         else:
-            notes.append(f"{name} is taken as excess pore pressure; if total, give its baseline.")
+            text = "It is taken as excess pore pressure; if it is total, give its baseline."
+            notes.append(notice("taken as excess", text).about(name))
     if entry.baseline is not None:
         if basis == "excess" and entry.baseline:
             raise InputError("is given, but the file has excess pore pressure", f"{name}: baseline")
@@ -45,6 +49,9 @@ def piezometer_track(
         baseline, origin, datum = float(before.mean()), "its mean before loading", unloaded > 0
     elif table is not None and place.z >= table:
         baseline, origin = case.ground.gamma_w * (place.z - table), "hydrostatic"
+        if case.in_situ.base_head is not None:
+            pond = case.ground.gamma_w * max(-table, 0.0)
+            baseline, origin = float(case.initial_stress.pore_pressure(place.z)) + pond, "seepage"
     else:
         example = option("site.instruments", [{"name": name, "baseline": "40 kPa"}])
         raise InputError(
@@ -52,22 +59,22 @@ def piezometer_track(
             "with its value, or a ground.water_table above its tip",
             name,
         )
-    if baseline:
-        notes.append(
-            f"{name}: excess pore pressure is the reading less {baseline:.4g} kPa ({origin}), with "
-            "no correction for settlement of the tip or a changing water table."
-        )
+    if baseline or basis == "total":
+        place = replace(place, total=True, sinks=entry.tip_settles)
+        text = "Its excess pore pressure is the reading less {baseline:pressure.4} ({origin})."
+        if place.sinks:
+            text += " The model's has the head that the tip gains as it settles added to it."
+        notes.append(routine("baseline", text, baseline=baseline, origin=origin).about(name))
     excess = values - baseline
     if np.median(excess) > max(1.2 * peak, scatter):
-        notes.append(
-            f"Warning: {name} mostly reads above the peak load of {peak:.4g} kPa; check its unit "
-            "and baseline."
-        )
+        text = "It mostly reads above the peak load, {peak:pressure}; check its unit and baseline."
+        notes.append(warning("above the peak load", text, peak=peak).about(name))
     elif (above := _above_load(time, excess - scatter, case.history)) > 1:
-        notes.append(
-            f"Warning: {name} reads well above the load placed so far at {above:,} readings. It "
-            "may be total pore pressure; check its baseline, the load's history and the start date."
+        text = (
+            "It reads well above the load placed so far at {count:,} readings. It may be total "
+            "pore pressure; check its baseline, the load's history and the start date."
         )
+        notes.append(warning("above the load", text, count=above).about(name))
     zero = np.full(len(time), BEFORE_LOADING)
     return Track(name, PORE_PRESSURE, place, time, excess, zero, datum, ~datum)
 
@@ -80,7 +87,7 @@ def _above_load(time: Array, excess: Array, history: History) -> int:
     return int((excess > 1.2 * so_far).sum())
 
 
-def _place(entry: Instrument, case: Case, notes: list[str]) -> Place:
+def _place(entry: Instrument, case: Case, notes: list[Note]) -> Place:
     point = next((p for p in case.points if p.name.casefold() == entry.name.casefold()), None)
     z = entry.z if entry.z is not None else point.z if point else None
     if z is None:
@@ -92,5 +99,6 @@ def _place(entry: Instrument, case: Case, notes: list[str]) -> Place:
         )
     across = entry if entry.r is not None or entry.region or not point else point
     if across.r is None and not across.region and case.core:
-        notes.append(f"{entry.name} has no r or region, so it reads the soil's mean at its depth.")
+        text = "It has no r or region, so it reads the soil's mean at its depth."
+        notes.append(routine("default place", text).about(entry.name))
     return Place(float(z), across.r, across.region or "soil")

@@ -6,8 +6,8 @@ from cellmodel.errors import InputError
 from cellmodel.inputs.signals import Array
 from cellmodel.inputs.site import Instrument
 from cellmodel.inputs.units import DAY
+from cellmodel.notes import Note, notice, warning
 from compare.field.instruments.calendar import Calendar
-from compare.field.instruments.jumps import jump_warnings
 from compare.field.instruments.track import BEFORE_LOADING, SETTLEMENT, Place, Track
 
 _ZERO = 1e-9  # m; a reading that is zero by definition
@@ -19,7 +19,7 @@ def plate_track(
     values: Array,
     unloaded: Array,
     calendar: Calendar,
-    notes: list[str],
+    notes: list[Note],
 ) -> Track:
     """`unloaded` marks the readings that were surely taken before any load."""
     name, before = entry.name, np.flatnonzero(unloaded)
@@ -36,36 +36,28 @@ def plate_track(
         zero[:] = installed if installed > 0 else BEFORE_LOADING
     elif before.size and abs(offset := values[before[-1]]) > 0.05 * np.ptp(values):
         values, datum[before[-1]] = values - offset, True
-        notes.append(
-            f"Warning: {name} read {1000 * offset:.4g} mm before loading, which is subtracted; "
-            "check the start date."
-        )
+        text = "It read {read:settlement.4} before loading, which is subtracted; check the start."
+        notes.append(warning("offset", text, read=offset).about(name))
     elif abs(values[0]) < _ZERO + late * 0.03 * np.ptp(values):
         datum[0] = True
         if time[0] > 0 and not unloaded[0]:
             zero[:] = time[0]
-            notes.append(
-                f"{name} first reads zero on {calendar.label(time[0])}, so it is compared with "
-                "the model's settlement since then."
-            )
+            text = "It first reads zero on {day}, so it is compared with the settlement since then."
+            notes.append(notice("late zero", text, day=calendar.label(time[0])).about(name))
     elif late:
-        notes.append(
-            f"{name} starts late, at {1000 * values[0]:.4g} mm, and is taken to measure from "
-            "before loading; if it does not, give the date on which it was installed."
+        text = (
+            "It starts late, at {first:settlement.4}, and is taken to measure from before "
+            "loading; if it does not, give the date on which it was installed."
         )
+        notes.append(notice("late start", text, first=values[0]).about(name))
     for when in sorted(calendar.seconds(at, f"{name}: rezeroed") for at in entry.rezeroed):
         if when > time[-1]:
             raise InputError("is after the last reading", f"{name}: rezeroed")
         first = _first_after_reset(time, values, when)
         datum[first] = _is_zero_reading(time[first], values[first], when)
         zero[first:] = time[first] if datum[first] else time[:first].max(initial=when)
-    track = Track(name, SETTLEMENT, _place(entry), time, values, zero, datum, ~datum)
-    notes += jump_warnings(track, calendar)
-    return track
-
-
-def _place(entry: Instrument) -> Place:
-    return Place(float(entry.z or 0.0), entry.r, entry.region or "cell")
+    place = Place(float(entry.z or 0.0), entry.r, entry.region or "cell")
+    return Track(name, SETTLEMENT, place, time, values, zero, datum, ~datum)
 
 
 def _is_zero_reading(time: float, value: float, when: float) -> bool:

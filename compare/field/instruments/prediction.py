@@ -9,10 +9,12 @@ import numpy as np
 
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array
+from cellmodel.notes import notice, warning
 from cellmodel.physics.timescales import load_knots
 from compare.field.instruments.matching import Monitoring, jump_times
-from compare.field.instruments.simulation import Simulation, simulate
+from compare.field.instruments.simulation import Simulation, loaded, simulate
 from compare.field.instruments.track import Track
+from compare.solving.methods import find_model
 from stonecol_io.reports.tables import Table
 
 
@@ -114,16 +116,19 @@ def predict(
     end_s: carries the curves on to this time, in s; by default they end at the last reading.
     """
     case = case or monitoring.case
-    times = curve_times(case, max(end_s or 0.0, monitoring.last_s))
+    under = loaded(case, monitoring.tracks[0].place.under)
+    times = curve_times(under, max(end_s or 0.0, monitoring.last_s))
     simulation = simulate(case, monitoring.tracks, times, model, method, tolerance)
     notes = simulation.result.notes
     if immediate := case.site.immediate_settlement:
-        notes += (
-            f"An immediate settlement of {1000 * immediate:.4g} mm under the peak load is added to "
-            "the model's, in proportion to the load.",
+        text = (
+            "An immediate settlement of {size:settlement.4} under the peak load is added to the "
+            "model's, in proportion to the load."
         )
-        if simulation.result.model.startswith("biot"):
-            notes += ("Warning: biot has an immediate settlement of its own; this adds to it.",)
+        notes += (notice("immediate settlement", text, size=immediate),)
+        if find_model(model := simulation.result.model).immediate:
+            text = "{model} has an immediate settlement of its own, and this adds to it."
+            notes += (warning("immediate settlement twice", text, model=model),)
     return Prediction(monitoring, simulation, times, notes)
 
 

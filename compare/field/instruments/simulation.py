@@ -1,7 +1,7 @@
 """A model's settlement and pore pressure at the instruments' places."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,14 @@ from cellmodel.inputs.case import Case
 from cellmodel.inputs.options import Point
 from cellmodel.inputs.signals import Array
 from cellmodel.inputs.site import Site
+from cellmodel.inputs.units import DAY
 from cellmodel.results import sampling
 from cellmodel.results.result import Result
-from compare.field.instruments.track import SETTLEMENT, Place, Track
+from compare.field.instruments.track import SETTLEMENT, Loads, Place, Track
 from compare.solving.solving import solve
 
 SURFACE = Place()
+FILL, PRESSURE, VACUUM = "load.fill.history", "load.history", "load.vacuum.history"
 Gauge = tuple[str, Place]  # a quantity, and where
 
 
@@ -27,7 +29,7 @@ class Simulation:
 
     times: Array
     curves: Mapping[Gauge, Array]
-    result: Result  # of the last batch of times, or the least accurate
+    result: Result  # under the first instrument's load; of the least accurate batch of times
     final_settlement: float  # mean over the surface, under the last held load
 
     def at(self, gauge: Gauge, times: Any) -> Array:
@@ -44,6 +46,15 @@ class Simulation:
         return np.where(track.datum, 0.0, since_zero)
 
 
+def loaded(case: Case, loads: Loads) -> Case:
+    """The case under these histories in place of its own."""
+    changes: dict[str, Any] = {}
+    for key, pairs in loads:
+        unit = "m" if key == FILL else "kPa"
+        changes[key] = [[f"{t / DAY:.12g} d", f"{value:.7g} {unit}"] for t, value in pairs]
+    return case.replace(changes) if changes else case
+
+
 def simulate(
     case: Case,
     tracks: Iterable[Track],
@@ -52,38 +63,59 @@ def simulate(
     method: str | None = None,
     tolerance: float | None = None,
 ) -> Simulation:
-    """Solve at every reading of these tracks, and at `times` (seconds) too."""
-    tracks, immediate = list(tracks), _immediate(case)
+    """Solve at every reading of these tracks, and at `times` (seconds) too: once for each load."""
+    tracks = list(tracks)
     wanted = np.concatenate([times, *(t.time_s for t in tracks), *(t.zero_s for t in tracks)])
     wanted = np.unique(wanted[wanted >= 0])
-    gauges = dict.fromkeys([(SETTLEMENT, SURFACE), *((t.quantity, t.place) for t in tracks)])
+    parts: list[Simulation] = []
+    for loads in dict.fromkeys(track.place.under for track in tracks) or [()]:
+        gauges = [(t.quantity, t.place) for t in tracks if t.place.under == loads]
+        gauges += [] if parts else [(SETTLEMENT, SURFACE)]
+        parts.append(_simulate(loaded(case, loads), gauges, wanted, (model, method, tolerance)))
+    curves = {gauge: curve for part in parts for gauge, curve in part.curves.items()}
+    return replace(parts[0], curves=curves)
+
+
+def _simulate(case: Case, gauges: list[Gauge], times: Array, how: tuple[Any, ...]) -> Simulation:
+    immediate, H = _immediate(case), case.ground.H
+    deep = [p for quantity, p in gauges if quantity != SETTLEMENT or p.z or p.r is not None]
+    spots = dict.fromkeys((across, place.z) for place in deep for across in _shares(place, case))
     points = {
-        (across, place.z): sampling.place(across, min(place.z, case.ground.H), str(i))
-        for i, (quantity, place) in enumerate(gauges)
-        if quantity != SETTLEMENT or place.z or place.r is not None
-        for across in _shares(place, case)
+        spot: sampling.place(spot[0], min(spot[1], H), str(i)) for i, spot in enumerate(spots)
     }
-    # With only its site's water, so that no note calls the immediate settlement left out.
-    given = case.site.model_fields_set & {"water_table"}
-    site = Site.model_construct(given, water_table=case.site.water_table)
+    # Without its site, so that no note calls the immediate settlement left out.
+    table = case.site.water_table
+    site = Site() if table is None else Site.model_construct(water_table=table)
     bare = case.model_copy(update={"site": site})
     batch = min(limits.TIMES, limits.POINT_VALUES // max(len(points), 1))
-    *earlier, latest = (wanted[i : i + batch] for i in range(0, len(wanted), batch))
+    *earlier, latest = (times[i : i + batch] for i in range(0, len(times), batch))
     # The solution that reaches the latest times holds the earlier ones too.
-    solved = solve(bare.with_output(latest, points.values()), model, method, tolerance)
+    solved = solve(bare.with_output(latest, points.values()), *how)
     results = [*map(solved.at, earlier), solved]
-    curves = {}
-    for quantity, place in gauges:
-        curve = np.concatenate([_curve(result, quantity, place, points) for result in results])
-        if not np.isfinite(curve).all():
-            cause = f"the {results[0].model} model gives no {quantity} at {place}"
-            raise Unsupported(cause, "site.instruments", case.source)
+
+    def curve(quantity: str, place: Place) -> Array:
+        found = np.concatenate([_curve(result, quantity, place, points) for result in results])
         if quantity == SETTLEMENT:
-            curve = curve + immediate * (1 - place.z / case.ground.H) * case.history.after(wanted)
-        curves[quantity, place] = curve
+            return found + immediate * (1 - place.z / H) * solved.case.history.after(times)
+        return found + case.ground.gamma_w * head_gained(place) if place.total else found
+
+    def head_gained(place: Place) -> Array:
+        """By a tip that sinks below the water table, and by water that ponds above it."""
+        water, sunk = case.water, curve(SETTLEMENT, place) if place.sinks else 0 * times
+        if not np.isfinite(sunk).all():  # the model settles only at its surface
+            sunk = (1 - place.z / H) * curve(SETTLEMENT, SURFACE)
+        dry = max(water.table - place.z, 0.0) if case.in_situ.water_table else 0.0
+        sunk = np.maximum(sunk - dry, 0.0) if dry else sunk
+        return np.asarray(sunk + water.pond.after(times) - max(-water.table, 0.0))
+
+    curves = {gauge: curve(*gauge) for gauge in dict.fromkeys(gauges)}
+    for (quantity, place), values in curves.items():
+        if not np.isfinite(values).all():
+            cause = f"the {solved.model} model gives no {quantity} at {place}"
+            raise Unsupported(cause, "site.instruments", case.source)
     result = max(reversed(results), key=lambda result: result.error)
-    final = result.final_settlement + immediate * case.history.final
-    return Simulation(wanted, curves, result, final)
+    final = result.final_settlement + immediate * solved.case.history.final
+    return Simulation(times, curves, result, final)
 
 
 def _immediate(case: Case) -> float:

@@ -8,6 +8,7 @@ from cellmodel.inputs.signals import Array
 from cellmodel.inputs.units import DAY
 from compare.field.instruments.matching import Monitoring
 from compare.field.instruments.prediction import Prediction, curve_times
+from compare.field.instruments.simulation import loaded
 from compare.field.instruments.track import PORE_PRESSURE, SETTLEMENT, Track
 from stonecol_io.reports.figures import Band, Curves, Figure, Series, Style
 
@@ -35,7 +36,7 @@ def timeline_figure(
     rules = [(time / DAY, label) for time, label in marks]
     axis = monitoring.calendar.axis
 
-    case = monitoring.case
+    case = loaded(monitoring.case, monitoring.tracks[0].place.under)
     times = np.union1d(curve_times(case, end), case.knots[case.knots <= end])
     days = times.repeat(2) / DAY
     load, suction = (
@@ -49,8 +50,10 @@ def timeline_figure(
         several = len(monitoring.fills) > 1
         fills = []
         if case.load.fill:
-            placed = load / case.load.fill.unit_weight
-            fills.append(Series("placed, in the case", days, placed, colour=-1))
+            solved = next((p.simulation.result.case for p in predictions.values()), case)
+            placed = (solved if case.load.fill.levels else case).thickness
+            sides = np.column_stack([placed.before(times), placed.after(times)]).ravel()
+            fills.append(Series("placed, in the case", days, sides, colour=-1))
         for i, fill in enumerate(monitoring.fills):
             shown = slice(None, None, -(-len(fill) // 2000))
             label = f"{fill.instrument}, measured" if several else "measured"
@@ -63,7 +66,7 @@ def timeline_figure(
     for tracks in filter(None, groups):
         quantity = tracks[0].quantity
         shaded = [
-            Band(band[0] * (not i), band[1] / DAY, t.scale * band[2], t.scale * band[3], i)
+            Band("" if i else band[0], band[1] / DAY, t.scale * band[2], t.scale * band[3], i)
             for i, t in enumerate(tracks)
             if (band := (bands or {}).get(t))
         ]

@@ -11,19 +11,30 @@ from cellmodel.inputs.signals import Array
 
 SETTLEMENT, PORE_PRESSURE = "settlement", "pore pressure"
 BEFORE_LOADING = -np.inf
+Pairs = tuple[tuple[float, float], ...]  # (s, m or kPa)
+Loads = tuple[tuple[str, Pairs], ...]  # histories, by their keys in a case
 
 
 @dataclass(frozen=True)
 class Place:
-    """Depth z, and a radius r or the mean there over `soil`, `column` or the whole `cell`."""
+    """Depth z, and a radius r or the mean there over `soil`, `column` or the whole `cell`.
+
+    under: the loads over it that are not the case's own.
+    total, sinks: whether a piezometer reads total pressure, and from a tip that settles.
+    """
 
     z: float = 0.0
     r: float | None = None
     region: str = "cell"
+    under: Loads = ()
+    total: bool = False
+    sinks: bool = False
 
     def __str__(self) -> str:
-        across = f"{self.region} mean" if self.r is None else f"r = {self.r:.3g} m"
-        return f"{across}, " + (f"z = {self.z:.3g} m" if self.z else "surface")
+        across = (
+            f"{self.region} mean" if self.r is None else f"r = {units.amount(self.r, 'length')}"
+        )
+        return f"{across}, " + (f"z = {units.amount(self.z, 'length')}" if self.z else "surface")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +68,12 @@ class Track:
     def shown(self) -> units.Unit:
         """The unit of a report's words and tables."""
         return units.unit("settlement" if self.quantity == SETTLEMENT else "pressure")
+
+    @property
+    def unbroken(self) -> Array:
+        """The readings with what was lost at each new zero added back."""
+        reset = self.zero_s[1:] != self.zero_s[:-1]
+        return self.values + np.append(0.0, np.cumsum(self.values[:-1] * reset))
 
     def select(self, chosen: Any) -> Self:
         """The readings at these indices, or where this mask holds."""

@@ -1,7 +1,7 @@
-"""Back-analysis of a case from readings, and forecasts with a model or from the readings alone."""
+"""Forecasts of settlement from readings, with a case fitted to them or without."""
 
-from stonecol.practice.forecast.analysis import Fit, fit
-from stonecol.practice.forecast.extrapolation import Extrapolation, extrapolate
-from stonecol.practice.forecast.plate_model.findings import PlateForecast
+from stonecol.practice.forecast.forecasting import extrapolate, fit
+from stonecol.practice.forecast.outcome import Fit, Forecast
+from stonecol.practice.forecast.results import PlateForecast
 
-__all__ = ["Extrapolation", "Fit", "PlateForecast", "extrapolate", "fit"]
+__all__ = ["Fit", "Forecast", "PlateForecast", "extrapolate", "fit"]

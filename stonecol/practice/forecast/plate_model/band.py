@@ -9,7 +9,7 @@ S that so far. Let L = ln(1 + time ahead/length of record). The band joins, as i
     drift of ground and datum that no model foresees: c S √L
     the scatter of a reading, and of the level that the forecast starts from
 
-`benchmarks/forecasts.py` calibrates a, b, c and d, and docs/fitting.md gives their scores.
+`benchmarks/forecasts.py` calibrates a, b, c and d, and docs/validation/forecasts.md scores them.
 """
 
 from typing import NamedTuple
@@ -17,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cellmodel.inputs.signals import Array
+from stonecol.practice.forecast.plate_model.inference import MEMBERS
 from stonecol.practice.forecast.plate_model.projection import Projection
-from stonecol.practice.forecast.plate_model.sampling import MEMBERS
 
 NORMAL = 1.96
 
@@ -32,7 +32,15 @@ class ModelError(NamedTuple):
     far: float | Array
 
 
-CALIBRATED = ModelError(to_come=0.3, new_load=0.25, drift=0.045, far=0.05)
+class RemovalError(NamedTuple):
+    """Standard deviations, as in `after_removal`."""
+
+    factor: float | Array
+    unfelt: float | Array
+
+
+REMOVAL = RemovalError(factor=0.3, unfelt=0.15)
+CALIBRATED = ModelError(to_come=0.3, new_load=0.5, drift=0.05, far=0.05)
 
 
 def margins(found: Projection, error: ModelError = CALIBRATED) -> tuple[Array, Array]:
@@ -50,6 +58,23 @@ def margins(found: Projection, error: ModelError = CALIBRATED) -> tuple[Array, A
     drift = error.drift * np.ptp(found.smoothed) * np.sqrt(ahead)
     survey = NORMAL * _joined(drift, np.sqrt(1.5) * found.sigma)
     return _joined(below * (ahead > 0), survey), _joined(above * (ahead > 0), survey)
+
+
+def after_removal(
+    found: Projection, life_s: float, widened: float = 1.0, error: RemovalError = REMOVAL
+) -> tuple[float, Array, Array]:
+    """What would settle after the rebound if the surcharge came off now, and its 95 % limits.
+
+    Beside the spread of the parameters, it is wrong by a factor, and by a share of what would
+    come if the surcharge stayed: ground that has yet to feel a surcharge gains nothing from it.
+    """
+    assert found.removal
+    value, low, high, _ = found.removal
+    held = abs(np.interp(life_s, found.time_s, found.held))
+    factor, slack = NORMAL * error.factor, NORMAL * error.unfelt * held
+    below = widened * _joined(value - low, value * np.expm1(-factor), slack)
+    above = widened * _joined(high - value, value * np.expm1(factor), slack)
+    return value, np.maximum(value - below, 0.0), value + above
 
 
 def courses(found: Projection, widened: float) -> Array:

@@ -22,7 +22,7 @@ from scipy.special import expit, exprel, ndtr
 
 from cellmodel.inputs.signals import Array
 from cellmodel.inputs.units import DAY
-from stonecol.practice.forecast.plate_model.loading import Loading
+from compare.field.instruments.loading import Loading
 
 UNKNOWNS = 11
 _PACE = np.array([1 / 15, 1.0, 6.0])[:, None]  # τ of the quick, the main and the slow part
@@ -111,3 +111,23 @@ class Response:
         gains = rate[:-1] * exprel(np.diff(power, axis=0)) * steps
         history = np.concatenate([soil.done * rate[:1], gains]).cumsum(axis=0)
         return np.asarray(soil.mu * np.log1p(history))
+
+
+def root_time(loading: Loading, past_s: Array, time_s: Array, count: int = 600) -> Array:
+    """By time and member: the rival, a layer so thick that its far face has yet to be felt.
+
+    Each rise of F then settles as the root of its age (Terzaghi), and the readings hold no sign
+    of an end. A share goes with the load at once, as shear does. `past_s` follow the load.
+    """
+    rng, height = np.random.default_rng(0), loading.at(past_s)[:, None]
+    soil = ground(rng.standard_normal((count, UNKNOWNS)), np.ptp(past_s))
+    height = height - soil.datum * height[0] * (height.max() > height[0] + _LEAST_LIFT)
+    F = np.log1p(height.clip(min=0) / soil.h0)
+    strain = soil.r * F + (1 - soil.r) * np.maximum(F - np.log1p(soil.hp / soil.h0), 0)
+    ages = (time_s[:, None] - (past_s[1:] + past_s[:-1]) / 2).clip(min=0)
+    earlier = np.ptp(past_s) / 5 * np.exp(1.5 * rng.standard_normal(count))  # of the first height
+    slow = np.sqrt(ages) @ np.diff(strain, axis=0)
+    slow += strain[0] * np.sqrt(time_s[:, None] - past_s[0] + earlier)
+    quick = 0.6 * rng.random(count) ** 2
+    at_once = loading.at(time_s)[:, None] / loading.at(past_s).max()
+    return np.asarray((1 - quick) * slow / np.abs(slow).max(axis=0) + quick * at_once)

@@ -1,18 +1,30 @@
-"""What a model says is still to come at one plate: the small model, or a fitted case."""
+"""What a model says is still to come at one plate: the plate model, or a fitted case."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
+from scipy.special import logsumexp
 
 from cellmodel.inputs.signals import Array
-from stonecol.practice.forecast.plate_model.findings import SMALL_MODEL
-from stonecol.practice.forecast.plate_model.law import UNKNOWNS, Response, ground
-from stonecol.practice.forecast.plate_model.loading import Loading
-from stonecol.practice.forecast.plate_model.sampling import posterior
-from stonecol.practice.forecast.plate_model.scatter import Scatter
+from cellmodel.inputs.units import DAY
+from compare.field.instruments.loading import Loading
+from stonecol.practice.forecast.plate_model.inference import Scatter, posterior
+from stonecol.practice.forecast.plate_model.law import UNKNOWNS, Response, ground, root_time
 
+PLATE_MODEL = "plate model"
+REMOVAL_TAKES = DAY
 _MOST_AGED = 12  # changes of load that are followed by finer steps
+
+
+class Removal(NamedTuple):
+    """If the surcharge came off now, in m: the settlement after the rebound, and the rebound."""
+
+    value: float
+    low: float
+    high: float
+    rebound: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,18 +41,25 @@ class Projection:
     held: Array  # the curve if the load stayed as it is at the last reading
     creep: Array  # the part of the curve that is creep
     evidence: float  # the logarithm of the likelihood of the readings
+    endless: float  # that of `root_time`, less the plate model's
     smoothed: Array  # the readings without their scatter
     sigma: float  # that scatter, in m
+    removal: Removal | None
 
 
 @dataclass(frozen=True, eq=False)
 class CaseCurves:
-    """What a case that was fitted to the readings up to `until_s` gives at a plate, in m."""
+    """What a case that was fitted to the readings up to `until_s` gives at a plate, in m.
+
+    Members are the best fit, then pairs at the two ends of each axis of its 95 % ellipsoid.
+    """
 
     model: str
     until_s: float
     time_s: Array
-    curves: Array  # the best fit, then those at the edges of what the readings allow
+    planned: Array  # by time and member
+    held: Array  # the best fit's, if the load stayed as it is
+    unloaded: Array | None  # by time and member, if the surcharge came off now
     creep: Array | None  # the best fit's; None if the case does not creep
 
 
@@ -71,8 +90,13 @@ def past_times(loading: Loading, time_s: Array) -> Array:
     return np.concatenate([*(np.linspace(a, b, n, endpoint=False) for a, b, n in steps), [now]])
 
 
-def project(time_s: Array, values: Array, loading: Loading, life_s: float) -> Projection:
-    """Fit readings (m) at increasing times (s), and carry the fit on to `life_s`."""
+def project(
+    time_s: Array, values: Array, loading: Loading, end_s: float, life_s: float | None = None
+) -> Projection:
+    """Fit readings (m) at increasing times (s), and carry the fit on to `end_s`.
+
+    With `life_s`, also find what would remain by then if the surcharge came off now.
+    """
     now, past = float(time_s[-1]), past_times(loading, time_s)
     span, rows = now - past[0], np.searchsorted(past, time_s)
     scatter, response = Scatter(time_s, values), Response(past, loading, now)
@@ -80,7 +104,7 @@ def project(time_s: Array, values: Array, loading: Loading, life_s: float) -> Pr
         lambda z: scatter.log_likelihood(response(ground(z, span))[rows]), UNKNOWNS
     )
     soil = ground(z, span)
-    times = np.union1d(past, future_times(loading, past[0], now, life_s))
+    times = np.union1d(past, future_times(loading, past[0], now, end_s))
     planned = Response(times, loading, now)
     x = planned(soil)
     cell = scatter.likeliest(x[rows])
@@ -90,53 +114,89 @@ def project(time_s: Array, values: Array, loading: Loading, life_s: float) -> Pr
     def since_now(curves: Array) -> Array:
         return np.asarray(factor * (curves - curves[rows[-1]]))
 
-    members = since_now(x)
+    members, removal = since_now(x), None
     low, curve, high = np.quantile(members, [0.025, 0.5, 0.975], axis=1)
-    held = np.median(since_now(Response(times, loading.held_from(now), now)(soil)), axis=1)
-    creep = np.median(since_now(planned.creep(soil)), axis=1)
-    smoothed = scatter.smoothed(curve[rows], cell)
-    sigma = float(scatter.sigma[cell])
+    if life_s is not None:
+        lighter = loading.unloaded(now, now + REMOVAL_TAKES)
+        later = np.union1d(past, future_times(lighter, past[0], now, life_s))
+        after = since_now(Response(later, lighter, now)(soil))[rows[-1] :]
+        left = np.quantile(after[-1] - after.min(axis=0), [0.5, 0.025, 0.975]).tolist()
+        removal = Removal(left[0], left[1], left[2], -float(np.median(after.min(axis=0))))
+    rivals = scatter.log_likelihood(root_time(loading, past, time_s))
     return Projection(
-        SMALL_MODEL, now, times, curve, low, high, members, held, creep, evidence, smoothed, sigma
+        model=PLATE_MODEL,
+        now_s=now,
+        time_s=times,
+        curve=curve,
+        low=low,
+        high=high,
+        members=members,
+        held=np.median(since_now(Response(times, loading.held_from(now), now)(soil)), axis=1),
+        creep=np.median(since_now(planned.creep(soil)), axis=1),
+        evidence=evidence,
+        endless=float(logsumexp(rivals) - np.log(len(rivals)) - evidence),
+        smoothed=scatter.smoothed(curve[rows], cell),
+        sigma=float(scatter.sigma[cell]),
+        removal=removal,
     )
 
 
-def with_case(small: Projection, time_s: Array, values: Array, case: CaseCurves) -> Projection:
-    """The case's curves scaled to this plate, with the small model's creep if they have none.
+def with_case(
+    small: Projection, time_s: Array, values: Array, case: CaseCurves, life_s: float
+) -> Projection:
+    """The case's curves scaled to this plate, with the plate model's creep if they have none.
 
-    The small model is kept if it explains the readings far better.
+    The plate model is kept if it explains the readings better.
     """
     scatter, rows = Scatter(time_s, values), np.searchsorted(small.time_s, time_s)
-    x = resampled(case.time_s, case.curves.T, small.time_s)
-    x = x - x[rows[-1]]
-    best = x[rows, :1]
-    evidence = float(scatter.log_likelihood(best)[0])
-    cell = scatter.likeliest(best)
+
+    def since_now(curves: Array) -> Array:
+        x = resampled(case.time_s, curves, small.time_s)
+        return np.asarray(x - x[rows[-1]])
+
+    x = since_now(case.planned)
+    evidence = float(scatter.log_likelihood(x[rows, :1])[0])
+    cell = scatter.likeliest(x[rows, :1])
     factor, spread = scatter.factors(x[rows], cell)
     if evidence < small.evidence or not factor[0]:
         return small
-    curves = factor * x
-    # The case's fit has taken up some creep as consolidation, so it gains only what it lacks.
-    lacking = np.minimum(small.curve - curves[:, 0], small.creep) * (small.time_s > small.now_s)
+    curves, ahead = factor * x, small.time_s > small.now_s
+    # A case with no creep has taken some up as consolidation, so it gains only what it lacks.
+    lacking = np.minimum(small.curve - curves[:, 0], small.creep) * ahead
     added = np.maximum.accumulate(lacking.clip(min=0)) * (case.creep is None)
     curve, doubt = curves[:, 0] + added, 1.96 * spread[0] * x[:, 0]
-    highest = np.maximum(curves.max(axis=1) + added, small.high if case.creep is None else curve)
-    creep = added
-    if case.creep is not None:
-        creep = factor[0] * resampled(case.time_s, case.creep, small.time_s)
+    below, above = _reach(curves)
+    high, removal = curve + np.hypot(above, doubt), None
+    if small.removal and case.unloaded is not None:
+        within = (case.time_s >= small.now_s) & (case.time_s <= life_s)
+        after = factor * (case.unloaded[within] - case.unloaded[within][0])
+        left = after[-1] - after.min(axis=0)
+        less, more = _reach(left)
+        removal = Removal(left[0], left[0] - less, left[0] + more, -after[:, 0].min())
+        if case.creep is None:
+            greater = np.maximum(removal[:3], small.removal[:3]).tolist()
+            removal = Removal._make([*greater, small.removal.rebound])
     return replace(
         small,
         model=case.model,
         curve=curve,
-        low=curve - np.hypot(curve - curves.min(axis=1), doubt),
-        high=curve + np.hypot(highest - curve, doubt),
+        low=curve - np.hypot(below, doubt),
+        high=np.maximum(high, small.high) if case.creep is None else high,
         members=np.hstack([curves, curves + added[:, None], curves + 2 * added[:, None]]),
-        held=curve - (small.curve - small.held),
-        creep=creep - creep[rows[-1]],
+        held=factor[0] * since_now(case.held) + added,
+        creep=added if case.creep is None else factor[0] * since_now(case.creep),
         evidence=evidence,
         smoothed=scatter.smoothed(curve[rows], cell),
         sigma=float(scatter.sigma[cell]),
+        removal=removal,
     )
+
+
+def _reach(members: Array) -> tuple[Array, Array]:
+    """How far a case's members, along the last axis, together reach below and above its best."""
+    off = (members[..., 1:] - members[..., :1]).reshape(*members.shape[:-1], -1, 2)
+    below, above = off.min(axis=-1).clip(max=0), off.max(axis=-1).clip(min=0)
+    return np.linalg.norm(below, axis=-1), np.linalg.norm(above, axis=-1)
 
 
 def resampled(time_s: Array, curve: Array, wanted_s: Array) -> Array:

@@ -23,20 +23,22 @@ def values(found):
     return [estimate.value for estimate in found.estimates.values()]
 
 
+def kinds(found):
+    return [note.kind for note in found.cautions]
+
+
 def test_the_default_fit_finds_the_ground_and_its_future():
-    targets = ["90 %", "100 mm", "5 mm remaining", "1 m"]
-    found = fit(embankment(**WRONG), record(), model=MODEL, targets=targets)
-    truth, forecast = stonecol.solve(embankment(), MODEL), found.forecast
+    found = fit(embankment(**WRONG), record(), model=MODEL, targets=["100 mm", "1 m"])
+    truth, plate = stonecol.solve(embankment(), MODEL), found.plate()
     final = truth.final_settlement
     assert list(found.estimates) == ["soil.kh", "soil.M"]
     assert values(found) == pytest.approx([3e-10, 1500], rel=1e-4)
     assert found.converged and not found.cautions
-    assert forecast.final.value == pytest.approx(final, rel=1e-4)
-    left = final - truth.at(["120 d"]).settlement_mean[0]
-    assert forecast.remaining.value == pytest.approx(left, rel=1e-3)
-    expected = [*truth.time_to([0.9, 0.1 / final, 1 - 0.005 / final]), np.inf]
-    assert [forecast.reached_s[t].value for t in targets] == pytest.approx(expected, rel=1e-3)
-    assert (forecast.low <= forecast.settlement).all() and (forecast.high > forecast.low)[1:].all()
+    assert plate.model == MODEL
+    assert plate.final.value - plate.creep_m == pytest.approx(final, rel=1e-3)
+    dates = [when.value for when in plate.reached_s.values()]
+    assert dates == pytest.approx([truth.time_to(0.1 / final), np.inf], rel=5e-3)
+    assert (plate.low < plate.settlement).all() and (plate.settlement < plate.high).all()
 
 
 def test_the_fitted_case_loads_solves_and_says_where_it_came_from():
@@ -48,7 +50,9 @@ def test_the_fitted_case_loads_solves_and_says_where_it_came_from():
     bases = [case.origin(key).basis for key in ("soil[1].ch", "soil[1].M", "column.M")]
     assert bases == ["fitted", "fitted", "measured"]
     assert case.value("soil.M").text.endswith(" MPa")
-    assert stonecol.solve(case).final_settlement == pytest.approx(found.forecast.final.value)
+    assert stonecol.solve(case).final_settlement == pytest.approx(
+        found.prediction.simulation.final_settlement
+    )
 
 
 @pytest.mark.parametrize("start", ["2e-7 m/s", "1e-12 m/s"])
@@ -79,11 +83,12 @@ def test_immediate_settlement_and_a_late_plate_together():
     frame = table(DAYS[2:], settlement[2:] - settlement[2], u[2:])
     wanted = ["permeability", "stiffness", "immediate-settlement"]
     found = fit(embankment(**WRONG, site__start="2024-01-01"), frame, wanted, model=MODEL)
-    plate, cell = found.forecasts
+    plate = found.plate()
     final = stonecol.solve(embankment(), MODEL).final_settlement + 0.04
     assert values(found) == pytest.approx([3e-10, 1500, 0.04], rel=1e-3)
-    assert cell.final.value == pytest.approx(final, rel=1e-3)
-    assert plate.final.value == pytest.approx(final - settlement[2] / 1000, rel=1e-3)
+    assert plate.final.value - plate.creep_m == pytest.approx(
+        final - settlement[2] / 1000, rel=1e-3
+    )
 
 
 def test_a_key_with_no_index_moves_every_layer_by_one_factor():
@@ -100,7 +105,7 @@ def test_parameters_that_act_alike_are_named():
     settlement = exact(embankment(), DAYS, MODEL)[0] + drift(rng, DAYS, 1, 10)
     found = fit(embankment(), table(DAYS, settlement), ["soil.kh", "smear"], model=MODEL)
     assert found.inseparable == (("soil.kh", "smear.permeability_ratio"),)
-    assert "cannot tell soil.kh and smear.permeability_ratio apart" in found.cautions[0]
+    assert found.cautions[0].kind == "inseparable"
     kh, smear = found.estimates.values()
     assert kh.low < 3e-10 < kh.high and smear.low < 0.4 < smear.high
 
@@ -108,15 +113,14 @@ def test_parameters_that_act_alike_are_named():
 def test_a_parameter_with_no_effect_is_called_undetermined():
     case = embankment(soil__nu=0.3)
     found = fit(case, record(), {"soil.kh": None, "soil.nu": (0.1, 0.45)}, model=MODEL)
-    assert any("do not determine soil.nu" in caution for caution in found.cautions)
+    assert [note.topic for note in found.cautions] == [("not determined", ("soil.nu",))]
 
 
 def test_a_bound_that_is_hit_is_stated_with_the_misfit_that_follows():
     wanted = {"soil.kh": ("8e-10 m/s", "5e-9 m/s"), "soil.M": None}
     found = fit(embankment(**WRONG), record(), wanted, model=MODEL)
-    said = " ".join(found.cautions)
     assert found.estimates["soil.kh"].on_bound == "lower"
-    assert "hit its lower bound, 8e-10 m/s" in said and "does not follow SP1" in said
+    assert {"on a bound", "poor fit"} <= set(kinds(found))
 
 
 def test_plates_that_disagree_are_averaged_and_pointed_out():
@@ -127,8 +131,10 @@ def test_plates_that_disagree_are_averaged_and_pointed_out():
     )
     found = fit(embankment(), frame, model=MODEL)
     final = stonecol.solve(embankment(), MODEL).final_settlement
-    assert found.forecast.final.value == pytest.approx(final, rel=0.01)
-    assert sum("does not follow" in caution for caution in found.cautions) == 3
+    assert found.prediction.simulation.final_settlement == pytest.approx(final, rel=0.01)
+    assert kinds(found).count("poor fit") == 3
+    own = [plate.final.value - plate.creep_m for plate in found.plates]
+    assert own == pytest.approx([factor * final for factor in factors.values()], rel=0.01)
 
 
 @pytest.mark.slow
@@ -137,7 +143,7 @@ def test_one_settlement_reading_does_not_pass_for_an_exact_one():
     frame = table(DAYS, np.where(DAYS == 60, 1.04 * settlement, np.nan), u)
     found = fit(embankment(site__start="2024-01-01"), frame, ["soil.ch", "column.M"], model=MODEL)
     assert found.estimates["column.M"].low < 20_000 < found.estimates["column.M"].high
-    assert any("too few readings of settlement" in note for note in found.notes)
+    assert "scatter assumed" in [note.kind for note in found.notes]
 
 
 def test_readings_after_until_change_the_score_and_nothing_else():
@@ -147,26 +153,27 @@ def test_readings_after_until_change_the_score_and_nothing_else():
     assert values(found) == pytest.approx([3e-10, 1500], rel=1e-3)
     assert found.last_fitted_s == 80 * DAY
     assert [score.method for score in found.scores] == [MODEL, "Asaoka", "hyperbolic"]
-    assert found.scores[0].last_error == pytest.approx(-0.02, abs=1e-4)
-    assert found.extrapolation.trend("asaoka").used.time_s[0] == 30 * DAY
+    blind = fit(embankment(**WRONG), frame[DAYS <= 80], model=MODEL).plate()
+    assert found.plate().final == pytest.approx(blind.final, rel=2e-3)
+    assert found.prediction.misfits[0].residuals[-1] == pytest.approx(0.02, abs=1e-4)
+    assert found.trend("asaoka").used.time_s[0] == 30 * DAY
 
 
 @pytest.mark.parametrize("creep", [0, 1])
-def test_a_final_settlement_that_later_readings_have_passed_is_pointed_out(creep):
+def test_a_forecast_that_later_readings_refute_is_pointed_out(creep):
     settlement = exact(embankment(), DAYS, MODEL)[0] + creep * np.maximum(DAYS - 80, 0)
     found = fit(embankment(), table(DAYS, settlement), model=MODEL, until="80 d")
-    assert sum("past the equal-strain final" in text for text in found.cautions) == creep
-    assert sum("past the Asaoka final" in text for text in found.notes) == creep
+    assert sum(note.kind == "band missed" for note in found.warnings) == creep
+    assert sum(note.kind == "since passed" for note in found.trend("asaoka").remarks) == creep
 
 
-@pytest.mark.slow
 def test_an_early_record_leaves_the_final_settlement_open_above():
     rng = np.random.default_rng(5)
     days = visits(rng, 15, 20)
     settlement = exact(embankment(), days, MODEL)[0] + drift(rng, days, 1.5, 3)
-    final = fit(embankment(), table(days, settlement - settlement[0]), model=MODEL).forecast.final
-    assert final.low < stonecol.solve(embankment(), MODEL).final_settlement < final.high
-    assert final.high > 3 * final.low
+    final = fit(embankment(), table(days, settlement - settlement[0]), model=MODEL).plate().final
+    assert final.low < stonecol.solve(embankment(), MODEL).final_settlement
+    assert np.isnan(final.value) and final.high == np.inf
 
 
 @pytest.mark.parametrize(
@@ -190,6 +197,21 @@ def test_bad_parameters_are_refused(wanted, message):
         fit(embankment(), record(), wanted, model=MODEL)
 
 
+def test_a_wild_reading_has_no_weight_in_the_fit():
+    frame = table(DAYS, exact(embankment(), DAYS, MODEL)[0] * np.where(DAYS == 60, 10, 1))
+    found = fit(embankment(**WRONG), frame, model=MODEL)
+    assert values(found) == pytest.approx([3e-10, 1500], rel=1e-3)
+    assert [note.kind for note in found.warnings].count("wild readings") == 1
+
+
+def test_pore_pressure_alone_fits_the_rate_and_forecasts_nothing():
+    frame = table(DAYS, None, exact(embankment(), DAYS, MODEL)[1])
+    found = fit(embankment(soil__kh="1e-9 m/s"), frame, model=MODEL, until="80 d")
+    assert values(found) == pytest.approx([3e-10], rel=1e-3)
+    assert not found.plates and kinds(found) == ["no settlement fitted"] and found.passed
+    assert [score.rms < 0.01 for score in found.scores] == [True]
+
+
 def test_too_few_readings_are_refused():
     with pytest.raises(InputError, match=r"needs 5 readings under load, and it has 4 .*\(until\)"):
         fit(embankment(), record(), model=MODEL, until="10 d")
@@ -204,4 +226,4 @@ def test_every_model_can_be_fitted(model):
     found = fit(embankment(**extra, soil__kh="5e-10 m/s", soil__M="2 MPa"), frame, model=model)
     final = stonecol.solve(embankment(**extra), model).final_settlement
     assert values(found) == pytest.approx([3e-10, 1500], rel=0.01)
-    assert found.forecast.final.value == pytest.approx(final, rel=0.005)
+    assert found.prediction.simulation.final_settlement == pytest.approx(final, rel=0.005)

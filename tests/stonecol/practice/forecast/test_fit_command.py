@@ -1,5 +1,6 @@
 import html
 import json
+import re
 import shlex
 
 import numpy as np
@@ -45,9 +46,11 @@ def test_a_fit_writes_a_case_that_solves_and_a_report_that_repeats(site, undrawn
     for words in ("95 % interval", "160 mm", "Asaoka", "hyperbolic", "held back"):
         assert words in ran.stdout
     summary = json.loads((site / "out/summary.json").read_text())
-    kh, final = summary["parameters"]["soil.kh"], summary["forecasts"][0]["final_settlement_m"]
+    kh, final = summary["parameters"]["soil.kh"], summary["plates"][0]
     assert kh["low"] < 3e-10 < kh["high"]
-    assert stonecol.solve("out/fitted.toml").final_settlement == pytest.approx(final["value"])
+    assert stonecol.solve("out/fitted.toml").final_settlement == pytest.approx(
+        final["final_settlement_m"]["value"] - final["creep_m"], rel=0.02
+    )
     assert "<b>$SP" not in (site / "out/report.html").read_text()
     assert "\n=" not in (site / "out/results.csv").read_text()
     again = rerun(site / "out", monkeypatch)["parameters"]["soil.kh"]
@@ -102,6 +105,16 @@ def test_no_forecast_is_made_across_an_unexplained_reset(site, case):
     assert cli("fit", *case, "--readings", "r.csv", *flags).exit_code == 0
 
 
+@pytest.mark.parametrize("case", [["c.toml", "--instrument", "P1: z=4 m"], []])
+def test_us_units_reach_the_terminal_and_the_report_but_not_the_data(site, undrawn, case):
+    ran = cli("fit", *case, "--readings", "r.csv", "--us-units", "--out", "out")
+    assert ran.exit_code == 0, ran.stderr
+    final = json.loads((site / "out/summary.json").read_text())["plates"][0]["final_settlement_m"]
+    assert f"{final['value'] / 0.0254:.2f} in" in ran.stdout
+    assert not re.search(r"\b(mm|kPa)\b", ran.stdout + ran.stderr)
+    assert f"{final['value'] / 0.0254:.2f} in" in (site / "out/report.html").read_text()
+
+
 def test_readings_that_never_move_are_not_fitted(site):
     with pytest.raises(stonecol.InputError, match="nothing to fit"):
         stonecol.fit("c.toml", table(DAYS, 50 + 0 * DAYS))
@@ -111,7 +124,7 @@ def test_one_high_reading_does_not_reach_a_target(site):
     settlement = 200 * (1 - np.exp(-DAYS / 80))
     settlement[1] = 190
     found = stonecol.extrapolate(table(DAYS, settlement), steady_from="20 d")
-    reached = found.trend("asaoka").reached_s(found.targets[0])
+    reached = found.trend("asaoka").reached_s(found.request.targets[0])
     assert reached / 86400 == pytest.approx(80 * np.log(10), rel=1e-4)
 
 

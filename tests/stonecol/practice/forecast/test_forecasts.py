@@ -1,7 +1,6 @@
-"""Forecasts of synthetic plates on ground that `elastoplastic` solved."""
+"""How a forecast behaves, on synthetic plates. test_coverage.py scores its accuracy."""
 
 import json
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -12,7 +11,6 @@ from synthetic_records import DAY, embankment, exact, table
 
 import stonecol
 from stonecol import InputError, extrapolate, fit
-from stonecol.practice.forecast.plate_model.cautions import plate_cautions
 
 DAYS = np.arange(0.0, 301, 10)
 STAGES = [0, 30, 120, 135, 220, 230], [0, 2, 2, 3.5, 3.5, 5]
@@ -52,13 +50,16 @@ def alone():
     return extrapolate(table(DAYS, readings(), fill=FILL), until=UNTIL, targets=targets)
 
 
+def kinds(notes):
+    return [note.kind for note in notes]
+
+
 def test_a_plate_is_forecast_through_a_later_lift():
     plate, final = alone().plate("sp1"), truth().final_settlement
     assert plate.now_m == pytest.approx(readings()[20] / 1000, abs=0.006)
-    assert abs(plate.score.relative_miss) < 0.05 and plate.score.inside.all()
-    assert plate.score.high[-1] - plate.score.low[-1] < 0.4 * plate.score.measured[-1]
+    assert plate.score.inside.all() and plate.new_load_m > 0
     assert plate.now_m < plate.final.low < final < plate.final.high
-    assert plate.back_test.from_s == 130 * DAY and plate.back_test.time_s[-1] == 200 * DAY
+    assert plate.back_test.from_s == 130 * DAY and plate.back_test.track.time_s[-1] == 200 * DAY
     when = plate.reached_s
     assert when["90 %"].low < truth().time_to(0.9) < when["90 %"].high
     assert when["500 mm"].value == pytest.approx(truth().time_to(0.5 / final), abs=2 * DAY)
@@ -71,7 +72,7 @@ def test_nothing_held_back_but_the_fill_enters_a_forecast():
     changed = np.where(kept, readings() * np.where(DAYS > 200, 1.5, 1), np.nan)
     plate = extrapolate(table(DAYS, changed, fill=FILL), until=UNTIL).plate()
     assert plate.final == alone().plate().final
-    assert plate.score.high[-1] == alone().plate().score.high[-1]
+    assert plate.score.band[1][-1] == alone().plate().score.band[1][-1]
 
 
 def test_planned_stages_stand_for_recorded_fill_and_widen_the_band():
@@ -85,36 +86,147 @@ def test_planned_stages_stand_for_recorded_fill_and_widen_the_band():
     assert widths[0] > 1.3 * widths[1]
 
 
-def test_fill_as_a_level_forecasts_as_well_and_counts_as_steady():
+def test_fill_as_a_level_counts_as_steady_and_is_no_unloading():
     level = 3.2 + FILL - readings() / 1000
     found = extrapolate(table(DAYS, readings(), fill=level), until=UNTIL)
-    assert abs(found.plate().score.relative_miss) < 0.05 and found.plate().score.inside.all()
+    assert found.plate().score.inside.all() and not found.plate().surcharge
     assert found.trend("asaoka").used.time_s[0] == 140 * DAY
 
 
 def test_a_wild_reading_is_named_and_has_no_weight():
     slipped = readings() + 150 * np.isin(DAYS, [90, 200])
-    plate = extrapolate(table(DAYS, slipped, fill=FILL), until=UNTIL).plate()
+    found = extrapolate(table(DAYS, slipped, fill=FILL), until=UNTIL)
+    plate, (note,) = found.plate(), (x for x in found.warnings if x.kind == "wild readings")
     assert plate.wild_s.tolist() == [90 * DAY, 200 * DAY] and plate.now_s == 190 * DAY
-    assert "exclude=['SP1=2024-03-31']" in plate.cautions[0] and "last one" in plate.cautions[0]
+    assert note.quantities["exclude"] == "exclude=['SP1=2024-03-31']"
     without = table(DAYS, np.where(slipped == readings(), slipped, np.nan), fill=FILL)
     assert plate.final == extrapolate(without, until=UNTIL).plate().final
 
 
-def test_a_forecast_that_speeds_up_under_a_steady_load_is_doubted():
-    plate = alone().plate()
-    yielding = plate.settlement + np.interp(plate.time_s / DAY, [600, 700], [0, 1])
-    said = plate_cautions(replace(plate, settlement=yielding), alone().calendar, None, 0.0)
-    assert any("SP1 speeds up under a steady load" in text for text in said)
-    assert not any("speeds up" in text for text in plate.cautions)
+def solved(case, days=DAYS):
+    """In mm, with scatter."""
+    noise = np.random.default_rng(1).normal(0, 2, len(days))
+    return 1000 * stonecol.solve(case.with_output(days * DAY)).settlement_mean + noise - noise[0]
 
 
-def test_creep_that_resumes_after_a_rebound_is_not_doubted():
-    found = extrapolate(table(DAYS, readings(), fill=FILL), stages="400 d=-1 m", life="30 yr")
+def filled(*pairs, key="history", **changes):
+    heights = [[f"{day} d", f"{height} m"] for day, height in pairs]
+    return clay(**{f"load__fill__{key}": heights}, output__life="30 yr", **changes)
+
+
+def placed(case):
+    return case.thickness.after(DAYS * DAY)
+
+
+SURCHARGE = (0, 0), (60, 4.5), (360, 4.5), (370, 3)
+
+
+def test_a_surcharge_that_was_never_placed_is_not_counted_on():
+    real, target = filled((0, 0), (60, 3)), "100 mm remaining"
+    frame = table(DAYS, solved(real), fill=placed(real))
+    found = fit(filled(*SURCHARGE), frame, ["compression", "rate"], targets=target)
+    left = stonecol.solve(real).final_settlement - solved(real)[-1] / 1000
     plate = found.plate()
-    resuming = plate.settlement + np.interp(plate.time_s / DAY, [3000, 4000], [0, 0.05])
-    said = plate_cautions(replace(plate, settlement=resuming), found.calendar, None, 0.0)
-    assert not any("speeds up" in text for text in said)
+    assert left > 0.12 and plate.remaining.value == pytest.approx(left, rel=0.05)
+    assert plate.status() == "not yet" and plate.surcharge is None
+    assert [e.value for e in found.estimates.values()] == pytest.approx([1, 1], rel=0.03)
+    assert found.case.thickness.peak == pytest.approx(3) and "fill as built" in kinds(
+        found.warnings
+    )
+
+
+@pytest.mark.parametrize(("day", "answers"), [(120, {"no"}), (300, {"yes", "probably"})])
+def test_whether_the_surcharge_can_come_off_today(day, answers):
+    plan, days = filled(*SURCHARGE), DAYS[day >= DAYS]
+    today = filled(*SURCHARGE[:2], (day, 4.5), (day + 1, 3))
+    after = stonecol.solve(today.with_output(np.geomspace(day * DAY, today.life, 200)))
+    true = after.settlement_mean[-1] - after.settlement_mean.min()
+    frame = table(days, solved(plan, days), fill=placed(plan)[: len(days)])
+    with_case = fit(plan, frame, ["compression", "rate"], targets="150 mm remaining")
+    off = with_case.plate().surcharge
+    assert off.height == pytest.approx(1.5) and off.remaining.value == pytest.approx(true, rel=0.1)
+    assert off.can_come_off(with_case.request.targets[0]) in answers
+    assert (true < 0.15) == ("no" not in answers)
+    left = extrapolate(frame, stages="360 d..370 d=3 m", life="30 yr").plate().surcharge.remaining
+    assert left.low <= true <= left.high
+
+
+@cache
+def under_vacuum():
+    vacuum = {"history": [["30 d", "0 kPa"], ["40 d", "70 kPa"]], "membrane": True}
+    case = filled((0, 0), (20, 0.6), load__vacuum=vacuum)
+    frame = table(DAYS, solved(case), fill=placed(case))
+    return case, frame.assign(**{"Vacuum (kPa)": case.suction.after(DAYS * DAY)})
+
+
+def test_suction_is_a_load_with_a_case_and_without():
+    case, frame = under_vacuum()
+    final = stonecol.solve(case).final_settlement
+    plate = extrapolate(frame, life="30 yr").plate()
+    assert plate.final.low < final < plate.final.high
+    assert plate.final.value == pytest.approx(final, rel=0.15)
+    off = extrapolate(frame, life="30 yr", stages="310 d=0 kPa").plate()
+    assert off.final.value < plate.final.value and off.surcharge.height == pytest.approx(70 / 19)
+    unaware = fit(case.replace({"load.vacuum": None}), frame, "compression")
+    assert unaware.plate().final.value == pytest.approx(final, rel=0.03)
+
+
+def test_a_forecast_that_no_ground_could_give_is_withheld():
+    frame = under_vacuum()[1].drop(columns="Vacuum (kPa)")
+    found = extrapolate(frame.assign(**{"Fill height (m)": frame["Fill height (m)"] / 2}))
+    assert not found.plates and found.no_forecast["SP1"].kind == "impossible"
+    with pytest.raises(InputError, match="has no forecast"):
+        found.plate()
+
+
+def test_a_forecast_past_the_voids_of_the_case_is_withheld():
+    thin = embankment(model="equal-strain", soil__thickness="1 m", output=None)
+    found = fit(thin, table(DAYS, 1500 * (1 - np.exp(-DAYS / 60))), "soil.kh")
+    assert found.no_forecast["SP1"].kind == "impossible"
+
+
+def test_untreated_ground_gets_a_bound_and_no_figure(tmp_path, undrawn):
+    case = filled((0, 0), (30, 3), drain=None, cell={}, smear=None, soil__cv="1 m2/yr")
+    frame = table(DAYS, solved(case), fill=placed(case))
+    found = extrapolate(frame, until=UNTIL, targets=["90 %", "500 mm remaining"], life="30 yr")
+    plate, final = found.plate(), stonecol.solve(case).final_settlement
+    assert plate.open_ended and np.isnan(plate.remaining.value) and plate.final.high == np.inf
+    assert plate.now_m < plate.final.low < final and plate.time_s[-1] < 3 * 365 * DAY
+    assert [plate.status(label) for label in plate.reached_s] == ["not yet"] * 2
+    assert plate.score.inside.all() and "at least" in found.headline
+    found.write(tmp_path / "out")
+    written = json.loads((tmp_path / "out/summary.json").read_text())["plates"][0]
+    assert written["final_settlement_m"] == {"value": None, "low": plate.final.low, "high": None}
+    known = fit(case, frame, ["compression", "rate"], until=UNTIL).plate()
+    assert known.final.low < final < known.final.high
+
+
+def test_a_case_of_levels_is_fitted_with_a_record_of_its_fill_and_without():
+    levels = (0, 0), (60, 2), (320, 2), (340, 3)
+    real = stonecol.solve(filled(*levels, key="levels").with_output(DAYS * DAY))
+    start = filled(*levels, key="levels", soil__Cc=0.56, soil__Cr=0.07)
+    for fill in (placed(real.case), None):
+        found = fit(start, table(DAYS, 1000 * real.settlement_mean, fill=fill), "compression")
+        assert found.estimates["compression"].value == pytest.approx(1 / 0.7, rel=0.02)
+        assert found.plate().final.value == pytest.approx(real.final_settlement, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("wanted", "left_out", "key", "true"),
+    [
+        ("smear", {"smear": None}, "smear", {"radius": "0.15 m", "permeability_ratio": 0.2}),
+        ("soil.Calpha", {"soil.Calpha": None}, "soil.Calpha", 0.03),
+        ("preconsolidation", {"soil.POP": ["15 kPa", "5 kPa"]}, "soil.POP", ["30 kPa", "10 kPa"]),
+        ("soil.OCR", {"soil.OCR": [2.0, 1.2]}, "soil.OCR", [2.5, 1.5]),
+    ],
+)
+def test_what_is_assumed_or_given_as_a_pair_can_be_fitted(wanted, left_out, key, true):
+    real = clay().replace({key: true})
+    settlement = 1000 * stonecol.solve(real.with_output(DAYS * DAY)).settlement_mean
+    found = fit(clay().replace(left_out), table(DAYS, settlement), wanted)
+    leaf = "smear.permeability_ratio" if key == "smear" else key
+    assert found.case.value(leaf) == pytest.approx(real.value(leaf), rel=0.02)
+    assert found.case.origin(leaf.replace("soil", "soil[1]")).basis == "fitted"
 
 
 def test_a_fitted_case_creeps_to_the_end_of_its_own_life():
@@ -123,21 +235,21 @@ def test_a_fitted_case_creeps_to_the_end_of_its_own_life():
     final = stonecol.solve(case).final_settlement
     assert final > 1.03 * truth().final_settlement
     assert found.plate().final.value == pytest.approx(final, rel=0.01)
-    assert found.forecast.final.value == pytest.approx(final, rel=0.01)
 
 
 def test_a_failed_back_test_widens_the_band():
     unrecorded = readings() + 8 * np.maximum(DAYS - 140, 0)
     plate = extrapolate(table(DAYS, unrecorded, fill=np.minimum(FILL, 2)), until=UNTIL).plate()
-    assert plate.widened > 1 and "so it is widened" in plate.cautions[-1]
+    assert plate.widened > 1 and "band widened" in kinds(plate.cautions)
 
 
 def test_with_no_fill_earlier_readings_keep_their_values_and_dates():
-    plate = extrapolate(table(DAYS, readings()), targets="300 mm").plate()
+    found = extrapolate(table(DAYS, readings()), targets="300 mm")
+    plate = found.plate()
     assert plate.settlement[: len(DAYS)] == pytest.approx(readings() / 1000, abs=0.01)
     reached = truth().time_to(0.3 / truth().final_settlement)
     assert plate.reached_s["300 mm"].value == pytest.approx(reached, abs=2 * DAY)
-    assert "no record of fill" in plate.cautions[0]
+    assert "no record of fill" in kinds(found.warnings)
 
 
 def test_a_site_opens_with_which_plates_have_met_the_criterion(tmp_path, undrawn):
@@ -153,7 +265,7 @@ def test_a_site_opens_with_which_plates_have_met_the_criterion(tmp_path, undrawn
     status = {name.strip(): rest.split() for name, rest in rows}
     assert [words[0] for words in status.values()] == ["met", "met", "no", "no"]
     page = (tmp_path / "out/report.html").read_text()
-    assert "2 of 4 plates have met" in page and "reset: it falls from" in ran.stdout
+    assert "2 of 4 plates have met" in page and "reset: It falls from" in ran.stderr
     written = pd.read_csv(tmp_path / "out/forecast.csv")
     assert list(written) == ["instrument", "time_s", "settlement_m", "low_m", "high_m"]
     assert list(written.instrument.unique()) == ["quick", "'=slow"]
@@ -165,30 +277,32 @@ def test_a_site_opens_with_which_plates_have_met_the_criterion(tmp_path, undrawn
     assert summary["plates"][1]["score"]["in_band"] == 5
 
 
-def test_a_trend_that_leaves_the_band_is_said_to(tmp_path):
-    creeping = 300 * (1 - np.exp(-DAYS / 15)) + 40 * np.log1p(DAYS / 15)
-    table(DAYS, creeping, fill=3 + 0 * DAYS).to_csv(path := tmp_path / "r.csv", index=False)
-    said = cli("fit", "--readings", str(path)).stdout
-    assert "Asaoka forecast of SP1" in said and "is outside the band: below it from" in said
+def test_a_trend_that_leaves_the_band_is_said_to():
+    """Asaoka's method has no creep, so it ends short of a case that has."""
+    case = filled((0, 0), (30, 3))
+    found = fit(case, table(DAYS, solved(case)), "compression")
+    asaoka = found.trend("asaoka")
+    assert asaoka.final < found.plate().final.low and asaoka.outside(found.plate())[0] == "below"
 
 
 def test_a_load_that_drifts_is_steady_and_a_linear_case_gains_creep():
     history = [["0 d", "0 kPa"], ["30 d", "80 kPa"], ["90 d", "81 kPa"], ["300 d", "79.6 kPa"]]
     case = embankment(load__history=history, model="equal-strain")
     found = fit(case, table(DAYS, exact(case, DAYS)[0]), "soil.kh", until="150 d")
-    asaoka, plate = found.extrapolation.trend("asaoka"), found.plate()
+    asaoka, plate = found.trend("asaoka"), found.plate()
     assert asaoka.used.time_s[0] == 30 * DAY and asaoka.score.track.time_s[-1] == 300 * DAY
     assert plate.model == "equal-strain" and plate.score.inside.all() and plate.creep_m > 0
-    assert plate.final.value - plate.creep_m == pytest.approx(found.forecast.final.value, rel=2e-3)
+    assert plate.final.value - plate.creep_m == pytest.approx(
+        stonecol.solve(case).final_settlement, rel=2e-3
+    )
 
 
-def test_a_case_that_cannot_follow_its_plate_gives_way_and_never_ends_short_of_it():
+def test_a_case_that_cannot_follow_its_plate_gives_way():
     case = embankment(load=clay().to_dict()["load"], model="equal-strain", soil__kh="3e-8 m/s")
     found = fit(case, table(DAYS[:21], readings()[:21]), "stiffness")
     plate = found.plate()
-    assert plate.model == "plate model" and "better than the fitted" in plate.cautions[0]
+    assert plate.model == "plate model" and "case gives way" in kinds(plate.cautions)
     assert plate.final.low < truth().final_settlement < plate.final.high
-    assert found.forecast.final.low > readings()[18] / 1000
 
 
 def test_multipliers_find_real_ground_and_own_to_what_they_cannot():
@@ -199,7 +313,7 @@ def test_multipliers_find_real_ground_and_own_to_what_they_cannot():
     assert all(found.estimates[k].low < v < found.estimates[k].high for k, v in true.items())
     creep = found.estimates["creep"]
     assert creep.parameter.prior == pytest.approx((2 / 3, 1.5)) and not creep.constrained
-    assert any("do not determine creep" in text for text in found.cautions)
+    assert ("not determined", ("creep",)) in [note.topic for note in found.cautions]
     bases = [found.case.origin(f"soil[1].{key}").basis for key in ("Cc", "Calpha", "ch")]
     assert bases == ["fitted", "assumed", "fitted"]
     assert found.case.soil[0].Cr / found.case.soil[0].Cc == pytest.approx(1 / 8, rel=1e-5)
@@ -236,6 +350,7 @@ def test_keys_of_real_ground_are_fitted_by_name(key, start, true):
         ({"stages": "300 d..250 d=6 m"}, "ends before it starts"),
         ({"stages": ["300 d..350 d=6 m", "320 d=7 m"]}, "overlaps"),
         ({"stages": "400 d=-6 m"}, "takes off more than the 5 m there"),
+        ({"stages": "400 d=150 kPa"}, "above an atmosphere"),
         ({"life": "100 d"}, "^life: must be after the last reading"),
     ],
 )

@@ -6,15 +6,12 @@ from scipy.integrate import solve_ivp
 from scipy.stats import multivariate_normal, norm
 from synthetic_records import DAY
 
+from compare.field.instruments.loading import Loading
+from stonecol.practice.forecast.plate_model.inference import Scatter, posterior
 from stonecol.practice.forecast.plate_model.law import UNKNOWNS, Response, ground
-from stonecol.practice.forecast.plate_model.loading import Loading, recorded
-from stonecol.practice.forecast.plate_model.sampling import posterior
-from stonecol.practice.forecast.plate_model.scatter import Scatter
-from stonecol.practice.forecast.plate_model.wild import wild
 from stonecol_io.monitoring import Series
 
 DAYS = np.arange(0.0, 200, 5)
-STEADY = Loading.of([0.0], [3.0])
 
 
 def test_the_law_is_the_equation_that_it_states():
@@ -57,23 +54,8 @@ def test_smoothing_is_the_conditional_mean_of_scatter_on_a_random_walk():
     assert scatter.smoothed(curve, cell) == pytest.approx(expected, abs=1e-6)
 
 
-@pytest.mark.parametrize("odd", [[], [12], [20, 21], [1, 30], [38], [39], [0]])
-@pytest.mark.parametrize("slip", [0.09, -0.09])
-def test_wild_readings_are_found_and_no_others(odd, slip):
-    values = 0.5 * (1 - np.exp(-DAYS / 90)) + np.random.default_rng(2).normal(0, 0.002, len(DAYS))
-    values[odd] += slip
-    expected = [] if odd == [0] and slip < 0 else odd  # a quick start looks the same
-    assert np.flatnonzero(wild(DAYS * DAY, values, STEADY)).tolist() == expected
-
-
-def test_a_lift_or_a_rebound_is_not_wild():
-    fill = np.select([DAYS < 100, DAYS < 195], [4.0, 2.0], 6.0)
-    values = 0.5 * (1 - np.exp(-np.minimum(DAYS, 95) / 30)) + 0.04 * (fill - 4)
-    assert not wild(DAYS * DAY, values, Loading.of(DAYS * DAY, fill)).any()
-
-
 def test_a_slip_in_the_fill_is_dropped_but_a_surcharge_in_a_list_of_stages_is_not():
     fill = np.where(DAYS == 50, 30.0, 3.0)
-    assert recorded(Series("f", "fill", DAYS * DAY, fill)).height.max() == 3
+    assert Loading.recorded(Series("f", "fill", DAYS * DAY, fill)).height.max() == 3
     stages = Series("f", "fill", DAYS[:20:4] * DAY, [0, 2, 4, 6, 3])
-    assert recorded(stages).height.tolist() == [0, 2, 4, 6, 3]
+    assert Loading.recorded(stages).height.tolist() == [0, 2, 4, 6, 3]

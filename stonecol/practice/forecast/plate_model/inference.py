@@ -1,4 +1,4 @@
-"""How a plate's readings stray from any curve that is fitted to them.
+"""The likelihood of a curve, given a plate's readings, and draws from a posterior.
 
 A residual is the survey's scatter, of standard deviation σ, plus the curve's own error. That error
 is a random walk, which gathers a standard deviation κ over the record, mostly while the plate is
@@ -6,26 +6,20 @@ moving. So a curve is judged by how it follows the changes from reading to readi
 is not held against it for ever, and the plate's zero does not matter.
 """
 
+from collections.abc import Callable
+
 import numpy as np
+from scipy.optimize import brentq
 from scipy.special import logsumexp
 
 from cellmodel.inputs.signals import Array
+from compare.field.instruments.screening import roughness
 
+MEMBERS, _MOVES = 240, 3
 _RESOLUTION = 5e-4  # of the plate's movement: the least σ
 _SIGMAS = np.array([0.6, 0.85, 1.2, 1.7, 2.5])  # times the roughness
 _KAPPAS = np.array([0.01, 0.017, 0.03, 0.05, 0.09, 0.16])  # times the plate's movement
 _BY_TIME = 0.25  # the share of κ² that gathers with time alone
-
-
-def roughness(times: Array, values: Array) -> float:
-    """The scatter from one reading to the next, about any smooth curve (Gasser et al. 1986)."""
-    times, first = np.unique(times, return_index=True)
-    if len(times) < 3:
-        return 0.0
-    values, gaps = values[first], np.diff(times)
-    a = gaps[1:] / (gaps[1:] + gaps[:-1])
-    off = (a * values[:-2] + (1 - a) * values[2:] - values[1:-1]) / np.sqrt(1 + a**2 + (1 - a) ** 2)
-    return float(1.4826 * np.median(np.abs(off)))
 
 
 class Scatter:
@@ -78,3 +72,43 @@ class Scatter:
         """The readings without their scatter, taking this scaled curve as their trend."""
         residuals = self.weights[cell] * (self.basis @ (self.values - curve))
         return np.asarray(self.values - self.sigma[cell] ** 2 * self.basis.T @ residuals)
+
+
+def posterior(log_likelihood: Callable[[Array], Array], unknowns: int) -> tuple[Array, float]:
+    """Members by unknown, and the logarithm of the evidence, under a standard normal prior.
+
+    By sequential Monte Carlo (Del Moral, Doucet and Jasra 2006). The likelihood is brought in by
+    steps, each as large as leaves half of the members useful. After each, they are resampled and
+    moved by Metropolis steps that keep a normal fitted to them unchanged. The seed is fixed.
+    """
+    rng = np.random.default_rng(0)
+    z = rng.standard_normal((MEMBERS, unknowns))
+    fit, left, evidence, stride = log_likelihood(z), 1.0, 0.0, 0.7
+    while left > 0:
+        step = _step(fit - fit.max(), left)
+        left -= step
+        weights = np.exp(step * (fit - fit.max()))
+        evidence += step * fit.max() + np.log(weights.mean())
+        marks = (rng.random() + np.arange(MEMBERS)) / MEMBERS
+        chosen = np.searchsorted(weights.cumsum() / weights.sum(), marks).clip(max=MEMBERS - 1)
+        z, fit = z[chosen], fit[chosen]
+        for _ in range(_MOVES if left else 2 * _MOVES):
+            mean, root = z.mean(axis=0), np.linalg.cholesky(np.cov(z.T) + 1e-6 * np.eye(unknowns))
+            here = np.linalg.solve(root, (z - mean).T).T
+            there = np.sqrt(1 - stride**2) * here + stride * rng.standard_normal(z.shape)
+            trial = mean + there @ root.T
+            trial_fit = log_likelihood(trial)
+            odds = (1 - left) * (trial_fit - fit)
+            odds += 0.5 * (z**2 - trial**2 + there**2 - here**2).sum(axis=1)
+            taken = np.log(rng.random(MEMBERS)) < odds
+            z[taken], fit[taken] = trial[taken], trial_fit[taken]
+            stride = min(stride * np.exp(taken.mean() - 0.35), 1.0)
+    return z, float(evidence)
+
+
+def _step(fit: Array, most: float) -> float:
+    def spare(step: float) -> float:
+        weights = np.exp(step * fit)
+        return float(weights.sum() ** 2 / (weights @ weights) - MEMBERS / 2)
+
+    return most if spare(most) >= 0 else max(float(brentq(spare, 0, most)), min(most, 1e-4))

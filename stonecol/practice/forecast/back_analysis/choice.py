@@ -1,5 +1,6 @@
 """From the keys and bounds that a user names, or from none, to parameters."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -10,16 +11,24 @@ import numpy as np
 from cellmodel.errors import InputError, excerpt, option, suggestion
 from cellmodel.inputs import keys, units
 from cellmodel.inputs.case import Case
-from cellmodel.inputs.numerals import split_number
 from cellmodel.inputs.table import spelling
 from cellmodel.inputs.units import YEAR, Quantity
 from cellmodel.models.model import Model
 from compare.field.instruments.track import SETTLEMENT, Track
-from stonecol.practice.forecast import multipliers
-from stonecol.practice.forecast.parameter import Multiplier, Parameter
+from stonecol.practice.forecast.back_analysis.parameters import (
+    FLOW,
+    MULTIPLIERS,
+    Parameter,
+    Term,
+    multiplied,
+    multiplier,
+    spread_out,
+    stated_range,
+    written_unit,
+)
 
 Wanted: TypeAlias = str | Iterable[str] | Mapping[str, Sequence[Any] | None] | None
-FLOW = ("kh", "ch", "kv", "cv", "rate")
+_USUAL = ("compression", "creep", "preconsolidation", "rate")
 _IMMEDIATE = "site.immediate_settlement"
 _WORDS = {
     "smear": "smear.permeability_ratio",
@@ -51,8 +60,11 @@ _RANGES = {
 
 def choose_parameters(
     case: Case, model: Model, wanted: Wanted, tracks: Sequence[Track]
-) -> list[Parameter]:
-    """By default the multipliers of real ground; else the soil's permeability and stiffness."""
+) -> tuple[Case, list[Parameter]]:
+    """By default the multipliers of real ground; else the soil's permeability and stiffness.
+
+    The case comes back with those of the model's defaults that are to be fitted stated in it.
+    """
     settled = [abs(t.values).max() for t in tracks if t.quantity == SETTLEMENT]
     wanted = [wanted] if isinstance(wanted, str) else wanted
     pairs = (
@@ -63,12 +75,13 @@ def choose_parameters(
         raise InputError(f"{len(pairs)} are named; the limit is {_MOST}", option("parameters"))
     chosen: list[Parameter] = []
     named = [_key(str(name).strip(), case, model) for name, _ in pairs]
+    case, usual = _with_defaults(case, model, named)
     for key, (_, bounds) in zip(named, pairs, strict=True):
         try:
-            if key in multipliers.KINDS:
-                parameter: Parameter = _multiplier(key, bounds, case, named)
+            if key in MULTIPLIERS:
+                parameter = _multiplier(key, bounds, case, named)
             else:
-                parameter = _parameter(key, bounds, case, max(settled, default=0.0))
+                parameter = _parameter(key, bounds, case, max(settled, default=0.0), usual)
             _require_usable(parameter, case, model, chosen, bounds is not None)
         except InputError as error:
             other = error.key and error.key.lower() != key.lower()
@@ -77,7 +90,24 @@ def choose_parameters(
         except ValueError as error:
             raise InputError(str(error), option("parameters", key), case.source) from None
         chosen.append(parameter)
-    return chosen
+    return case, chosen
+
+
+def _with_defaults(
+    case: Case, model: Model, named: Sequence[str]
+) -> tuple[Case, dict[str, tuple[Any, Any]]]:
+    """With the assumed values of these keys stated, and the usual range of each."""
+    wanted = {key.lower() for key in named}
+    if "recompression" in wanted:
+        wanted |= {"soil.cr", "soil.recompression_ratio"}
+    if any(key.startswith("smear.") for key in wanted):
+        wanted |= {"smear.radius", "smear.permeability_ratio"}
+    stated, usual = {}, {}
+    for each in model.completed(case).assumptions:
+        if {each.key.lower(), keys.unindexed(each.key).lower()} & wanted:
+            stated[each.key] = each.low if each.value == math.inf else each.value
+            usual[each.key.lower()] = each.low, each.high
+    return case.replace(stated) if stated else case, usual
 
 
 def _real(case: Case) -> bool:
@@ -88,8 +118,8 @@ def _usual(case: Case, model: Model, settled: bool) -> list[str]:
     """Pore pressure alone says nothing of how much the ground compresses."""
     if not _real(case):
         return ["permeability", "stiffness"][: 1 + settled]
-    words = ("compression", "rate") if model.linear else multipliers.USUAL
-    return [w for w in words if multipliers.applies(w, case) and (settled or w == "rate")]
+    words = ("compression", "rate") if model.linear else _USUAL
+    return [w for w in words if any(multiplied(w, case)) and (settled or w == "rate")]
 
 
 def _key(name: str, case: Case, model: Model) -> str:
@@ -100,7 +130,7 @@ def _key(name: str, case: Case, model: Model) -> str:
         return f"soil.{next(given, rivals[0])}"
 
     word = spelling(name)
-    if word in multipliers.KINDS:
+    if word in MULTIPLIERS:
         return word
     if word in ("permeability", "stiffness") and _real(case):
         return "rate" if word == "permeability" else "compression"
@@ -120,7 +150,7 @@ def _multiplier(word: str, bounds: Sequence[Any] | None, case: Case, named: list
     taken = [key.lower() for key in named]
     if word == "compression" and "recompression" in named:
         taken += ["soil.cr", "soil.recompression_ratio"]
-    found = multipliers.multiplier(word, case, taken)
+    found = multiplier(word, case, taken)
     if bounds is None:
         return found
     low, high = _bounds(bounds, None)
@@ -138,24 +168,33 @@ def _bounds(given: Sequence[Any], kind: str | None) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def _parameter(key: str, bounds: Sequence[Any] | None, case: Case, settled: float) -> Parameter:
+def _parameter(
+    key: str,
+    bounds: Sequence[Any] | None,
+    case: Case,
+    settled: float,
+    usual: Mapping[str, tuple[Any, Any]],
+) -> Parameter:
     starts = _starts(key, case)
     leaf, first = next(iter(starts.items()))
     kind = first.kind if isinstance(first, Quantity) else None
-    origin = case.origin(leaf)
-    exact = {leaf.lower(), keys.unindexed(leaf).lower()} & {k.lower() for k in case.provenance}
-    stated = origin.range if origin and exact else None
+    stated = stated_range(case, leaf)
     if (bounds := stated if bounds is None else bounds) is None:
         low, high = _usual_bounds(keys.unindexed(leaf).lower(), first, case, settled)
     else:
         low, high = _bounds(bounds, kind)
+    if low == high and leaf.lower() in usual:
+        high = 3 * usual[leaf.lower()][1]
     if not low < high:
         raise InputError(f"is zero; give its bounds, as in {_example()}")
-    unit = split_number(first.text)[1] if isinstance(first, Quantity) else ""
-    multiples = {name: value / first if first else 1.0 for name, value in starts.items()}
+    unit, size = written_unit(first)
+    # From a start of zero there is no factor, so each layer keeps its distance from the first.
+    terms = {
+        name: Term(value / first / size, unit) if first else Term(1 / size, unit, value / size)
+        for name, value in starts.items()
+    }
     start = float(min(max(first, low), high))
-    size = units.factor(unit, kind) if kind else 1.0
-    found = Parameter(key, multiples, start, float(low), float(high), unit, size)
+    found = Parameter(key, terms, start, float(low), float(high), unit, size)
     if not _real(case):
         return found
     likely = np.clip(_bounds(stated, kind), low, high) if stated else (low, high)
@@ -175,18 +214,19 @@ def _starts(key: str, case: Case) -> dict[str, float]:
             value = case.value(leaf)
         except InputError:
             value = _implied(leaf, case)
-        if isinstance(value, list) and leaf.lower() == "load.stress_ratio":
+        if isinstance(value, list) and isinstance(value[0], list):
             raise InputError(f"changes with time; name one value, as in {leaf}[{len(value)}][2]")
-        if value is not None and not isinstance(value, float):
-            raise InputError("is not a single number")
-        if value is not None:
-            found[leaf] = value
+        for name, each in spread_out(leaf, value).items():
+            if each is not None and not (isinstance(each, float) and math.isfinite(each)):
+                raise InputError("is not a single number")
+            if each is not None:
+                found[name] = each
     if not found:
         given = [k for k, v in keys.leaves(keys.tables(case)) if isinstance(v, float)]
         known = [k for k in map(keys.unindexed, given) if not re.match(_NOT_FITTED, k)]
         if key in _WORDS.values():
             raise InputError(f"needs a {key.rpartition('.')[0]} table in the case, to start from")
-        words = ["permeability", "stiffness", *_WORDS, *multipliers.KINDS]
+        words = ["permeability", "stiffness", *_WORDS, *MULTIPLIERS]
         raise InputError(f"is not given in this case; {suggestion(key, [*known, *words])}")
     return found
 
@@ -237,6 +277,8 @@ def _usual_bounds(key: str, start: float, case: Case, settled: float) -> tuple[f
         return min(fixed[key][0], start), max(fixed[key][1], start)
     if name in _FACTORS:
         return start / _FACTORS[name], start * _FACTORS[name]
+    if name == "base_head":
+        return start - 5.0, start + 5.0
     if ends := (_RANGES | {"water_table": (0.0, ground.H / 2)}).get(name):
         return min(ends[0], start), max(ends[1], 1.2 * start)
     raise InputError(f"has no usual range; give its bounds, as in {_example()}")
@@ -253,11 +295,11 @@ def _require_usable(
 
     In real ground the limits of one key depend on others, so the search finds those for itself.
     """
-    bounded &= not (isinstance(parameter, Multiplier) or (_real(case) and parameter.low > 0))
+    bounded &= not (parameter.key in MULTIPLIERS or (_real(case) and parameter.low > 0))
     for value in (parameter.low, parameter.high, parameter.start) if bounded else [parameter.start]:
         trial = case.replace(parameter.changes(value, 13))
     left_out = {key.lower() for key in model.left_out(trial)} - {_IMMEDIATE}
-    if {keys.unindexed(key).lower() for key in parameter.multiples} <= left_out:
+    if {keys.unindexed(key).lower() for key in parameter.terms} <= left_out:
         advice = f"choose another, or set {option('model')}"
         raise InputError(f"the {model.name} model does not use it; {advice}")
     for other in others:
@@ -268,5 +310,5 @@ def _require_usable(
 def _properties(parameter: Parameter) -> set[str]:
     """Its keys, with the forms of one property spelt alike."""
     forms = {"e": "m", "mv": "m", "ch": "kh", "cv": "kv", "diameter": "radius"}
-    parts = (key.lower().rpartition(".") for key in parameter.multiples)
+    parts = (key.lower().rpartition(".") for key in parameter.terms)
     return {f"{table}.{forms.get(name, name)}" for table, _, name in parts}
