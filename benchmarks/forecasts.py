@@ -83,7 +83,7 @@ def at_last_reading(plate: Plate, found: stonecol.PlateForecast | None) -> Trial
 
 def at_end_of_life(plate: Plate, found: stonecol.PlateForecast | None) -> Trial | None:
     assert plate.future is not None
-    return found and Trial.of(found.final, plate.future[-1], found.now_m)
+    return Trial.of(found.final, plate.future[-1], found.now_m) if found else None
 
 
 def dated_rightly(plate: Plate, found: stonecol.PlateForecast) -> bool:

@@ -192,6 +192,7 @@ GLOSSARY: dict[str, dict[str, tuple[str, ...]]] = {
         "z": ("Depth", "Below the original surface."),
         "r": ("Radius", "From the column's axis."),
         "region": ("Region", "In place of r: the mean over the soil, the column or the cell."),
+        "x": ("Offset", "Of a plate from the centreline; it is then predicted from the section."),
         "installed": ("Installed", "The date or time at which a plate first read zero."),
         "rezeroed": ("Rezeroed", "The dates or times at which it was set to zero again."),
         "baseline": ("Baseline", "What a piezometer read before loading."),

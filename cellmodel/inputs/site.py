@@ -55,6 +55,7 @@ class Instrument(CaseTable):
     z: Position | None = None
     r: Position | None = None
     region: Annotated[str, one_of("soil", "column", "cell")] | None = None
+    x: Annotated[float, measured("length", "any")] | None = None  # a plate's, from the centreline
     installed: Moment | None = None  # when a plate first read zero
     rezeroed: Annotated[tuple[Moment, ...], listed(1000, "dates")] = ()
     baseline: Pressure | None = None  # what a piezometer read before loading
@@ -62,7 +63,9 @@ class Instrument(CaseTable):
 
     @validates(mode="after")
     def _one_place(self) -> Self:
-        self.at_most_one("r", "region")
+        self.at_most_one("r", "region", "x")
+        if self.x is not None and self.z:
+            raise KeyProblem("x", "is for a plate on the original surface, so it takes no z")
         return self
 
 

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from cellmodel.inputs.site import Instrument
     from stonecol_io.monitoring import Readings
 
+_ACROSS = ("r", "region", "x")  # each replaces the others
 ReadingsOption = Annotated[
     str | None, _flag("--readings", "FILE", "A monitoring file; see stonecol readings.")
 ]
@@ -27,7 +28,7 @@ InstrumentOption = Annotated[
         "--instrument",
         '"NAME: KEY=VALUE, ..."',
         'An instrument\'s place and zero, as in "P1: z=4 m, region=soil". Keys: z, r, region, '
-        "installed, rezeroed, baseline, tip_settles. Repeatable.",
+        "x, installed, rezeroed, baseline, tip_settles. Repeatable.",
     ),
 ]
 OnlyOption = Annotated[
@@ -55,8 +56,8 @@ def instrument_entries(given: list[str] | None, entries: Any = ()) -> list[dict[
         for pair in re.split(r"[,;]\s*(?=\w+\s*=)", match[2]):
             key, _, value = (part.strip() for part in pair.partition("="))
             key = key.lower()
-            if key in ("r", "region"):
-                entry.pop("r" if key == "region" else "region", None)
+            for rival in _ACROSS if key in _ACROSS else ():
+                entry.pop(rival, None)
             entry[key] = [*entry.get(key, ()), value] if key == "rezeroed" else value
     return list(found.values())
 

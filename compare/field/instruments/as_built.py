@@ -12,7 +12,7 @@ from cellmodel.inputs.signals import History
 from cellmodel.notes import Note, notice, warning
 from compare.field.instruments.calendar import Calendar
 from compare.field.instruments.loading import DRIFT, FILL_WEIGHT, Loading
-from compare.field.instruments.matching import FILL_DIFFERS, Monitoring
+from compare.field.instruments.matching import FILL_DIFFERS, Monitoring, on_crest
 from compare.field.instruments.screening import wild
 from compare.field.instruments.simulation import FILL, PRESSURE, VACUUM
 from compare.field.instruments.track import SETTLEMENT, Loads, Pairs, Track
@@ -29,10 +29,14 @@ def as_built(
 
     No settlement after `until_s` is used. `thickness` is the plan, where the case gives levels.
     """
-    case, tracks, said = monitoring.case, [], dict[Loads, tuple[list[str], list[Note]]]()
+    case, tracks = monitoring.case, dict[Track, Track]()
+    said: dict[Loads, tuple[list[str], list[Note]]] = {}
     plates = [t for t in monitoring.tracks if t.quantity == SETTLEMENT and t.time_s[0] <= until_s]
-    for track in monitoring.tracks:
+    for track in sorted(monitoring.tracks, key=lambda track: not on_crest(track, case)):
         name, notes, found = track.instrument, list[Note](), list[tuple[str, Pairs]]()
+        if not on_crest(track, case):  # the fill over it is not the embankment's height
+            tracks[track] = replace(track, place=replace(track.place, under=next(iter(said), ())))
+            continue
         if fill := monitoring.fill_over(name):
             record, level = Loading.recorded(fill), False
             # A piezometer lies under the plate whose record of fill it shares.
@@ -48,11 +52,13 @@ def as_built(
             found += _vacuum(Loading.recorded(vacuum), case, monitoring.calendar, notes)
         loads = next((other for other in said if _alike(other, tuple(found))), tuple(found))
         said.setdefault(loads, ([], notes))[0].append(name)
-        tracks.append(replace(track, place=replace(track.place, under=loads)))
+        tracks[track] = replace(track, place=replace(track.place, under=loads))
     kept = [note for note in monitoring.notes if note.kind != FILL_DIFFERS]
     for names, notes in said.values():
         kept += [note.about(", ".join(names)) if len(said) > 1 else note for note in notes]
-    return replace(monitoring, tracks=tuple(tracks), notes=tuple(kept))
+    return replace(
+        monitoring, tracks=tuple(map(tracks.__getitem__, monitoring.tracks)), notes=tuple(kept)
+    )
 
 
 def _alike(one: Loads, other: Loads) -> bool:

@@ -114,7 +114,9 @@ def match_readings(
     for plate in (track for track in used if track.quantity == SETTLEMENT):
         notes += doubts(plate, wild(plate, loading), loading, calendar, shift_s=shift)
     found = Monitoring(case, readings, calendar, used, shift_s=shift)
-    over = filter(None, (found.fill_over(track.instrument) for track in used))
+    over = filter(
+        None, (found.fill_over(track.instrument) for track in used if on_crest(track, case))
+    )
     fills = tuple({fill.time_s.tobytes() + fill.values.tobytes(): fill for fill in over}.values())
     return replace(found, fills=fills, notes=(*notes, *_load_notes(case, fills, calendar)))
 
@@ -134,6 +136,8 @@ def _time_axis(case: Case, readings: Readings, notes: list[Note]) -> tuple[Calen
 def _track(series: Series, time: Array, case: Case, calendar: Calendar, notes: list[Note]) -> Track:
     name = series.instrument
     entry = case.site.instrument(name).model_copy(update={"name": name})
+    if entry.x is not None and not case.load.spread:
+        raise InputError("needs the widths of a load.embankment or load.footing", f"{name}: x")
     on_jump = np.isin(time, jump_times(case))
     unloaded: Any = (time <= case.onset) & ~on_jump
     if series.quantity == SETTLEMENT:
@@ -154,13 +158,22 @@ def _track(series: Series, time: Array, case: Case, calendar: Calendar, notes: l
 
 def _placing_notes(case: Case, readings: Readings, tracks: list[Track]) -> Iterator[Note]:
     entries = [case.site.instrument(t.instrument) for t in tracks if t.quantity == SETTLEMENT]
-    if plain := [e.name for e in entries if e.r is None and not e.region and e.z is None]:
+    if plain := [e.name for e in entries if (e.r, e.region, e.z, e.x) == (None,) * 4]:
         text = "Compared with the cell's mean surface settlement: {names}. {key} gives a place."
         yield routine("default place", text, names=plain, key=option("site.instruments"))
     read = {case.site.instrument(name).name for name in readings.instruments}
     if absent := [entry.name for entry in case.site.instruments if entry.name not in read]:
         text = "There are no readings of {absent}; the file has {present}."
         yield warning("no readings", text, absent=absent, present=readings.instruments)
+
+
+def on_crest(track: Track, case: Case) -> bool:
+    """Whether the fill over an instrument is the whole of the case's."""
+    load, x = case.load, abs(track.place.x or 0.0)
+    width = (
+        load.embankment.crest_width if load.embankment else load.footing and load.footing.diameter
+    )
+    return not x or x <= (width or 0.0) / 2
 
 
 def fill_over(readings: Readings, instrument: str) -> Series | None:

@@ -88,6 +88,8 @@ def _above_load(time: Array, excess: Array, history: History) -> int:
 
 
 def _place(entry: Instrument, case: Case, notes: list[Note]) -> Place:
+    if entry.x is not None:
+        raise InputError("is for a plate; a piezometer is placed in the cell", f"{entry.name}: x")
     point = next((p for p in case.points if p.name.casefold() == entry.name.casefold()), None)
     z = entry.z if entry.z is not None else point.z if point else None
     if z is None:

@@ -56,7 +56,7 @@ def plate_track(
         first = _first_after_reset(time, values, when)
         datum[first] = _is_zero_reading(time[first], values[first], when)
         zero[first:] = time[first] if datum[first] else time[:first].max(initial=when)
-    place = Place(float(entry.z or 0.0), entry.r, entry.region or "cell")
+    place = Place(float(entry.z or 0.0), entry.r, entry.region or "cell", entry.x)
     return Track(name, SETTLEMENT, place, time, values, zero, datum, ~datum)
 
 

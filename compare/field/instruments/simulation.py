@@ -108,7 +108,10 @@ def _simulate(case: Case, gauges: list[Gauge], times: Array, how: tuple[Any, ...
         sunk = np.maximum(sunk - dry, 0.0) if dry else sunk
         return np.asarray(sunk + water.pond.after(times) - max(-water.table, 0.0))
 
-    curves = {gauge: curve(*gauge) for gauge in dict.fromkeys(gauges)}
+    curves = {gauge: curve(*gauge) for gauge in dict.fromkeys(gauges) if gauge[1].x is None}
+    if across := [gauge for gauge in dict.fromkeys(gauges) if gauge not in curves]:
+        offsets = [place.x or 0.0 for _, place in across]
+        curves |= zip(across, _trough(bare, solved, times, offsets).T, strict=True)
     for (quantity, place), values in curves.items():
         if not np.isfinite(values).all():
             cause = f"the {solved.model} model gives no {quantity} at {place}"
@@ -116,6 +119,18 @@ def _simulate(case: Case, gauges: list[Gauge], times: Array, how: tuple[Any, ...
     result = max(reversed(results), key=lambda result: result.error)
     final = result.final_settlement + immediate * solved.case.history.final
     return Simulation(times, curves, result, final)
+
+
+def _trough(case: Case, cell: Result, times: Array, offsets: list[float]) -> Array:
+    """By time and offset. The section has an immediate settlement of its own."""
+    from compare.solving.section.cells import TOLERANCE, Cells
+    from compare.solving.section.trough import trough
+
+    cells = Cells(case, min(4 * cell.tolerance, TOLERANCE))
+    if cells.model.name != cell.model:
+        cause = f"a plate at an offset x is predicted by the section's {cells.model.name} cells"
+        raise Unsupported(f"{cause}, and not by {cell.model}", "site.instruments", case.source)
+    return trough(cells, times, offsets).settlement
 
 
 def _immediate(case: Case) -> float:

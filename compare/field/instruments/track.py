@@ -19,6 +19,7 @@ Loads = tuple[tuple[str, Pairs], ...]  # histories, by their keys in a case
 class Place:
     """Depth z, and a radius r or the mean there over `soil`, `column` or the whole `cell`.
 
+    x: a plate's offset from the centreline, where it is predicted from the section.
     under: the loads over it that are not the case's own.
     total, sinks: whether a piezometer reads total pressure, and from a tip that settles.
     """
@@ -26,11 +27,14 @@ class Place:
     z: float = 0.0
     r: float | None = None
     region: str = "cell"
+    x: float | None = None
     under: Loads = ()
     total: bool = False
     sinks: bool = False
 
     def __str__(self) -> str:
+        if self.x is not None:
+            return units.worded("x = {x:length}, surface", x=self.x)
         across = (
             f"{self.region} mean" if self.r is None else f"r = {units.amount(self.r, 'length')}"
         )

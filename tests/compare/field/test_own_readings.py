@@ -63,7 +63,12 @@ def test_a_late_plate_a_start_date_and_total_pressure(clay, truth, tmp_path, und
         }
     )
     flags = ["--start", "2024-03-01", "--role", "Tip=total-pore-pressure", "--role", "When=date"]
-    flags += ["--instrument", "Tip: z=3 m, baseline=30 kPa", "--model", "terzaghi"]
+    flags += [
+        "--instrument",
+        "Tip: z=3 m, baseline=30 kPa, tip_settles=false",
+        "--model",
+        "terzaghi",
+    ]
     run = cli("field", *files(tmp_path, clay, readings), *flags, "--out", tmp_path / "a")
     assert run.exit_code == 0
     residuals = pd.read_csv(tmp_path / "a" / "residuals.csv")

@@ -17,10 +17,11 @@ def case():
 
 
 def synthetic(case, days=DAYS):
-    """The model's own plate, and the total pressure 4 m below the water table."""
+    """The model's own plate, and total pressure at a tip that starts 4 m below the water."""
     result, times = stonecol.solve(case), [f"{day} d" for day in days]
     plate = 1000 * result.at(times).settlement_mean
-    total = result.pore_pressure("soil", 5.0, times) + 4 * 9.81
+    total = result.pore_pressure("soil", 5.0, times)
+    total += 9.81 * (4 + result.settlement("soil", 5.0, times))
     return pd.DataFrame({"Days": days, "SP1 (mm)": plate, "PZ1 total pore pressure (kPa)": total})
 
 

@@ -201,6 +201,40 @@ def test_untreated_ground_gets_a_bound_and_no_figure(tmp_path, undrawn):
     assert known.final.low < final < known.final.high
 
 
+def across():
+    """A case, and plates on its centreline and its slope as the section gives them."""
+    wide = {"load__embankment": {"crest_width": "10 m", "base_width": "22 m"}}
+    case = filled((0, 0), (40, 3), **wide, section={"offsets": ["0 m", "9 m"]})
+    trough = stonecol.section(case.with_output(DAYS[::3] * DAY)).to_frame()
+    columns = {
+        f"S{x:.0f} settlement (m)": part.settlement_m.to_numpy()
+        for x, part in trough.groupby("x_m")
+    }
+    entries = [{"name": "S0", "x": "0 m"}, {"name": "S9", "x": "-9 m"}]
+    return case.replace({"site.instruments": entries}), table(DAYS[::3]).assign(**columns)
+
+
+def test_plates_at_offsets_are_predicted_from_the_section():
+    case, frame = across()
+    matched = stonecol.match_readings(case, frame)
+    centre, slope = stonecol.predict(matched).misfits
+    assert max(centre.rms, slope.rms) < 0.01 * centre.predicted[-1]
+    assert slope.predicted[-1] < 0.6 * centre.predicted[-1]
+    with pytest.raises(stonecol.Unsupported, match="predicted by the section"):
+        stonecol.predict(matched, "equal-strain")
+    with pytest.raises(InputError, match="S0: x: needs the widths"):
+        stonecol.match_readings(case.replace({"load.embankment": None, "section": None}), frame)
+
+
+@pytest.mark.slow
+def test_plates_at_offsets_are_fitted_together():
+    case, frame = across()
+    found = fit(case.replace({"soil.Cc": 0.64, "soil.Cr": 0.08}), frame, "compression")
+    assert found.estimates["compression"].value == pytest.approx(1.25, rel=0.02)
+    final = stonecol.section(case.with_output([case.life])).to_frame().settlement_m
+    assert [plate.final.value for plate in found.plates] == pytest.approx(final, rel=0.03)
+
+
 def test_a_case_of_levels_is_fitted_with_a_record_of_its_fill_and_without():
     levels = (0, 0), (60, 2), (320, 2), (340, 3)
     real = stonecol.solve(filled(*levels, key="levels").with_output(DAYS * DAY))
@@ -279,8 +313,8 @@ def test_a_site_opens_with_which_plates_have_met_the_criterion(tmp_path, undrawn
 
 def test_a_trend_that_leaves_the_band_is_said_to():
     """Asaoka's method has no creep, so it ends short of a case that has."""
-    case = filled((0, 0), (30, 3))
-    found = fit(case, table(DAYS, solved(case)), "compression")
+    case, days = filled((0, 0), (30, 3), soil__ch="1.2 m2/yr"), 1.3 * DAYS
+    found = fit(case, table(days, solved(case, days)), "compression")
     asaoka = found.trend("asaoka")
     assert asaoka.final < found.plate().final.low and asaoka.outside(found.plate())[0] == "below"
 
