@@ -14,7 +14,8 @@ from compare.field.findings import Findings
 from compare.field.instruments import match_readings
 from compare.field.instruments.matching import ReadingsLike, as_list
 from compare.field.ranges import stated_ranges
-from compare.field.runs import calibrations, column_stresses, run_models
+from compare.field.runs import Skip, calibrations, column_stresses, run_models
+from compare.field.sections import SECTION_MODELS, SectionRun, run_sections
 from compare.field.sites import record_for, scenarios_of
 from compare.field.statements import blindness, headline, statements
 from compare.field.targets import choose_targets
@@ -32,6 +33,7 @@ class FieldComparison(Findings, Outcome):
     monitoring: the readings matched to the cell, if any were given.
     scenarios: the sets of inputs that were run.
     runs, skipped: each model on each scenario, in m, kPa and s; and those that gave no result.
+    sections: the whole section's centreline, in a bundled site's scenarios that give its width.
     band: the spread from the inputs that have a range.
     calibrations: the paper's own curves, with the offsets that it took from the measurements.
     stresses: each run's stress on the column over the load.
@@ -75,7 +77,8 @@ def field(
     case: a bundled site, or a `Case`, a case file or another bundled case.
     readings: from `read_readings`, or a file or DataFrame for it to read. With no measurement of
         either kind, the result is a prediction.
-    models: their names, of which the first leads; by default all, led by the case's own.
+    models: their names, of which the first leads; by default the case's own, and then all that
+        are quick.
     only: the instruments to use; by default all.
     tolerance: as for `solve`.
 
@@ -92,6 +95,8 @@ def field(
     except InputError as error:
         raise error.found_in(None if models else case.source) from None
     names = list(dict.fromkeys(names))
+    slow = [name for name in ([] if models else names[1:]) if find_model(name).slow]
+    names = [name for name in names if name not in slow]
     asked = None if tolerance is None else f"{checked_tolerance(tolerance):g}"
     flags = flag_pairs(model=names if models else None, only=only, tolerance=asked)
 
@@ -100,13 +105,22 @@ def field(
     ranges += record.ranges
     monitoring = None if readings is None else match_readings(case, readings, only)
     targets = choose_targets(case, find_model(names[0]), record, monitoring)
-    runs, skipped = run_models(scenarios_of(case, record), names, targets, tolerance)
+    scenarios = scenarios_of(case, record)
+    runs, skipped = run_models(scenarios, names, targets, tolerance)
+    solved = [*dict.fromkeys(run.scenario for run in runs)]
+    sections = [*run_sections(solved, [*SECTION_MODELS], targets)]
+    unasked = f"it is slow, and runs only if named with {option('model')}"
     return FieldComparison(
         case=case,
         record=record,
         monitoring=monitoring,
         runs=runs,
-        skipped=skipped,
+        sections=tuple(x for x in sections if isinstance(x, SectionRun)),
+        skipped=(
+            *skipped,
+            *(Skip(scenarios[0].name, name, unasked) for name in slow),
+            *(x for x in sections if isinstance(x, Skip)),
+        ),
         band=make_envelope(runs[0], ranges, tolerance) if ranges else None,
         calibrations=tuple(calibrations(case, record, targets, tolerance)),
         stresses=tuple(column_stresses(runs, record.column_stresses)),

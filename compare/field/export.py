@@ -10,6 +10,7 @@ from compare.field.envelope import Envelope
 from compare.field.findings import Findings
 from compare.field.instruments import Track
 from compare.field.runs import Run
+from compare.field.sections import SectionRun
 from compare.field.sites import origins
 from compare.field.statements import probe_name
 from stonecol_io.reports.tables import stacked
@@ -19,7 +20,7 @@ _MISFITS = (*_KEYS, "place", "readings", "bias", "rms")
 _RESIDUALS = (*_KEYS, "date", "time_s", "measured", "predicted", "residual", "counted")
 
 
-def _keys(run: Run, track: Track) -> tuple[Any, ...]:
+def _keys(run: Run | SectionRun, track: Track) -> tuple[Any, ...]:
     name, blind = run.scenario.name, run.scenario.blind
     return name, run.model, blind, track.instrument, track.quantity, track.base_unit
 
@@ -27,7 +28,7 @@ def _keys(run: Run, track: Track) -> tuple[Any, ...]:
 def misfit_columns(found: Findings) -> dict[str, list[Any]]:
     rows = [
         (*_keys(run, track), str(track.place), int(track.counted.sum()), misfit.bias, misfit.rms)
-        for run in found.runs
+        for run in found.scored
         for track, misfit in run.misfits.items()
     ]
     return {name: [row[i] for row in rows] for i, name in enumerate(_MISFITS)}
@@ -37,7 +38,7 @@ def residual_columns(found: Findings) -> dict[str, list[Any]]:
     columns: dict[str, list[Any]] = {name: [] for name in _RESIDUALS}
     for track in found.targets.measured:
         dates = list(map(found.targets.calendar.date, track.time_s))
-        for run in found.runs:
+        for run in (run for run in found.scored if track in run.misfits):
             misfit = run.misfits[track]
             numbers = track.time_s, track.values, misfit.predicted, misfit.residuals, track.counted
             parts = [*([key] * len(dates) for key in _keys(run, track)), dates]
@@ -88,6 +89,11 @@ def summary(found: Findings) -> dict[str, Any]:
         ],
         "caveat": found.record.caveat or None,
         "predictions": list(map(_prediction, found.runs)),
+        "sections": [
+            {"scenario": run.scenario.name, "model": run.model, "converged": run.converged}
+            | {"misfits": [misfit.summary() for misfit in run.misfits.values()], "notes": run.notes}
+            for run in found.sections
+        ],
         "skipped": list(map(asdict, found.skipped)),
         "band": _band(found.band) if found.band else None,
         "calibrated": [

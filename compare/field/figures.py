@@ -65,6 +65,11 @@ def prediction_figure(found: Findings) -> Figure:
             for i, run in enumerate(runs)
         ]
         series = series if len(found.scenarios) > 1 else [replace(series[0], label=lead.model)]
+        for i, section in enumerate(found.sections if track in targets.stated else (), len(runs)):
+            days, mm = section.times / DAY, track.scale * section.settlement
+            series.append(
+                Series(f"{section.scenario.name}, by {section.label}", days, mm, colour=i)
+            )
         band = None
         if found.band:
             low, high = (track.scale * x for x in found.band.edges(track, targets.curve_s))

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from cellmodel.inputs.case import Case
-from cellmodel.notes import Note, as_note, notice, routine, warning, warnings_as_notes
+from cellmodel.notes import Note, Severity, as_note, notice, routine, warning, warnings_as_notes
 from compare.field.envelope import Envelope
 from compare.field.instruments import Monitoring
 from compare.field.runs import Calibration, ColumnStress, Run, Skip
+from compare.field.sections import SectionRun
 from compare.field.sites import IMMEDIATE, Scenario, SiteRecord
 from compare.field.targets import Targets
 from compare.solving.methods import find_model
@@ -28,6 +29,7 @@ class Findings:
     record: SiteRecord
     monitoring: Monitoring | None
     runs: tuple[Run, ...]
+    sections: tuple[SectionRun, ...]
     skipped: tuple[Skip, ...]
     band: Envelope | None
     calibrations: tuple[Calibration, ...]
@@ -47,6 +49,12 @@ class Findings:
     @property
     def scenarios(self) -> list[Scenario]:
         return [*dict.fromkeys(run.scenario for run in self.runs)]
+
+    @property
+    def scored(self) -> list[Run | SectionRun]:
+        """Every run of a cell or of the section, by scenario."""
+        every: list[Run | SectionRun] = [*self.runs, *self.sections]
+        return sorted(every, key=lambda run: self.scenarios.index(run.scenario))
 
     @property
     def blind(self) -> bool:
@@ -113,6 +121,12 @@ class Findings:
                 yield warning(
                     "tolerance", text, run=run, asked=result.tolerance, error=result.error
                 )
+        for section in self.sections:
+            run = name(section.model, section.scenario.name)
+            grave = (
+                x for x in section.notes if x.kind == "tolerance" or x.severity > Severity.WARNING
+            )
+            yield from (note.about(run) for note in grave)
         text = "The column stress of {model} did not reach the tolerance."
         for stress in self.stresses:
             if not stress.converged:

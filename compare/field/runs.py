@@ -17,7 +17,7 @@ from cellmodel.results.accuracy import settlement_scale
 from cellmodel.results.result import Result
 from compare.field.instruments import Misfit, Simulation, Track, simulate
 from compare.field.sites import Offset, Procedure, Scenario, SiteRecord, StatedStress
-from compare.field.targets import Targets
+from compare.field.targets import Probe, Targets
 from compare.solving.methods import find_model, objection
 
 # Beside its warnings, the notes by which a model says that it does not describe a case.
@@ -68,6 +68,9 @@ class Run:
         result = self.result
         scale = settlement_scale(result.case, result.settlement_soil, result.settlement_column)
         return result.error * scale
+
+    def value(self, probe: Probe) -> float:
+        return probe(self.simulation)
 
     def curve(self, track: Track, times: Array | None = None) -> Array:
         """The model at the track's place since before loading; by default at the curve's times."""

@@ -60,6 +60,7 @@ class Variation(CaseTable):
     without: tuple[str, ...] = ()
     provenance: dict[str, Origin] = Field(default_factory=dict)
     models: tuple[str, ...] = ()
+    shapes: Text = ""  # the scenario whose wide load this one gives a section
 
 
 class Offset(CaseTable):
@@ -127,6 +128,7 @@ class Scenario:
     case: Case
     models: tuple[str, ...] = ()  # empty for all
     changed: tuple[str, ...] = ()  # keys and tables given other values than the case's
+    shapes: str = ""
 
     @property
     def fitted(self) -> list[str]:
@@ -154,7 +156,9 @@ def scenarios_of(case: Case, record: SiteRecord) -> tuple[Scenario, ...]:
         other = with_ratios(other.replace(each.changes | dict.fromkeys(each.without)), ratios)
         other = other.replace({"provenance": other.provenance | each.provenance})
         changed = (*each.changes, *(f"soil.{r.relative[0]}" for r in ratios if r.relative))
-        found.append(Scenario(each.name, each.description, other, each.models, changed))
+        found.append(
+            Scenario(each.name, each.description, other, each.models, changed, each.shapes)
+        )
     return tuple(found)
 
 

@@ -11,6 +11,7 @@ from compare.field.findings import Findings
 from compare.field.instruments import Calendar, Misfit, Track
 from compare.field.instruments.track import SETTLEMENT
 from compare.field.runs import Run, ratio_for
+from compare.field.sections import SectionRun
 from compare.field.sites import unrecorded
 from compare.field.targets import Probe
 from compare.solving.methods import find_model
@@ -56,7 +57,7 @@ def probe_name(probe: Probe, lead: Run) -> str:
     return f"{what} {'on' if calendar.start else 'at'} {when(probe.time_s, calendar)}"
 
 
-def marks_key(runs: Iterable[Run]) -> str:
+def marks_key(runs: Iterable[Run | SectionRun]) -> str:
     used = "".join(run.marks for run in runs)
     return "".join(f"\n{mark} {meaning}" for mark, meaning in _MARKS.items() if mark in used)
 
@@ -105,6 +106,7 @@ def statements(found: Findings) -> Iterator[str]:
     """What follows the headline and `blindness`."""
     yield from _readings(found)
     yield from (_stated(found, probe) for probe in found.targets.scored)
+    yield from (_spreading(found, section) for section in found.sections)
     yield from _design_life(found)
     yield from _stresses(found)
     if not found.targets.measured:
@@ -143,6 +145,22 @@ def _stated(found: Findings, probe: Probe) -> str:
     if doubtful := [probe(run.simulation) for run in blind if run.doubts]:
         text += f"; those that may not describe this ground (†) give {with_unit(*doubtful)}"
     return f"{text}."
+
+
+def _spreading(found: Findings, section: SectionRun) -> str:
+    """How much the section explains of the miss of one cell under a wide load."""
+    wide = next(run for run in found.runs if run.scenario.name == section.scenario.shapes)
+    parts = []
+    for probe in found.targets.scored:
+        value, cell = section.value(probe), wide.value(probe)
+        share = (value - cell) / (probe.measured - cell)
+        explained = f"{share:.0%}" if share > 0 else "none"
+        parts.append(
+            f"At {when(probe.time_s, found.targets.calendar)} it gives {with_unit(value)} where "
+            f"one cell gives {with_unit(cell)}, which explains {explained} of the miss."
+        )
+    opening = f"The {section.model}{section.marks} model takes the whole section"
+    return f"{opening} of '{wide.scenario.name}', at an assumed width. {' '.join(parts)}"
 
 
 def _design_life(found: Findings) -> Iterator[str]:

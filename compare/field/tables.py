@@ -34,21 +34,23 @@ def stated_table(found: Findings) -> Table:
     probes = [probe for track in targets.stated for probe in probes_of(track)]
     times = [when(probe.time_s, targets.calendar) for probe in probes]
     caption = f"Surface settlement in {unit('settlement').label}"
+    if sections := [*dict.fromkeys(run.model for run in found.sections)]:
+        caveat = f"By {listing(sections)} it is the whole section's, on its centreline.\n{caveat}"
     if len(probes) > len(targets.stated):
         rows = [["measured", "", "", *(rounded(probe.measured) for probe in probes)]]
         rows += [
             [run.scenario.name, run.scenario.standing, run.label]
-            + [rounded(probe(run.simulation)) for probe in probes]
-            for run in found.runs
+            + [rounded(run.value(probe)) for probe in probes]
+            for run in found.scored
         ]
-        caption = f"{caption}.\n{caveat}".strip() + marks_key(found.runs)
+        caption = f"{caption}.\n{caveat}".strip() + marks_key(found.scored)
         return Table(["scenario", "", "model", *times], rows, caption, labels=3)
-    runs = {(run.scenario, run.model): run for run in found.runs}
+    runs = {(run.scenario, run.model): run for run in found.scored}
     columns = [(scenario, probe) for scenario in found.scenarios for probe in probes]
     rows = [["measured", *(f"{rounded(probe.measured)}  " for _, probe in columns)]]
-    for model in dict.fromkeys(run.model for run in found.runs):
+    for model in dict.fromkeys(run.model for run in found.scored):
         cells = [
-            f"{rounded(probe(run.simulation))} {run.marks or ' '}"
+            f"{rounded(run.value(probe))} {run.marks or ' '}"
             if (run := runs.get((scenario, model)))
             else "-  "
             for scenario, probe in columns
@@ -58,7 +60,7 @@ def stated_table(found: Findings) -> Table:
         f"{s.name}\n{s.standing}\n{t.instrument}" for s in found.scenarios for t in targets.stated
     ]
     caption = f"{caption} at {listing([*dict.fromkeys(times)])}.\n{caveat}".strip()
-    return Table(["model", *header], rows, caption + marks_key(found.runs))
+    return Table(["model", *header], rows, caption + marks_key(found.scored))
 
 
 def prediction_table(found: Findings, runs: Sequence[Run]) -> Table:

@@ -135,6 +135,10 @@ def _define(
     found = Definition(source, settings, base, design, recipe, plan, given, digests, earlier)
     _require_names(found)
     _require_valid_cases(design, recipe, plan)
+    shaped = base.load.spread or recipe.sets("load.embankment", "load.footing")
+    if settings.target.differential_settlement and not shaped:
+        cause = "needs load.embankment or load.footing, to give the load its shape"
+        raise InputError(cause, "target.differential_settlement")
     return found
 
 

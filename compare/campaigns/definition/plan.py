@@ -9,6 +9,7 @@ from cellmodel.inputs.table import spelling
 from cellmodel.models.model import Method, Model
 from compare.campaigns.definition.settings import Run, Settings
 from compare.solving.methods import find_method, find_model, methods
+from compare.solving.section import cells
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class Plan:
     jobs: tuple[Job, ...]
     reference: Job | None  # the model that the others are measured against
     time: float | None  # of the remaining settlement; None for the end of loading
+    section: Job | None  # whose row has the section's answers, and says if the ground fails
+    judges_safety: bool  # whether the factor of safety has a target
     common_times: tuple[float, ...] = ()  # at which every case is solved, for the bands
 
 
@@ -42,6 +45,7 @@ def make_plan(settings: Settings, model: str) -> Plan:
     entries = [(f"run[{i}]", run, False) for i, run in enumerate(settings.run, 1)]
     entries += [(f"check[{i}]", run, True) for i, run in enumerate(settings.check, 1)]
     jobs: dict[str, Job] = {}
+    sections = []
     for key, run, check in entries or [("base", Run(model=model), False)]:
         try:
             job = _job(run, check)
@@ -51,6 +55,8 @@ def make_plan(settings: Settings, model: str) -> Plan:
             cause = f"{job.model.name} is listed twice; give its methods in one table"
             raise InputError(cause, f"{key}.model")
         jobs[job.model.name] = job
+        if run.section or (run.section is None and not check):
+            sections.append(job)
     reference = next(iter(jobs.values())) if settings.reference is None else None
     if isinstance(settings.reference, str):
         reference = jobs.get(spelling(settings.reference))
@@ -61,11 +67,16 @@ def make_plan(settings: Settings, model: str) -> Plan:
         j.milestones for j in jobs.values()
     ):
         raise InputError("t50 and t90 need a model that is run with milestones", "target")
+    if (settings.target.safety or settings.target.differential_settlement) and not sections:
+        cause = "safety and differential_settlement need a model that is run with its section"
+        raise InputError(cause, "target")
     time = settings.target.time
     return Plan(
         tuple(jobs.values()),
         reference if len(jobs) > 1 else None,
         None if time is None else float(time),
+        min(sections, key=lambda job: job.model.name != cells.MODEL, default=None),
+        settings.target.safety is not None,
     )
 
 

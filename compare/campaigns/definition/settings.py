@@ -65,6 +65,7 @@ class Run(CaseTable):
         dict[str, Count], BeforeValidator(lambda v: v if isinstance(v, Mapping) else {"all": v})
     ] = Field(default_factory=dict)
     milestones: Switch = True
+    section: Switch | None = None
     assume: Annotated[dict[str, Any], PlainValidator(_keys)] = Field(default_factory=dict)
 
 

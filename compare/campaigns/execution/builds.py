@@ -3,6 +3,8 @@
 Defaults and physics change between builds, and a percentile over rows of two kinds means nothing.
 """
 
+import math
+
 import numpy as np
 
 from compare.campaigns.definition.case_table import LABEL
@@ -13,6 +15,7 @@ from compare.campaigns.execution.journal import Journal
 TRIAL = "trial of other builds"  # in the journal: this `build`, cases `tried`, and those `changed`
 _SPREAD, _MOST = 5, 24  # cases to try: evenly chosen, and in all
 _SEARCHED = 2000
+_SECTION = 1e-2  # its tolerance
 _TIME_ERROR = 10  # of t50 or t90, over the error in settlement
 
 
@@ -61,5 +64,10 @@ def _differ(old: Row, new: Row) -> bool:
     # What remains is the difference of two settlements, so it has the error of both.
     if not np.allclose(before, after, 0, 2 * error * np.nanmax(np.abs(before)), equal_nan=True):
         return True
+    for column in ("least_factor", "differential_settlement_m"):
+        if old.get(column) and not math.isclose(
+            old[column], new.get(column) or 0.0, rel_tol=_SECTION
+        ):
+            return True
     before, after = (np.array([row.get("t50_s"), row.get("t90_s")], float) for row in (old, new))
     return not np.allclose(before, after, _TIME_ERROR * error + 1e-5, 0, equal_nan=True)

@@ -20,6 +20,7 @@ from compare.campaigns.definition.building import Recipe, with_assumed
 from compare.campaigns.definition.columns import Row, note_data
 from compare.campaigns.definition.plan import Job, Plan
 from compare.campaigns.definition.values import finite
+from compare.campaigns.execution.section import section_answers
 from compare.methods.findings import Findings, Pair
 from compare.solving.contract import run
 from compare.solving.methods import objection
@@ -133,10 +134,12 @@ class _Solved:
             row["notes"] = [*(notes if i == 0 else ()), *result.notes]
             if outside and i == 0:
                 row["outside_model"] = outside
-            said = [*row.get("outside_model", ()), *row["notes"]]
-            row["note_data"] = [note_data(note) for note in said]
             if job.milestones and not (job.check and i):
                 row |= self._timing(row, _milestones, result, row)
+            if job is self.plan.section and i == 0:
+                row |= self._timing(row, _section, result, self.plan, row)
+            said = [*row.get("outside_model", ()), *row["notes"]]
+            row["note_data"] = [note_data(note) for note in said]
         failed = {n: row["reason"] for n, row in self.rows.items() if row["status"] == "failed"}
         lead = next(iter(self.rows[name] for name in self.results), {})
         found = self._timing(lead, _between_methods, self.case, job, self.results, failed)
@@ -187,6 +190,17 @@ def _milestones(result: Result, row: Row) -> Row:
     if doubts and row["status"] == "ok":
         found |= {"status": "unconverged", "reason": f"t50 and t90: {doubts[0]}"}
     return found
+
+
+def _section(result: Result, plan: Plan, row: Row) -> Row:
+    try:
+        found, notes = section_answers(result, plan)
+    except Exception as error:
+        return {"status": "failed", "reason": f"The section: {describe(error)}"}
+    doubts = [note for note in notes if note.kind == "tolerance"]
+    if doubts and row["status"] == "ok":
+        found |= {"status": "unconverged", "reason": f"The section: {doubts[0].sentence}"}
+    return found | {"notes": [*notes, *row["notes"]]}
 
 
 def _check(

@@ -46,7 +46,10 @@ def each_case(results: Results) -> Entries:
 def _caption(results: Results) -> str:
     time = results.plan.time
     when = "the end of loading" if time is None else f"day {number(time / DAY)}"
-    return f"Remaining settlement is that still to come at {when}."
+    caption = f"Remaining settlement is that still to come at {when}."
+    if results.campaign.base.load.spread and results.plan.section:
+        caption += " Differential settlement is from then on, between the centre and the edge."
+    return caption
 
 
 def cases_table(found: Entries, results: Results) -> Table:

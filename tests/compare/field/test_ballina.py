@@ -52,6 +52,20 @@ def test_the_band_misses_the_end_of_filling_and_holds_the_last_reading(found):
     assert found.band.limits(last)[0] < last.measured < found.band.limits(last)[1]
 
 
+def test_the_section_is_scored_on_its_centreline_beside_the_wide_cell(found):
+    (run,) = found.sections
+    shaped = run.scenario.case.replace({"section.offsets": ["0 m"]})
+    assert shaped.history.after(shaped.knots) == pytest.approx(
+        found.case.history.after(found.case.knots), abs=1e-3
+    )
+    trough = stonecol.section(shaped).to_frame().set_index("time_s").settlement_m
+    own = found.residuals().query("model == 'cells'")
+    assert own.predicted.tolist() == pytest.approx(trough[own.time_s].tolist(), rel=0.01)
+    cell = found.lead.value(found.targets.scored[0])
+    share = (own.predicted.iloc[2] - cell) / (0.365 - cell)
+    assert f"explains {share:.0%} of the miss" in " ".join(found.findings)
+
+
 def test_the_sources_caveat_goes_wherever_its_settlements_do(found, tmp_path, undrawn):
     report = found.report()
     shown = [b for part in report.parts() for b in part.blocks if hasattr(b, "caption")]

@@ -33,8 +33,9 @@ def test_port_hedland_falls_far_short_blind(hedland):
     assert mm["instant", "free-strain", "soil"] == pytest.approx(60.8, abs=0.05)
     models = set(stonecol.model_names()) - {"biot-plastic"}  # it would repeat biot
     assert set(mm["staged"].index.get_level_values("model")) == models
-    assert mm.drop("all strata", level=0).max() < 80
-    assert [s.name for s in hedland.scenarios if not s.blind] == ["all strata"]
+    assert mm.drop(["all strata", "stockpile"], level=0).max() < 80
+    assert [s.name for s in hedland.scenarios if not s.blind] == ["all strata", "stockpile"]
+    assert mm["stockpile", "elastoplastic", "soil"] < mm["stockpile", "cells", "soil"] < 290
     assert hedland.blind and hedland.converged
     assert "40 mm" in hedland.headline and "290 mm" in hedland.headline
     assert repr(hedland).startswith("<FieldComparison: Blind")
@@ -129,6 +130,13 @@ def test_every_input_of_every_scenario_has_an_origin(name):
     scenarios = scenarios_of(case, record_for(case))
     assert len(scenarios) == 1 + len(site_records()[name].scenarios)
     assert [key for s in scenarios for key in unrecorded(s.case)] == []
+
+
+def test_a_slow_model_runs_only_if_it_is_named():
+    case = stonecol.load_case("port-hedland-strata").replace({"provenance": {}})
+    found = field(case)
+    assert "biot-plastic" in {skip.model for skip in found.skipped if "slow" in skip.reason}
+    assert found.converged
 
 
 def test_an_edited_case_is_no_longer_the_site():
