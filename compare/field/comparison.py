@@ -5,7 +5,9 @@ from collections.abc import Iterable
 import pandas as pd
 
 from cellmodel.errors import InputError, option
+from cellmodel.inputs.case import Case
 from cellmodel.inputs.casefile import load_case
+from cellmodel.inputs.table import spelling
 from cellmodel.results.sampling import checked_tolerance
 from compare.field import report
 from compare.field.envelope import make_envelope
@@ -15,11 +17,12 @@ from compare.field.instruments import match_readings
 from compare.field.instruments.matching import ReadingsLike, as_list
 from compare.field.ranges import stated_ranges
 from compare.field.runs import Skip, calibrations, column_stresses, run_models
-from compare.field.sections import SECTION_MODELS, SectionRun, run_sections
+from compare.field.sections import SectionRun, run_sections
 from compare.field.sites import record_for, scenarios_of
 from compare.field.statements import blindness, headline, statements
 from compare.field.targets import choose_targets
 from compare.solving.methods import default_models, find_model
+from compare.solving.section.models import MODELS as SECTION_MODELS
 from compare.solving.solving import CaseLike
 from stonecol_io.reports.command import flag_pairs
 from stonecol_io.reports.outcome import Outcome
@@ -90,25 +93,24 @@ def field(
     models, only = as_list(models), as_list(only)
     if only and readings is None:
         raise InputError("names instruments, but there are no readings", option("only"))
-    try:
-        names = [find_model(name).name for name in models or [case.model, *default_models(case)]]
-    except InputError as error:
-        raise error.found_in(None if models else case.source) from None
-    names = list(dict.fromkeys(names))
-    slow = [name for name in ([] if models else names[1:]) if find_model(name).slow]
-    names = [name for name in names if name not in slow]
-    asked = None if tolerance is None else f"{checked_tolerance(tolerance):g}"
-    flags = flag_pairs(model=names if models else None, only=only, tolerance=asked)
-
     record = record_for(case)
+    scenarios = scenarios_of(case, record)
+    of_cell, of_section, slow = _chosen(case, models)
+    able = [s for s in scenarios if s.shapes and set(s.models) & set(of_cell)]
+    if set(of_section) & set(map(spelling, models)) and not able:
+        cause = "a section is scored beside elastoplastic, at a bundled site of an assumed width"
+        raise InputError(cause, option("model"))
+    asked = None if tolerance is None else f"{checked_tolerance(tolerance):g}"
+    named = [*dict.fromkeys(map(spelling, models))]
+    flags = flag_pairs(model=named, only=only, tolerance=asked)
+
     ranges, range_notes = stated_ranges(case)
     ranges += record.ranges
     monitoring = None if readings is None else match_readings(case, readings, only)
-    targets = choose_targets(case, find_model(names[0]), record, monitoring)
-    scenarios = scenarios_of(case, record)
-    runs, skipped = run_models(scenarios, names, targets, tolerance)
+    targets = choose_targets(case, find_model(of_cell[0]), record, monitoring)
+    runs, skipped = run_models(scenarios, of_cell, targets, tolerance)
     solved = [*dict.fromkeys(run.scenario for run in runs)]
-    sections = [*run_sections(solved, [*SECTION_MODELS], targets)]
+    sections = [*run_sections(solved, of_section, targets, tolerance)]
     unasked = f"it is slow, and runs only if named with {option('model')}"
     return FieldComparison(
         case=case,
@@ -125,6 +127,20 @@ def field(
         calibrations=tuple(calibrations(case, record, targets, tolerance)),
         stresses=tuple(column_stresses(runs, record.column_stresses)),
         range_notes=tuple(range_notes),
-        named=tuple(names if models else ()),
+        named=tuple(named),
         flags=tuple(map("=".join, flags)),
     )
+
+
+def _chosen(case: Case, models: list[str]) -> tuple[list[str], list[str], list[str]]:
+    """The models of a cell, those of the section, and those left out as slow."""
+    quick, *_ = SECTION_MODELS
+    of_section = [name for name in SECTION_MODELS if name == quick or name in map(spelling, models)]
+    wanted = [name for name in models if spelling(name) not in SECTION_MODELS]
+    try:
+        names = [find_model(name).name for name in wanted or [case.model, *default_models(case)]]
+    except InputError as error:
+        raise error.found_in(None if wanted else case.source) from None
+    names = [*dict.fromkeys(names)]
+    slow = [name for name in ([] if wanted else names[1:]) if find_model(name).slow]
+    return [name for name in names if name not in slow], of_section, slow

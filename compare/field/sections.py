@@ -1,6 +1,6 @@
 """The whole section against a site's settlements, which shows what no cell can: spreading."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,24 +8,13 @@ import numpy as np
 
 from cellmodel import progress
 from cellmodel.errors import SolverError, Unsupported
-from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array
 from cellmodel.notes import Note, warnings_among
 from compare.field.instruments import Misfit, Track
 from compare.field.runs import Skip, reason
 from compare.field.sites import Scenario
 from compare.field.targets import Probe, Targets
-from compare.solving.section.cells import Cells
-from compare.solving.section.trough import centreline
-
-
-def _cells(case: Case, times: Array) -> tuple[Array, Sequence[Note]]:
-    cells = Cells(case)
-    return centreline(cells, times), cells.notes
-
-
-# Each gives the settlement on the centreline at the times, and its notes.
-SECTION_MODELS: dict[str, Callable[[Case, Array], tuple[Array, Sequence[Note]]]] = {"cells": _cells}
+from compare.solving.section.models import solve_section
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,19 +50,18 @@ class SectionRun:
 
 
 def run_sections(
-    scenarios: Sequence[Scenario], models: Sequence[str], targets: Targets
+    scenarios: Sequence[Scenario], models: Sequence[str], targets: Targets, tolerance: float | None
 ) -> Iterator[SectionRun | Skip]:
     """Of each scenario that gives a bundled site's load its shape."""
-    if not targets.stated:
-        return
-    measured = np.concatenate([track.time_s for track in targets.stated])
-    times = np.union1d(targets.curve_s[::-4], measured)
     work = [(s, model) for s in scenarios if s.shapes for model in models]
     for i, (scenario, model) in enumerate(work):
+        times = np.concatenate([targets.curve_s[::-4], *(t.time_s for t in targets.stated)])
+        case = scenario.case.replace({"section.offsets": ["0 m"]}).with_output(np.unique(times), ())
         try:
             with progress.step(f"the section by {model}", i, len(work)):
-                found = SECTION_MODELS[model](scenario.case, times)
+                found = solve_section(case, model, tolerance)
         except (Unsupported, SolverError) as error:
             yield Skip(scenario.name, model, reason(error), isinstance(error, SolverError))
         else:
-            yield SectionRun(scenario, model, targets, times, *found)
+            centre = found.settlement[:, 0]
+            yield SectionRun(scenario, model, targets, found.times, centre, found.notes)

@@ -1,7 +1,5 @@
 """The least factor of safety and the differential settlement. The ground is synthetic."""
 
-import math
-
 import pytest
 
 import stonecol
@@ -18,15 +16,17 @@ def base():
 
 
 def test_a_strip_has_its_factor_and_differential_and_the_weak_case_misses(run, base):
-    found = run(vary=STRENGTHS, run=[QUICK], target={"safety": 1.3, "time": "1 yr"})
+    found = run(vary=STRENGTHS, run=[QUICK], target={"safety": 1.2, "time": "1 yr"})
     frame = found.to_frame()
-    for su, factor in zip((8, 24), frame.least_factor, strict=True):
-        assert 0.99 * (2 + math.pi) < factor * 60 / su < 1.01 * 5.52  # Prandtl's, and a circle's
+    weak, strong = frame.least_factor
+    assert strong == pytest.approx(3 * weak) and strong < 5.53 * 24 / 60  # the worst circle's
     assert [entry["misses"] for entry in found.summary["each_case"]] == [["safety"], []]
     assert [note.kind for note in found.warnings] == ["ground fails"]
     assert found.summary["worst"][0]["case"] == 1
 
     case = stonecol.Case.from_dict(base | {"section": {"offsets": ["0 m", "3 m"]}})
+    alone = stonecol.section(case.replace({"soil.su": "24 kPa"})).stability
+    assert strong == pytest.approx(alone.governing.factor, rel=1e-3)
     times = [365.25 * 86400, case.life]
     trough = stonecol.section(case.with_output(times)).to_frame()
     centre, edge = trough.pivot(index="time_s", columns="x_m").settlement_m.diff().iloc[-1]

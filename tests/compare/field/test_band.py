@@ -68,7 +68,7 @@ def test_the_band_holds_runs_from_inside_the_ranges():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["port-hedland", "wangnoi", "ballina"])
+@pytest.mark.parametrize("name", ["port-hedland", "wangnoi", "ballina", "ballina-drains"])
 def test_the_band_holds_many_runs(name):
     assert overshoot(name, 100) < 0.01
 

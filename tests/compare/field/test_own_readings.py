@@ -152,6 +152,7 @@ def test_a_missed_tolerance_or_a_failure_is_reported(
     [
         (["--model", "terzagi"], "did you mean 'terzaghi'"),
         (["--model", "han-ye"], "case.toml: column: the han-ye model cannot take this case"),
+        (["--model", "cells"], "at a bundled site"),
         (["--only", "SP9"], "has no instrument 'SP9'"),
         (["--tolerance", "5"], "tolerance: must be from"),
         (["--instrument", "PZ1: z=9 m"], "--instrument PZ1: z: is below the base"),
