@@ -24,7 +24,9 @@ from stonecol_io.reports.tables import Table
 
 Curves = dict[str, Array]
 _CURVES = ("time_s", "load_kPa", "settlement_mean_m", "u_soil_kPa")
-_STAGES = 8  # changes of load that the time slider stops at
+_MOST = 80  # times that the time slider stops at
+_STEPS = 20  # of the load or the settlement: a time at which neither takes one is passed over
+_STAGES = 8  # changes of load among them, where the case gives times of its own
 _LATER = 9  # and times after the last
 
 
@@ -155,10 +157,18 @@ def _curves(survey: Survey, last: float) -> Curves:
 
 
 def _telling_times(survey: Survey, wanted: list[float]) -> tuple[float, ...]:
-    """The changes of load and the times between them, and then round ones to the end."""
-    knots, end = survey.result.case.knots, survey.life or float(survey.smooth.times[-1])
+    """The result's own, which the section has too; or round ones, where the case gave its own."""
+    result, end = survey.result, survey.life or float(survey.smooth.times[-1])
+    if result.case.times_chosen and len(result.times) <= _MOST:
+        sizes = result.settlement_mean, result.case.history.after(result.times)
+        steps = np.round([_STEPS * x / (np.abs(x).max() or 1.0) for x in sizes])
+        moved = np.diff(steps, prepend=0).any(axis=0) | np.isin(result.times, result.case.knots)
+        return tuple(
+            sorted({float(t) for t in (*result.times[moved], *wanted, end) if 0 < t <= end})
+        )
+    knots = result.case.knots
     knots = knots[np.unique(np.linspace(0, len(knots) - 1, _STAGES).astype(int))]
-    start = knots[-1] or (survey.result.t50 / 100 if survey.result.t50 > 0 else end / 1e3)
+    start = knots[-1] or (result.t50 / 100 if result.t50 > 0 else end / 1e3)
     between = [*(knots[1:] + knots[:-1]) / 2, *np.geomspace(start, end, _LATER + 1)[1:-1]]
     rounded = [float(f"{time / 86400:.2g}") * 86400 for time in between]
     return tuple(sorted({float(t) for t in (*knots, *rounded, *wanted, end) if 0 < t <= end}))

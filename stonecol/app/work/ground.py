@@ -80,8 +80,13 @@ def _section(case: Case, handover: float | None, times: tuple[float, ...]) -> Wh
         notes, remaining, cells = found.notes, found.remaining, found.cells
         more = _stability(found.stability, times) if found.stability else {}
     times = tuple(sorted({*times, more["least"].time})) if more else times
-    trough = found.model.trough(cells, np.array(times), drawn_offsets(cells))
-    return Whole(notes, cells.case, times, trough.x, trough.settlement, remaining, **more)
+    x, own = drawn_offsets(cells), found.trough
+    rows = dict(zip(own.times, own.settlement, strict=True)) if np.array_equal(own.x, x) else {}
+    if missing := [time for time in times if time not in rows]:
+        rows |= zip(
+            missing, found.model.trough(cells, np.array(missing), x).settlement, strict=True
+        )
+    return Whole(notes, cells.case, times, x, np.array([*map(rows.get, times)]), remaining, **more)
 
 
 def _stability(found: Any, times: tuple[float, ...]) -> dict[str, Any]:
@@ -89,7 +94,8 @@ def _stability(found: Any, times: tuple[float, ...]) -> dict[str, Any]:
 
     if not math.isfinite((worst := found.governing).factor):
         return {}
-    others = safety.factors(found.cells, np.setdiff1d(times, [x.time for x in found.history]))
+    missing = np.setdiff1d(times, [x.time for x in found.history])
+    others = safety.factors(found.cells, missing) if missing.size else []
     history = [x for x in (*found.history, *others) if math.isfinite(x.factor)]
     history.sort(key=lambda each: each.time)
     slips = {each.time: slip_shapes([each]) for each in history if each.time in times}

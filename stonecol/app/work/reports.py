@@ -19,8 +19,9 @@ from cellmodel.inputs import units
 from stonecol.app.editing import changes
 from stonecol.app.editing.draft import Version
 from stonecol_io.reports.folder import MANIFEST
+from stonecol_io.reports.outcome import Outcome
 
-Found = tuple[Any, dict[str, Any]]
+Found = tuple[Outcome, dict[str, Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +87,7 @@ def run(job: Callable[[Asked], Found], scratch: Path, asked: Asked) -> Written:
         warnings.simplefilter("default", UserWarning)
         outcome, offers = job(asked)
         folder = Path(own, "report")
-        page = outcome.write(folder, **{"us_units": True} if asked.us_units else {}).read_bytes()
+        page = outcome.write(folder, us_units=asked.us_units).read_bytes()
         with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
             for path in sorted(folder.rglob("*")):
                 if path.is_file() and path.name != MANIFEST:
