@@ -153,12 +153,12 @@ def quantity(value: object, kind: str) -> Quantity:
         raise ValueError(f'needs a {kind} with its unit, such as "1 {UNITS[kind]}"')
     text = str(value).strip()
     try:
-        if len(text) > 100:
-            raise ValueError("is too long for a value")
+        if not 0 < len(text) <= 100:
+            raise ValueError("is too long for a value" if text else "is empty")
         number, unit = split_number(text)
         if not unit:
             usual = "d" if kind == "time" else UNITS[kind]
-            raise ValueError(f'has no unit; write it in quotes, as in "{text} {usual}"')
+            raise ValueError(f'has no unit; write it as "{text} {usual}"')
         # Rounded so that one instant or depth written in two units is one number.
         converted = number * (scale := factor(unit, kind))
         converted = converted if scale == 1 else float(f"{converted:.15g}")

@@ -19,7 +19,7 @@ def to_case(given: Case, found: Case) -> list[Edit]:
     for tables in (before, after):
         tables.setdefault("output", {}).pop("times", None)
     said = before.pop("provenance", {})
-    new = after.pop("provenance", {}).items()
+    new = sorted(after.pop("provenance", {}).items())
     sources = [Edit(("provenance", key), entry) for key, entry in new if said.get(key) != entry]
     return [*_between(before, after, (), before), *sources]
 

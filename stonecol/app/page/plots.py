@@ -31,7 +31,7 @@ _RECORDS = {
     "settlement": ("Settlement", "settlement"),
     "pore pressure": ("Pore pressure", "pressure"),
     "fill": ("Fill", "length"),
-    "suction": ("Suction", "pressure"),
+    "vacuum": ("Vacuum", "pressure"),
 }
 
 

@@ -30,6 +30,7 @@ ROLES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("settlement", "heave", "level", "fill"), _LENGTHS),
     **dict.fromkeys(("pore pressure", "excess pore pressure", "total pore pressure"), _PRESSURES),
     **dict.fromkeys(("head", "excess head", "total head"), _LENGTHS),
+    "vacuum": _PRESSURES,
     "value": (*_LENGTHS, *_PRESSURES),
     "quantity": (),
     "unit": (),

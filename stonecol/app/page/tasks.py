@@ -16,7 +16,15 @@ from stonecol.app.page.widgets import Field, Fields, Markup, box, bullets, butto
 from stonecol.app.work import reports
 from stonecol.app.work.reports import Asked, Written
 
-CHECK = (Field("tolerance", "Tolerance", "Of the peak load or the largest settlement, as 0.001."),)
+CHECK = (
+    Field("tolerance", "Tolerance", "Of the peak load or the largest settlement, as 0.001."),
+    Field(
+        "external",
+        "OpenGeoSys",
+        "Another program, if it is installed. It is slow.",
+        choices=[("", "if there is no second method"), ("yes", "yes"), ("no", "no")],
+    ),
+)
 COMPARE = (
     Field(
         "model",
@@ -36,6 +44,7 @@ DESIGN = (
     Field("region", "Settlement of", choices=[("", "the whole cell"), ("soil", "the soil")]),
 )
 _ELSEWHERE = {
+    "model": "Model, in the Case tab",
     "site.start": "Start date, in the Case tab",
     "site.instruments": "Instruments, in the Case tab",
     "instruments": "Instruments, in the Case tab",

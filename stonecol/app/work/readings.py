@@ -60,7 +60,11 @@ def understand(asked: Asked) -> Understood:
             readings = _read(asked)
     except InputError as error:
         columns = [vars(column) for column in getattr(error, "columns", ())]
-        return Understood(columns, str(error), not (columns or advised - {"encoding"}))
+        hopeless = not (columns or advised - {"encoding"})
+        if hopeless and advised and "encoding" not in asked.reading:
+            cause = "is neither a workbook nor text that can be made out"
+            error = InputError(f"{cause}; save its readings as CSV or xlsx", source=asked.source)
+        return Understood(columns, str(error), hopeless)
     with shown_in(asked.us_units):
         table, notes = series_table(readings), [x.text for x in gravest_first(readings.notes)]
     series = []

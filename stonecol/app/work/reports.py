@@ -117,10 +117,11 @@ def calculation(asked: Asked) -> Found:
 
 def check(asked: Asked) -> Found:
     try:
-        options = {key: units.number(text) for key, text in asked.options.items()}
+        tolerance = units.number(text) if (text := asked.options.get("tolerance")) else None
     except ValueError as error:
         raise InputError(str(error), option("tolerance")) from None
-    return stonecol.check(asked.case, tolerance=options.get("tolerance")), {}
+    external = {"yes": True, "no": False}.get(asked.options.get("external", ""))
+    return stonecol.check(asked.case, tolerance=tolerance, external=external), {}
 
 
 def compare(asked: Asked) -> Found:

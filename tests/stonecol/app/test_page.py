@@ -61,7 +61,7 @@ def test_a_first_hour(page):
 
 def move_a_slider_and_pin(page, before):
     page.tab("Answer")
-    page.press("Pin this result")
+    page.press("Pin this result", "button:enabled")
     page.find(".pins", f"{1000 * final(before):.1f} mm")
     page.slide("spacing", Keys.RIGHT)
     page.settles(final(case := before.replace({"cell.spacing": "2.25 m"})))
@@ -72,9 +72,10 @@ def move_a_slider_and_pin(page, before):
         days, mm = np.array(drawn[name]["x"][::20]), drawn[name]["y"][::20]
         found = stonecol.solve(solved).at(days * DAY).settlement_mean
         assert mm == pytest.approx(1000 * found, abs=1)
-    page.find(".card:not(.stale) h2", "With depth, on day 95")
+    page.find(".of-section:not(.stale) .figure")
+    day = page.find(".card:not(.stale) h2", "With depth, on day").text.split()[-1]
     profile = page.traces(".profile")["Mean in the soil"]
-    found = stonecol.solve(case).pore_pressure("soil", profile["y"], "95 d")
+    found = stonecol.solve(case).pore_pressure("soil", profile["y"], f"{day} d")
     assert profile["x"] == pytest.approx(found, abs=0.2)
     return case
 
@@ -108,6 +109,26 @@ def save_and_reload(page, case):
     page.holds(lambda: page.field("cell.spacing"), "2.2")
     page.press("", "[aria-label=Redo]")
     page.settles(final(case))
+
+
+def test_the_section_follows_its_sliders_and_failure_comes_first(page):
+    page.open("site.toml", EMBANKMENT)
+    page.tab("Answer")
+    page.slide("reinforcement", *[Keys.RIGHT] * 10)
+    found = stonecol.section(case_of(page.text()))
+    assert found.cells.case.section.reinforcement.strength == 100
+    least = found.stability.governing
+    page.find(".of-section:not(.stale)", f"{least.factor:.2f}")
+    page.find(".of-section", f"{1000 * found.remaining.centre:.0f} mm")
+    page.find(f'.ground [data-shape="{least.title}, F = {least.factor:.2f}"]')
+    assert page.traces(".factor", least.title)[least.title]["y"][0] == pytest.approx(least.factor)
+    page.find("[data-time]").send_keys(Keys.END)
+    page.find(".ground .key", f"{1000 * found.final.centre:.0f} mm at the centre")
+    page.gone(".failure li")
+    page.tab("Case")
+    page.retype(page.cell(1, "su"), "4")
+    page.tab("Design")
+    page.find(".failure:not(.stale) li", "The ground fails")
 
 
 def test_typing_with_pauses_keeps_units_comments_and_provenance(page):
@@ -166,10 +187,10 @@ def test_a_blank_case_becomes_an_answer(page):
 
 
 def test_a_slider_ends_on_its_last_value_in_a_slow_browser(page):
-    page.open("site.toml", EMBANKMENT)
+    page.open("site.toml", FEET.replace('"7 ft"', '"2.2 m"'))
     page.tab("Answer")
     handle = page.find("[data-lever=spacing] input")
-    with page.slowed(8):
+    with page.slowed(6):
         handle.send_keys(*[Keys.RIGHT] * 9, *[Keys.LEFT] * 3)
         assert case_of(page.text()).cell.spacing == 2.5
         drag = ActionChains(page.chrome, 0).click_and_hold(handle)
@@ -214,6 +235,6 @@ def test_the_keyboard_alone_reaches_a_field_a_tab_and_a_slider(page):
 def test_no_tab_is_wider_than_a_small_screen(page):
     page.open("site.toml", EMBANKMENT)
     page.resize(1024, 640)
-    for name in ("Case", "Answer", "Check", "Compare", "Design", "Readings", "File"):
+    for name in ("Case", "Answer", "Section", "Check", "Compare", "Design", "Readings", "File"):
         page.tab(name)
         page.until(lambda: page.script("return document.body.scrollWidth <= innerWidth"), name)

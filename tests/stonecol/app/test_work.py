@@ -10,7 +10,8 @@ import stonecol
 from cellmodel.inputs.units import DAY
 from compare.solving.pool import Pool
 from stonecol.app.editing.draft import example
-from stonecol.app.work import answer, readings, reports
+from stonecol.app.editing.places import Edit
+from stonecol.app.work import answer, ground, readings, reports
 from stonecol.app.work.answer import Question
 from stonecol.app.work.lane import Lane, Order
 from stonecol.app.work.reports import Asked, Upload
@@ -120,6 +121,37 @@ def test_what_is_left_after_handover_is_the_figure_that_design_works_with(name, 
     assert found.remaining == pytest.approx(designed.remaining, abs=2e-3 * found.settlement)
     assert found.degree == pytest.approx(designed.degree, abs=2e-3)
     assert day * DAY in found.times
+
+
+def whole_of(version, handover=None):
+    asked = Question(version, handover)
+    return ground.whole((asked, answer.cell(asked).times))
+
+
+@pytest.mark.parametrize("times", [None, ["10 d", "1 yr"]])
+def test_the_section_is_that_of_the_command(times):
+    version = example("embankment").after([Edit(("output", "times"), times)])
+    whole, found = whole_of(version, 200 * DAY), stonecol.section(version.case, handover="200 d")
+    worst = found.stability.governing
+    assert (whole.least[:2], whole.remaining) == ((worst.factor, worst.time), found.remaining)
+    assert whole.notes == found.notes
+    assert whole.settlement[-1, 0] == pytest.approx(found.final.centre, rel=1e-3)
+    assert max(z for _, z in whole.slips[worst.time][0].points) == worst.depth
+    assert set(whole.slips) == set(whole.times)
+
+
+@pytest.mark.parametrize("shape", [{"crest_width": "14 m", "base_width": "30 m"}, None])
+def test_ground_that_fails_is_known_to_with_a_section_or_without(shape):
+    edits = [Edit(("soil", 1, "su"), "4 kPa"), Edit(("load", "embankment"), shape)]
+    notes = whole_of(example("embankment").after(edits)).notes
+    assert "ground fails" in [note.kind for note in notes]
+
+
+def test_every_role_of_a_column_can_be_chosen():
+    from stonecol.app.page.readings_tab import ROLES
+    from stonecol_io.monitoring import headings
+
+    assert set(headings.ROLES) <= set(ROLES)
 
 
 @pytest.mark.parametrize(("case", "keyword"), [(None, "parameters"), ("embankment", "stages")])

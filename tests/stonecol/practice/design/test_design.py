@@ -107,7 +107,7 @@ def test_a_target_that_needs_no_columns_and_ground_without_any():
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
-        (["--by", "120"], "--by: '120' has no unit; write it in quotes, as in \"120 d\""),
+        (["--by", "120"], "--by: '120' has no unit; write it as \"120 d\""),
         (["--by", "3 m"], "not a time"),
         (["--degree", "100"], "--degree: must be"),
         (["--degree", "1"], "--degree: must be"),
