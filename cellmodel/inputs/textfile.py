@@ -54,9 +54,12 @@ def decoded(data: bytes, encoding: str | None = None) -> tuple[str, str]:
         raise InputError(cause, option("encoding")) from None
     except ValueError:
         raise InputError(f"the file is not {encoding} text", option("encoding")) from None
-    # A logger that loses power pads its file with zero bytes.
-    if not encoding or "\0" in (text := text.lstrip("\ufeff").rstrip("\0\x1a")):
+    if not encoding:
         raise NotText("is not a text file in a usual encoding; save it as UTF-8")
+    text = text.lstrip("\ufeff").rstrip("\0\x1a")  # a logger that loses power pads its file
+    if (zero := text.find("\0")) >= 0:
+        line = text.count("\n", 0, zero) + 1
+        raise NotText(f"is not a text file: line {line} has a zero byte")
     return text.replace("\r\n", "\n").replace("\r", "\n"), encoding.replace("_", "-")
 
 

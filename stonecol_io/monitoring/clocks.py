@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -150,9 +151,7 @@ def _read(
             numbers = read_numbers(cells, marks, growth=25)
             meaning = replace(meaning, unit=meaning.unit or next(iter(numbers.suffixes), ""))
             meanings[index] = replace(meaning, unit=unit_for(meaning, table, index, ledger))
-            sizes = np.full(len(cells), scale(meanings[index].unit, "elapsed"))
-            for unit, where in numbers.suffixes.items():
-                sizes[where] = scale(unit, "elapsed")
+            sizes = numbers.sizes(meanings[index].unit, partial(scale, role="elapsed"))
             seconds = numbers.values * sizes
             return Times(np.where(abs(seconds) < 1e10, seconds.round(6), np.nan), elapsed=True)
         clock = body.columns[clocks[0]] if clocks else None

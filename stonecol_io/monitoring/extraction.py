@@ -208,12 +208,10 @@ class Extraction:
         )
 
     def _converted(self, own: Meaning, numbers: Numbers, members: Indices, index: int) -> Floats:
-        sizes = np.full(len(members), scale(own.unit, own.role))
-        for unit, cells in numbers.suffixes.items():
-            if cells[members].any() and scale(unit, own.role) is None:
-                cause = f"has a cell in {unit}, which is no unit of {own.role}"
-                raise InputError(cause, self.table.describe(index))
-            sizes[cells[members]] = scale(unit, own.role)
+        sizes = numbers.sizes(own.unit, partial(scale, role=own.role), members)
+        if np.isnan(sizes).any():
+            cause = f"has a cell whose unit is not one of {own.role}"
+            raise InputError(cause, self.table.describe(index))
         values = numbers.values[members] / (1 / sizes)  # so that 9 mm is exactly 0.009 m
         if MEASURES[own.role] != "pore pressure" or kind_of(own.unit) == "pressure":
             return values

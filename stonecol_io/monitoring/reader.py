@@ -20,9 +20,10 @@ from stonecol_io.monitoring.options import ReadingOptions
 from stonecol_io.monitoring.record import LOADS, Column, Readings, Series
 from stonecol_io.monitoring.roles import as_role, is_role
 from stonecol_io.tables.ags import edition
-from stonecol_io.tables.dates import OrderUnknown
+from stonecol_io.tables.dates import OrderUnknown, is_date
 from stonecol_io.tables.grid import Grid
 from stonecol_io.tables.languages import in_english
+from stonecol_io.tables.numbers import is_number
 from stonecol_io.tables.opening import open_source, with_encoding_hint
 from stonecol_io.tables.table import NoTable, Table, Vocabulary, find_table
 
@@ -153,7 +154,9 @@ def _note_columns(ledger: Ledger, series: Sequence[Series]) -> None:
 def _from_table(table: Table, ledger: Ledger) -> list[Channel]:
     if table.title:
         rows = counted(len(table.title), "row")
-        ledger.routine("title", "Read {rows} above the table as a title.", rows=rows)
+        dated = sum(any(map(is_date, row)) and any(map(is_number, row)) for row in table.above)
+        note = ledger.notice if dated > 1 else ledger.routine  # they may be another table
+        note("title", "Read {rows} above the table as a title.", rows=rows)
     if ledger.options.columns and any(table.header):
         header, template = (
             excerpt(", ".join(table.header)),

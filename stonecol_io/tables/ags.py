@@ -10,11 +10,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cellmodel.errors import InputError
+from cellmodel.errors import InputError, excerpt
 from stonecol_io.tables import limits
 from stonecol_io.tables.grid import Cells, Grid, from_rows, matching
 
-_OPENING = re.compile(r'(?mi)^"(?:\*\*\??\w{4}"|GROUP", ?")')
+_OPENING = re.compile(r'(?mi)^(?:"?\*\*\??\w{4}"?,*\s+"?\*[^;\t]*$|"GROUP", ?")')
 _GROUP_3 = r"^\*\*\??[A-Za-z]{3}\w$"
 
 
@@ -39,7 +39,7 @@ class Group:
 
 def split_ags(text: str) -> Grid | None:
     """A line at a time, so that a stray quotation mark in one group spoils no other."""
-    if not _OPENING.search(text[:2000]) or not re.search(r'","', text[:5000]):
+    if not _OPENING.search(text[:2000]):
         return None
     limits.require_size(text.count("\n"), 0)
     return from_rows(_records(text), delimiter=",")
@@ -49,10 +49,14 @@ def _records(text: str) -> Iterator[list[str]]:
     """In AGS3, headings and units run on over several lines. Each row keeps its line's number."""
     row: list[str] = []
     width, lines = 0, 0
-    for line in (match[0].strip() for match in re.finditer(r"(?m)^.*$", text)):
+    # A quoted cell may hold a line break, if the next line does not open a row.
+    for match in re.finditer(r'(?m)^(?:".*[^",\s] *\n(?=[^"\n]))?.*$', text):
+        line = match[0].strip().replace("\n", " ")
         if len(line) > limits.LINE_BYTES // 2:
             raise InputError(f"has a line past the limit of {limits.LINE_BYTES // 2:,} characters")
         cells = next(csv.reader([line.removesuffix(",")], skipinitialspace=True), [])
+        if _is_heading_3("".join(cells[:1])):
+            cells = list(filter(None, cells))
         opening, head = "".join(row[:1]), "".join(cells[:1])
         units = opening.upper() == "<UNITS>" and len(row) + len(cells) <= width
         if units or (_is_heading_3(opening) and _is_heading_3(head)):
@@ -61,7 +65,7 @@ def _records(text: str) -> Iterator[list[str]]:
             yield from [row, *[[]] * (lines - 1)][:lines]
             width = len(row) if _is_heading_3(opening) else width
             row, lines = cells, 0
-        lines += 1
+        lines += 1 + match[0].count("\n")
     yield row
 
 
@@ -102,6 +106,10 @@ def group(grids: Sequence[Grid], name: str) -> Group:
         data = _continued(found[0].where(~matching(kinds, r"^(\*|<UNITS>$|$)")))
     else:
         data = found[0].where(matching(kinds, "^DATA$"))
+        odd = found[0].where(~matching(kinds, "^(GROUP|HEADING|UNIT|TYPE|DATA|)$"))
+        for row, cells in zip(odd.rows, odd.head(50), strict=False):
+            if 2 * sum(map(bool, cells)) > sum(map(bool, headings)):
+                raise InputError(f"opens with {excerpt(cells[0])} and not DATA", f"row {row}")
     return Group(
         data,
         tuple(headings),

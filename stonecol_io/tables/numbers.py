@@ -1,8 +1,9 @@
 """Columns of numbers: the decimal mark, missing values and loggers' error codes."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -108,6 +109,13 @@ class Numbers:
     values: Floats  # NaN where there is none
     unreadable: Mask  # text, as opposed to a blank
     suffixes: dict[str, Mask]  # what follows the number, such as a unit: the cells that have it
+
+    def sizes(self, unit: str, size: Callable[[str], float | None], rows: Any = ...) -> Floats:
+        """Of each cell's unit: its own, or else the column's. NaN where `size` gives none."""
+        found = np.full(len(self.values[rows]), size(unit), float)
+        for own, cells in self.suffixes.items():
+            found[cells[rows]] = size(own)
+        return found
 
 
 def read_numbers(

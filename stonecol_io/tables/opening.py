@@ -64,6 +64,7 @@ def with_encoding_hint(error: InputError, notes: Sequence[Note] = ()) -> InputEr
     """For a caller that takes `encoding`: a wrong guess at it may be why the file is refused."""
     guessed = any(note.kind == "encoding" for note in notes) and not error.option
     if isinstance(error, textfile.NotText) or (guessed and not str(error).isascii()):
-        hint = f"; if its letters are misread, name its encoding with {option('encoding')}"
+        example = option("encoding", "shift_jis")
+        hint = f"; if its letters are misread, give its encoding, as in {example}"
         return InputError(error.cause + hint, error.key, error.source)
     return error

@@ -122,15 +122,15 @@ class _Header(NamedTuple):
     def displaces(self, earlier: "_Header") -> bool:
         """A table of stations or settings may stand above the one that is wanted."""
         other, longer = self.shape != earlier.shape, self.run > earlier.run
-        timed, listing = self.axis or self.shape[1], len(earlier.shape[1]) > 1  # start and end
+        listing = earlier.run < 2 or len(earlier.shape[1]) > 1  # with dates of start and end
         if earlier.axis and earlier.values:
-            return bool(
-                other and longer and (listing or earlier.run == 1) and self.axis and self.values
-            )
-        if self.axis and (self.values or not (earlier.axis or earlier.shape[1])):
+            return other and longer and listing and self.axis and self.values > 0
+        if self.axis and self.values:
+            return longer or listing or not earlier.axis
+        if self.axis and not (earlier.axis or earlier.shape[1]):
             return True
-        better = longer or (timed and (listing or self.values > earlier.values))
-        return bool(other and better) and self.row is not None and self.values >= earlier.values
+        better = longer or bool(self.shape[1] and self.values > earlier.values)
+        return other and better and self.row is not None and self.values >= earlier.values
 
 
 def _locate(rows: list[list[str]], vocabulary: Vocabulary) -> tuple[int | None, int]:

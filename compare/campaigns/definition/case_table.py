@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow.compute as pc
 
 from cellmodel.errors import InputError, excerpt
 from cellmodel.inputs.case import Case
@@ -35,6 +36,7 @@ _HEADING = re.compile(
 )
 _SUFFIXES = {column_name("", kind).lower(): unit for kind, unit in UNITS.items()}
 _VOCABULARY = Vocabulary(lambda text: "value" if _HEADING.fullmatch(tidy(text)) else "", True)
+_MARKS = {".": "point", ",": "comma"}
 _DOUBTFUL = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?![\d.,eE])")
 
 
@@ -133,12 +135,16 @@ def _parse(table: Table, cases_per_row: int) -> list[_Column]:
     if uneven.any():
         cause = "its cells do not match the headings; is a separator missing, or one too many?"
         raise InputError(cause, f"row {body.rows[uneven.argmax()]}")
-    signs = {".": "point", ",": "comma"}
-    marks = {sign for sign in signs for i in keyed if proves(body.columns[i], signs[sign])}
-    if not marks and body.delimiter != ";":  # semicolons hint at decimal commas
-        marks = {"."}
+    proven = {i: {s for s, mark in _MARKS.items() if proves(body.columns[i], mark)} for i in keyed}
+    general = set().union(*proven.values())
+    if not general and body.delimiter != ";":  # semicolons hint at decimal commas
+        general = {"."}
     for i, column in columns.items():
-        texts, which = distinct(body.columns[i])
+        cells, marks = body.columns[i], proven.get(i) or general
+        for sign, other in (",.", ".,"):  # 2,500.5 shows what 1,250 is
+            if marks == {other} and matching(cells, rf"\d[{sign}]\d{{3}}[{other}]\d").any():
+                cells = pc.replace_substring_regex(cells, rf"(\d)[{sign}](\d{{3}})", r"\1\2")
+        texts, which = distinct(cells)
         values: list[float] = []
         try:
             for text in texts:
@@ -154,10 +160,10 @@ def _value(column: _Column, cell: str, marks: set[str]) -> float:
     if column.key == LABEL and cell.lower().rstrip(":") in _SUMS:
         raise ValueError(f"{excerpt(cell)} looks like a sum of the cases; remove or rename its row")
     if column.key == LABEL or (cell[0].isalpha() and not column.unit):
-        cell = " ".join(cell.split())
+        cell = " ".join(cell.split()) if column.key == LABEL else tidy(cell)
         kind, value = "word", float(column.words.setdefault(cell, len(column.words)))
     else:
-        value = _number(plain(cell).removeprefix("'"), column.unit, marks)
+        value = _number(plain(tidy(cell)).removeprefix("'"), column.unit, marks)
         kind = kind_of(value)
     if column.kind not in (None, kind):
         raise ValueError(f"{excerpt(cell)} is a {kind}, but the cells above hold a {column.kind}")

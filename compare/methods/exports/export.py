@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -20,6 +21,7 @@ from stonecol_io.tables.opening import open_source
 from stonecol_io.tables.table import Table, Vocabulary, find_table
 
 FILE_BYTES, COLUMNS, _TIMES_AT_MOST = 20_000_000, 200, 2_000
+_EXAMPLES = {"time": "time [d]", "length": "settlement_soil [mm]", "pressure": "u_soil [kPa]"}
 _TIME = re.compile(r"(?i)^(elapsed |consolidation )?(time|t|days?)$")
 _SETTLEMENT = re.compile(r"(?i)settlement|vertical displacement|^u[_ ]?[yz]\b|^\|u\|")
 _UPRIGHT = re.compile(r"(?i)u[_ ]?([yz])\b")
@@ -98,14 +100,24 @@ class _Exported:
         self.body = table.body.where(table.body.occupied())
         self.marks = DecimalMarks(self.body, range(len(self.labels)), decimal)
 
-    def numbers(self, index: int, growth: float = 0.0) -> Array:
-        """One column, NaN where a cell holds no plain number."""
+    def numbers(self, index: int, unit: str, kind: str) -> Array:
+        """In m, kPa or s, by a cell's own unit or else the column's. NaN where there is none."""
         try:
-            found = read_numbers(self.body.columns[index], self.marks, growth=growth)
+            found = read_numbers(
+                self.body.columns[index], self.marks, growth=25 if kind == "time" else 0
+            )
         except InputError as error:
             raise InputError(error.cause, self.name(index)) from None
-        suffixed = np.any([np.zeros(len(self.body), bool), *found.suffixes.values()], axis=0)
-        return np.where(suffixed, np.nan, found.values)
+        unit = unit or ("d" if self.labels[index].lower() in ("day", "days") else "")
+        sizes = found.sizes(unit, partial(_size, kind=kind))
+        if (np.isnan(sizes) & np.isfinite(found.values)).any():
+            wrong = next((own for own in (*found.suffixes, unit) if not _size(own, kind)), "")
+            problem = (
+                f"has the unit {excerpt(wrong)}, which is no {kind}" if wrong else "has no unit"
+            )
+            advice = f"give one, as in {_naming(index, _EXAMPLES[kind])}"
+            raise InputError(f"{problem}; {advice}", self.name(index))
+        return found.values * sizes
 
     def name(self, index: int) -> str:
         return f"column {index + 1}" + (f" ({self.labels[index]})" if self.labels[index] else "")
@@ -139,12 +151,12 @@ def _interpret(
         if not (role or i in stated or _COUNTER.match(table.labels[i]))
         and filled(table.body.columns[i]).any()
     ]
-    times = table.numbers(clocks[0], growth=25) * _scale(table, clocks[0], units, "time")
+    times = table.numbers(clocks[0], units[clocks[0]], "time")
     rows = _rows(table, clocks[0], times, notes)
     curves = []
     for i in used:
         kind, column = "pressure" if roles[i][0].endswith("_kPa") else "length", table.name(i)
-        values = table.numbers(i)[rows] * _scale(table, i, units, kind)
+        values = table.numbers(i, units[i], kind)[rows]
         if np.isnan(values).all():
             notes.append(notice("column empty", "{column} holds no numbers.", column=column))
             continue
@@ -224,15 +236,9 @@ def _recognised(label: str, targets: dict[str, str]) -> tuple[str, ...]:
     return tuple(placed or names[:8])
 
 
-def _scale(table: _Exported, index: int, units: dict[int, str], kind: str) -> float:
-    unit = units[index] or ("d" if table.labels[index].lower() in ("day", "days") else "")
-    found, size = measure(unit) or ("", 0.0)
-    if found != kind:
-        example = {"time": "time [d]", "length": "settlement_soil [mm]", "pressure": "u_soil [kPa]"}
-        problem = f"has the unit {excerpt(unit)}, which is no {kind}" if unit else "has no unit"
-        advice = f"give one, as in {_naming(index, example[kind])}"
-        raise InputError(f"{problem}; {advice}", table.name(index))
-    return size
+def _size(unit: str, kind: str) -> float | None:
+    found, size = measure(unit) or ("", None)
+    return size if found == kind else None
 
 
 def _rows(table: _Exported, clock: int, times: Array, notes: list[Note]) -> Indices:

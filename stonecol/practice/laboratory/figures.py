@@ -74,7 +74,10 @@ def _work(found: Interpretation) -> Iterator[Curves]:
         return
     stress, work = np.r_[0, found.envelope.stress], np.r_[0, found.envelope.work]
     near = stress[min(virgin.first + 2, virgin.last + 1)]
-    for title, end in (("Work method", stress[virgin.last + 1]), ("Work method, near yield", near)):
+    for end, title in {
+        near: "Work method, near yield",
+        stress[virgin.last + 1]: "Work method",
+    }.items():
         before, after = (
             np.array([0, min(1.8 * made.stress, end)]),
             np.array([0.7 * made.stress, end]),

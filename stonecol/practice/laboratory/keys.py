@@ -65,7 +65,9 @@ def _entries(found: Interpretation) -> Iterator[tuple[str, Any, str]]:
 def _margin(found: Interpretation) -> tuple[str | None, str]:
     if not (past := found.preconsolidation):
         return None, found.gaps["preconsolidation"]
-    how = "as fitted" if found.simulation else f"by {found.basis['preconsolidation']}"
+    how = "as fitted"
+    if "preconsolidation" not in found.constructed:
+        how = f"by {found.basis['preconsolidation']}"
     said = f"{amount(past, 'pressure')} {how}"
     if (present := found.specimen.in_situ_stress) is None:
         return None, f"it is {said}, less the effective stress in place"

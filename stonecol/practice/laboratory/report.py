@@ -25,14 +25,14 @@ FILES = ("report.html", "results.csv", "summary.json", "tables.xlsx", "keys.toml
 _RATE = "coefficient of consolidation"
 _METHODS = (
     "Strain is over the initial height. A step held longer than most is read at their duration.",
+    "cv is by root time (Taylor 1948) and by log time (Casagrande and Fadum 1940), at the mean "
+    "height in each step. Creep is the secondary slope against log10 of the time since t100.",
     "Compression is the slope of the steepest stretch of first loading, with its neighbours that "
     "are nearly as steep. Recompression is the slope from the top to the foot of unloading.",
     "The preconsolidation stress is constructed by the work method (Becker, Crooks, Been and "
     "Jefferies 1987) and by Casagrande (1936). The key is fitted: with it the simulated test has "
     "the least squared misfit at the ends of the steps, up to the end of the virgin line.",
-    "cv is by root time (Taylor 1948) and by log time (Casagrande and Fadum 1940), at the mean "
-    "height in each step. Creep is the slope of the secondary line against log10 of the time since "
-    "t100. Their keys are those with which the simulated readings give the same constructions.",
+    "The keys cv and creep are those whose simulated readings give the same constructions.",
     "The misfit is of the readings that the keys were fitted to, so it is no independent check.",
 )
 
@@ -60,12 +60,13 @@ def overview(test: Oedometer) -> Report:
 def in_full(test: Oedometer) -> Report:
     front, alone = overview(test), len(test.specimens) == 1
     chapters = [c for i, s in enumerate(test.specimens, 1) for c in _chapters(s, 0 if alone else i)]
+    methods = _METHODS if any(s.virgin for s in test.specimens) else _METHODS[:2]
     # With a heading for each, so that the file is valid TOML.
     layers = (("[[soil]]\n" if s.keys else "") + layer_text(s) for s in test.specimens)
     return replace(
         front,
         front=front.front if alone else front.front[1:],
-        chapters=[*chapters, Chapter("Methods", [Bullets(_METHODS), *_again(test)], True)],
+        chapters=[*chapters, Chapter("Methods", [Bullets(methods), *_again(test)], True)],
         tables={"simulation": _simulations(test)},
         summary={
             "command": "oedometer",

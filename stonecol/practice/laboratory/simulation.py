@@ -175,6 +175,8 @@ def _best_preconsolidation(
     assert found.virgin
     run, last = _run(found), found.on_line[-1]
     wanted = np.array([each.step.final for each in run[1:]]) - run[0].step.final
+    if last.number > run[-1].number:
+        return found.preconsolidation
     if not found.virgin.first or not run[0].step.stress < last.step.stress:
         return None
     if tried and (made := tried.simulation):

@@ -39,6 +39,8 @@ def read(tmp_path, content):
         EUROPEAN.encode("cp1252"),
         "sep=;\nSite 4, revision B\n\n" + EUROPEAN.replace("\n", ";;\n") + ";;;;\n",
         PLAIN.replace(",", " , "),
+        PLAIN.replace("1.125", "１．１２５").replace("drained", "ｄｒａｉｎｅｄ"),
+        PLAIN.replace("1.125", '"1,125"').replace("1.5", '"1,5"'),
         "name,cell.radius,soil[1].M,column.kh,cell.base,notes\n,cm,kPa,m/s,-,\n"
         "Süd,112.5,2500,1e-5,drained,checked\nB,150,,2.5e-5,impervious,\n",
         "Name,cell.radius,soil[1].M,column.kh,cell.base\n"
@@ -97,6 +99,11 @@ def test_too_many_rows_are_refused_before_any_cell_is_read(run, tmp_path, monkey
 def test_the_digest_is_the_one_that_folders_store(tmp_path):
     (path := tmp_path / "cases.csv").write_bytes(PLAIN.encode())
     assert read_table(path).digest.startswith("2b910279fe67b737a3a8bb87")
+
+
+def test_a_column_shows_its_own_grouping(tmp_path):
+    found = read(tmp_path, 'soil.M (kPa),soil.nu\n"2,500.5",0.3\n"1,250",0.3\n')
+    assert [row["soil.M"] for row in found] == [2500.5, 1250]
 
 
 def test_the_comma_of_a_single_column_is_decimal(tmp_path):

@@ -129,6 +129,14 @@ def test_a_column_that_settles_more_than_the_soil_keeps_its_sign(tmp_path):
         read(tmp_path, "Time [d]\tDifferential [mm]\n1\t-5\n2\t-9\n")
 
 
+def test_a_unit_may_stand_in_each_cell(tmp_path):
+    export = read(tmp_path, "Time\tSettlement [m]\n12 h\t5 mm\n1 d\t0.01\n")
+    assert (export.times.tolist(), export.curves[0].values.tolist()) == (
+        [43200, 86400],
+        [0.005, 0.01],
+    )
+
+
 def test_u_y_is_horizontal_in_a_3d_run(tmp_path):
     export = read(tmp_path, "Time [d]\tu_y [m]\tu_z [m]\n1\t0.001\t-0.1\n2\t0.002\t-0.2\n")
     assert [curve.values.tolist() for curve in export.curves] == [[0.1, 0.2]]

@@ -213,3 +213,8 @@ def test_ags3(read, values):
         ("BH4", "pore pressure"): [2 * 9.81],
     }
     assert read(quoted(AGS3)).series("SP1").time_s.tolist() == [0, 28 * 86400 + 1800]
+
+
+def test_a_row_that_is_not_marked_as_data_is_not_dropped_unseen(read):
+    with pytest.raises(InputError, match="row 23: opens with 'DTA'"):
+        read(quoted(GROUPS.replace("DATA,L1,SP1,0.00,2024-01-02", "DTA,L1,SP1,0.00,2024-01-02")))

@@ -28,7 +28,7 @@ def test_a_plates_sheet_in_its_own_encoding(values, encoding):
     text = PLATES[encoding] + "\n2025-03-03,0,0,4.5,0\n2025-03-10,9,9,4.4,1\n2025-03-17,5,14,4,2\n"
     named = encoding in ("big5", "cp932", "cp949")
     if named:
-        with pytest.raises(InputError, match="name its encoding"):
+        with pytest.raises(InputError, match="give its encoding"):
             values(text.encode(encoding))
     found = values(text.encode(encoding), encoding=encoding if named else None)
     assert found == {("unnamed", "settlement"): [0, 0.009, 0.014], ("fill", "fill"): [0, 1, 2]}

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import pyarrow.compute as pc
@@ -105,9 +106,8 @@ class Columns:
         except InputError as error:
             self._doubt(error.cause, index)
             read = read_numbers(cells, DecimalMarks(self.body, [], "point"))
-        sizes = np.full(len(cells), unit_size(unit, role) or np.nan)
-        for suffix, where in {**read.suffixes, "%": percent}.items():
-            sizes[where] = unit_size(suffix, role) or np.nan
+        read.suffixes["%"] = percent
+        sizes = read.sizes(unit, partial(unit_size, role=role))
         values = np.where(error_codes(read.values) & (role != "time"), np.nan, read.values)
         if (np.isnan(sizes) & (abs(values) > 0)).any():
             usual = "0.002 mm" if DIVISIONS.fullmatch(each.unit) else _USUAL.get(role, "mm")
