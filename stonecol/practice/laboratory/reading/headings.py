@@ -32,24 +32,27 @@ _SCALED = re.compile(
 )
 _SUPERSCRIPTS = str.maketrans("⁻¹²³⁴⁵⁶", "-123456")
 _ANY = "the of at in for step stage increment end final test specimen sample measured"
-_MOVED = "vertical axial v a z 1 total cumulative cum corrected net incremental"
+_MOVED = "vertical vert axial v a z 1 total cumulative cum corrected net incremental"
 # role: the words of which it needs one, and those that it may have besides
 _WORDS = {
-    "step": ("step stage increment incr", "load loading no nr number id"),
+    "step": ("step stage increment incr inc", "load loading no nr number id"),
     "specimen": ("specimen sample test", "id no nr number name ref reference"),
     "stress": (
         "stress pressure load loading σ σv sigma sigmav sv p",
-        "vertical axial v effective eff applied total normal consolidation prime range",
+        "vertical vert axial v effective eff applied total normal consolidation prime range",
     ),
     "date": ("date timestamp datum", "time and"),
     "time": ("time elapsed t duration", "since from start after load loading total cumulative"),
     "strain": ("strain ε εv εa εz eps epsilon", f"{_MOVED} linear natural"),
     "settlement": (
-        "settlement compression deformation displacement deflection consolidation δh dh",
+        "settlement compression deformation displacement disp deflection consolidation δ δh dh",
         f"{_MOVED} height",
     ),
     "height": ("height thickness h", "current"),
-    "dial": ("dial gauge gage lvdt transducer reading", f"{_MOVED} displacement deformation"),
+    "dial": (
+        "dial gauge gage lvdt transducer reading",
+        f"{_MOVED} displacement deformation settlement compression",
+    ),
     "void ratio": ("void voids e", "ratio"),
     "cv": ("cv", "log root sqrt √ time t t50 t90 50 90 method taylor casagrande by"),
     "initial height": ("h0 ho hi", ""),
@@ -59,11 +62,15 @@ _WORDS = {
     "division": ("division", "dial gauge gage 1 one per"),
 }
 _PHRASES = (
-    (r"(initial|original) (specimen |sample )?(height|thickness)|ring height", "h0"),
+    (
+        r"(initial|original) (specimen |sample )?(height|thickness)|ring height|height.* h[0o]$",
+        "h0",
+    ),
     (r"(height|thickness) (of \w+ )?initial", "h0"),
     (r"initial voids? ratio|voids? ratio initial", "e0"),
     (r"in ?situ", "overburden"),
-    (r"change (in|of) (height|thickness)|height change|delta h", "δh"),
+    (r"load (no|number)", "step"),
+    (r"change (in|of) (specimen |sample )?(height|thickness)|height change|delta h", "δh"),
     (r"coeff\w* of consolidation", "cv"),
     (r"least count|(dial|gauge|gage) (factor|constant)|\bdiv\b", "division"),
     (r"\b([eh]) 0\b", r"\g<1>0"),
@@ -125,8 +132,12 @@ def heading(text: str) -> Heading:
     ('stress', '')
     """
     text = tidy(text[:200]).strip("# :=")
+    text = re.sub(r"(?i)^(?:%|per ?cent) ?([^(\[%]+).*", r"\1 (%)", text)
     splits = [(label, unit) for label, unit, _ in unit_splits(text, is_unit)]
-    for label, unit in (*splits, (text, "")):
+    splits += [
+        (re.sub(r"(?i)[(\[]?\bt(ons?)?/(sq\.? ?)?ft\S*", "", text), "")
+    ]  # tons of which kind?
+    for label, unit in splits:
         spaced = re.sub("(?<=[a-z]{2})(?=[A-Z][a-z]{2})", " ", label)
         for words in (_words(label), _words(in_english(spaced))):
             for role, (needed, allowed) in _WORDS.items():

@@ -94,8 +94,8 @@ def records(table: Table, options: ReadingOptions, given: dict[str, float]) -> l
 def _title(rows: list[Row], given: dict[str, float]) -> _Title:
     title = _Title()
     # `Initial height` is preferred to `Height`, wherever it stands.
-    for role, value in sorted(statements(rows), key=lambda pair: pair[0] == "height"):
-        key = "height" if role == "height" else _FACTS.get(role)
+    for role, value in sorted(statements(rows), key=lambda pair: pair[0] in MEASURES):
+        key = {"height": "height", "void ratio": "e0", **_FACTS}.get(role)
         if role == "specimen":
             title.name = title.name or value
         elif role == "stress" and (named := stress_in(value)):

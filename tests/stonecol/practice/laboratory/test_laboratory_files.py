@@ -8,6 +8,7 @@ import pytest
 from synthetic_oedometer import simulated
 
 import stonecol
+from stonecol.practice.laboratory.reading.headings import heading
 
 STRESS, TIME, MM = "Stress (kPa)", "Time (min)", "Settlement (mm)"
 TITLE = "Initial height,20 mm\nInitial void ratio,2.0\n\n"
@@ -268,8 +269,8 @@ def test_a_void_ratio_is_preferred_to_a_movement_that_may_be_each_steps_own(fram
     table = ends(frame).assign(e=2 - 0.15 * ends(frame)[MM])
     table[MM] = np.diff(table[MM], prepend=0)
     assert read(TITLE + csv(table)).keys["Cc"] == keys["Cc"]
-    for rows, heading in ((9, MM), (7, "Incremental settlement (mm)")):
-        alone = read(TITLE + csv(table.drop(columns="e")[:rows].rename(columns={MM: heading})))
+    for rows, name in ((9, MM), (7, "Incremental settlement (mm)")):
+        alone = read(TITLE + csv(table.drop(columns="e")[:rows].rename(columns={MM: name})))
         assert alone.keys["Cc"] == keys["Cc"]
 
 
@@ -322,3 +323,28 @@ def test_a_wild_reading_and_an_error_code_are_left_out(frame, keys, read):
 def test_bad_files(text, cause, read):
     with pytest.raises(stonecol.InputError, match=rf"test\.csv: .*{re.escape(cause)}"):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "role", "unit"),
+    [
+        ("Eff. Vert. Stress (kPa)", "stress", "kPa"),
+        ("Stress (ton/ft2)", "stress", ""),
+        ("% Consolidation", "strain", "%"),
+        ("Percent Strain", "strain", "%"),
+        ("Change in specimen height (in)", "settlement", "in"),
+        ("Compression gauge (mm)", "dial", "mm"),
+        ("Load No.", "step", ""),
+        ("Void ratio at end of increment", "void ratio", ""),
+        *((text, "", "") for text in ("Void ratio at start of increment", "Average stress (kPa)")),
+        *((text, "", "") for text in ("Machine Defl. (in)", "Height of voids (mm)", "Load (kN)")),
+    ],
+)
+def test_headings(text, role, unit):
+    assert (heading(text).role, heading(text).unit) == (role, unit)
+
+
+def test_a_title_with_initial_and_final_columns(frame, keys, read):
+    assert (
+        read(",Initial,Final\nHeight (mm),20,15.8\nVoid ratio,2,1.37\n\n" + csv(frame)).keys == keys
+    )

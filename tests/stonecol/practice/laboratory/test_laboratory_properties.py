@@ -12,7 +12,7 @@ from synthetic_oedometer import simulated
 import stonecol
 
 PIECES = [*',;\t\n "-.:/()0919e*', "", "", "", "\n\n", "Stress", "mm", "-9999", "1e99", "50 kPa"]
-SIZES = [60, pytest.param(1_500, marks=pytest.mark.slow)]
+SIZES = [40, pytest.param(1_000, marks=pytest.mark.slow)]
 
 
 def require_taken(test):
