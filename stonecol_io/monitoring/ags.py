@@ -365,7 +365,7 @@ def _times(mond: Group) -> tuple[Meaning, Cells]:
     def seconds(text: str) -> str:
         parts = [_number(part) for part in text.split(":")]
         if not 1 < len(parts) <= len(sizes) or None in parts:
-            return "?" * bool(text)
+            return "?" if text else ""
         return repr(sum((part or 0) * size for part, size in zip(parts, sizes, strict=False)))
 
     return Meaning("elapsed", "s"), pa.array(map(seconds, texts), pa.string()).take(which)

@@ -16,7 +16,6 @@ from stonecol_io.monitoring.record import LOADS, Column
 from stonecol_io.tables.grid import Floats, Indices, tidy
 
 UNDATED = "no readable date or time"
-_SHOWN = 40  # doubts in one message
 
 
 @dataclass
@@ -94,18 +93,6 @@ class Ledger:
             if error.option:
                 raise
             self.doubts.append(error)
-
-    def require_no_doubts(self) -> None:
-        places: dict[str, list[str]] = {}
-        for doubt in self.doubts:
-            places.setdefault(doubt.cause, []).extend(filter(None, [doubt.key]))
-        found = [InputError(cause, listed(keys, _SHOWN) or None) for cause, keys in places.items()]
-        if len(found) > 1:
-            items = "; ".join(f"({n}) {doubt}" for n, doubt in enumerate(found[:_SHOWN], 1))
-            more = f"; and {len(found) - _SHOWN:,} more" if len(found) > _SHOWN else ""
-            raise InputError(f"{len(found):,} things are not clear: {items}{more}")
-        if found:
-            raise found[0]
 
     def skip(self, reason: str, rows: Indices, sheet: str = "") -> None:
         if len(rows):

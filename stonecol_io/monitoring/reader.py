@@ -25,7 +25,7 @@ from stonecol_io.tables.grid import Grid
 from stonecol_io.tables.languages import in_english
 from stonecol_io.tables.numbers import is_number
 from stonecol_io.tables.opening import open_source, with_encoding_hint
-from stonecol_io.tables.table import NoTable, Table, Vocabulary, find_table
+from stonecol_io.tables.table import NoTable, Table, Vocabulary, find_table, raise_together
 
 _NO_LOSS = ("as asked", "empty", "no readings")
 _KINDS = dict.fromkeys(TIMES, "axis") | dict.fromkeys((*MEASURES, "value"), "value")
@@ -70,7 +70,7 @@ def read_readings(
         left = {channel.instrument for channel in channels}
         shared = {key: load for key, load in shared.items() if {key[0], load} <= left}
         series = assembly.to_series(channels, zero, ledger)
-        ledger.require_no_doubts()
+        raise_together(ledger.doubts)
     except InputError as error:
         refusal = Unread(
             with_encoding_hint(error, ledger.notes).cause, error.key, error.source or name
@@ -128,7 +128,7 @@ def _require_clear(channels: list[Channel], ledger: Ledger) -> None:
         ledger.doubts += ledger.unclear
     if ledger.doubts:
         assembly.make_downward(channels, ledger)
-        ledger.require_no_doubts()
+        raise_together(ledger.doubts)
 
 
 def _note_columns(ledger: Ledger, series: Sequence[Series]) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from cellmodel.errors import InputError, excerpt, option
+from cellmodel.wording import listing
 from stonecol_io.tables import limits
 from stonecol_io.tables.dates import clock, is_date
 from stonecol_io.tables.grid import Grid, tidy
@@ -25,6 +26,20 @@ _OTHER_UNIT = re.compile(
 
 class NoTable(InputError):
     """Nothing here looks like a table."""
+
+
+def raise_together(doubts: Sequence[InputError], most: int = 40) -> None:
+    """One message for all that is not clear. Those with one cause are one item."""
+    places: dict[str, dict[str, None]] = {}
+    for doubt in doubts:
+        places.setdefault(doubt.cause, {}).update({doubt.key: None} if doubt.key else {})
+    found = [InputError(cause, listing([*keys], most) or None) for cause, keys in places.items()]
+    if len(found) > 1:
+        items = "; ".join(f"({n}) {doubt}" for n, doubt in enumerate(found[:most], 1))
+        more = f"; and {len(found) - most:,} more" if len(found) > most else ""
+        raise InputError(f"{len(found):,} things are not clear: {items}{more}")
+    if found:
+        raise found[0]
 
 
 @dataclass(frozen=True)

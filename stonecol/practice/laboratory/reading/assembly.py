@@ -74,7 +74,7 @@ def _cumulative(record: Record, steps: list[Written], notes: list[Note]) -> list
     """Each step's own movements are added up. A zero that only opens a step is no reading."""
     moving = record.heading.role in ("strain", "settlement", "dial")
     if not (record.heading.stepwise or (moving and _restarts(record, steps))):
-        return _without_zero_rows(steps, notes)
+        return _without_zero_rows(_rejoined(steps, notes) if moving else steps, notes)
     notes.append(notice("steps added up", "Each step's readings are its own, and are added up."))
     pairs = list(pairwise(steps))
     found, loading = steps[:1], np.sign(sum(b.values[-1] for a, b in pairs if b.stress > a.stress))
@@ -92,18 +92,16 @@ def _restarts(record: Record, steps: list[Written]) -> bool:
     A zero at a step's start shows nothing, since laboratories write one either way.
     """
     most = max(abs(step.values).max() for step in steps)
-    falls, afresh = [], []  # for each change of load, after a step that moved enough to tell
+    loading, unloading = list[float](), list[float]()  # early readings over the end before them
     for before, step in pairwise(steps):
         moved, end = step.values[step.values != 0], before.values[-1]
         if before.stress and len(moved) and abs(end) > 0.1 * most:
             share = (moved[: 2 if len(moved) > 3 else 1] / end).max()
-            falls.append(step.stress < before.stress)
-            afresh.append(share < (0.4 if falls[-1] else 0.7))
-    first_fall = afresh[falls.index(True)] if any(falls) else False
+            (unloading if step.stress < before.stress else loading).append(share)
     if any(len(step.values) > 1 for step in steps):
-        opened = np.mean([step.values[0] == 0 for step in steps[1:]] or [0]) > 0.5
-        unloading = first_fall and any(afresh[: falls.index(True)] or [True])
-        return bool(afresh) and (unloading or np.mean(afresh) > (0.25 if opened else 0.5))
+        if unloading:  # swelling is slow and small, so it leaves no doubt
+            return bool(unloading[0] < 0.3)
+        return 5 * sum(share < 0.85 for share in loading) > 2 * len(loading)
     # With the ends of steps alone, a dial is what it says, and swelling has the other sign.
     ends = np.array([step.values[-1] for step in steps])
     peak = int(np.argmax([step.stress for step in steps]))
@@ -118,6 +116,22 @@ def _restarts(record: Record, steps: list[Written]) -> bool:
         cause = "falls under more load; correct it, or if each is the step's own movement, head it"
         raise InputError(f"{cause} {excerpt(own)}", record.key)
     return False
+
+
+def _rejoined(steps: list[Written], notes: list[Note]) -> list[Written]:
+    """A gauge that runs out of travel is set back between two steps."""
+    timed = [step for step in steps if step.times is not None and len(step.values) > 3]
+    moves = [b.values[-1] - b.values[1] for a, b in pairwise(timed) if b.stress > a.stress]
+    found, shift = steps[:1], 0.0
+    for before, step in pairwise(steps):
+        if step.stress > before.stress > 0 and step.times is not None and len(step.values) > 3:
+            back = (before.values[-1] - step.values[1:3]) * np.sign(sum(moves))
+            if not step.times[0] and back.min() > 0.1 * abs(sum(moves)) > 0:
+                shift += before.values[-1] - step.values[0]
+                template = "The gauge was set back before {stress:pressure}; the record is joined."
+                notes.append(notice("gauge reset", template, stress=step.stress))
+        found.append(replace(step, values=step.values + shift))
+    return found
 
 
 def _without_zero_rows(steps: list[Written], notes: list[Note]) -> list[Written]:

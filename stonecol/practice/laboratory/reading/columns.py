@@ -40,7 +40,7 @@ class Columns:
             self.texts = tuple(joined) if roles[0] <= roles[1] else self.texts
         self.headings = list(map(heading, self.texts))
         self.division = ""  # of a dial, where the title gives it
-        self.doubts: dict[str, list[str]] = {}  # a cause, and the columns that it concerns
+        self.doubts: list[InputError] = []
         self.used: set[int] = set()
 
     def keep(self, rows: Mask) -> None:
@@ -119,16 +119,7 @@ class Columns:
         return np.sign(values) * -np.expm1(-abs(values)) if "natural" in each.words else values
 
     def _doubt(self, cause: str, index: int) -> None:
-        self.doubts.setdefault(cause, []).append(self.key(index))
-
-    def require_clear(self, *more: str) -> None:
-        """`more` is said too, if anything is."""
-        found = [InputError(cause, keys[0]) for cause, keys in self.doubts.items()]
-        if found and len(items := [*found, *more]) > 1:
-            listed = "; ".join(f"({count}) {item}" for count, item in enumerate(items, 1))
-            raise InputError(f"{len(items)} things are not clear: {listed}")
-        if found:
-            raise found[0]
+        self.doubts.append(InputError(cause, self.key(index)))
 
     def _check_strain(self, index: int, greatest: float) -> None:
         """A spreadsheet stores 12 % as 0.12, under a heading that says per cent."""

@@ -25,7 +25,7 @@ from stonecol_io.monitoring import ReadingOptions
 from stonecol_io.tables.grid import Floats, Indices, distinct, filled, last_written, matching
 from stonecol_io.tables.measures import kind_of
 from stonecol_io.tables.numbers import is_number
-from stonecol_io.tables.table import Row, Table, is_units
+from stonecol_io.tables.table import Row, Table, is_units, raise_together
 
 EXAMPLE_COLUMNS = "stress kPa,time min,settlement mm"
 _FACTS = {"initial height": "height", "e0": "e0", "in situ stress": "in_situ_stress"}
@@ -167,7 +167,7 @@ def _side_by_side(sheet: Columns, stresses: dict[int, str], title: _Title) -> Re
         if len(kept := np.flatnonzero(np.isfinite(values + times))):
             kept = kept[np.argsort(times[kept], kind="stable")]
             steps.append(Written(_stress(stresses[index]), values[kept], times[kept]))
-    sheet.require_clear()
+    raise_together(sheet.doubts)
     first, name = own_columns[0], title.name or sheet.body.sheet
     return Record(name, sheet.headings[first], sheet.key(first), steps, title.facts)
 
@@ -196,7 +196,8 @@ class _Long:
         role, self.index = usable[0]
         self.values, stress = sheet.numbers(self.index), sheet.read("stress")
         hint = f"the specimen's height is not known; give it, as in {option('height', '20 mm')}"
-        sheet.require_clear(*([] if tall or role not in KINDS else [hint]))
+        if sheet.doubts:
+            raise_together(sheet.doubts + ([] if tall or role not in KINDS else [InputError(hint)]))
         self.stress, self.labels = self._stresses(stress), sheet.cells("step")
         with_units = (i for i in sheet.having("cv") if sheet.unit(i))
         self.stated = {_method(sheet.headings[i]): sheet.numbers(i) for i in with_units}

@@ -103,6 +103,10 @@ FORMS = {
     "zeroed in each step, with no row for that": lambda f: swapped(
         f, MM, MM, f[MM] - f.groupby("Step")[MM].transform("first")
     )[f[TIME] > 0],
+    "a dial set back once": lambda f: swapped(f, MM, "Dial (mm)", 9 - f[MM] + 2 * (f["Step"] > 5)),
+    "zeroed once": lambda f: f.assign(
+        **{MM: f[MM] - (f["Step"] > 5) * f[MM][f["Step"] == 6].iloc[0]}
+    ),
     "grouped thousands in the times": lambda f: f.assign(**{TIME: f[TIME].map("{:,g}".format)}),
     "ten-thousandths of an inch": lambda f: swapped(f, MM, "Dial (x10^-4 in)", f[MM] / 25.4e-4),
     "hundredths of a millimetre": lambda f: swapped(f, MM, "Dial (0.01 mm)", f[MM] * 100),
@@ -221,6 +225,19 @@ def test_one_step_gives_its_cv(columns, frame, read):
     found = read(csv(step[columns]), height=f"{20 - step[MM].iloc[0]} mm")
     assert list(found.keys) == ["cv"]
     assert found.specimens[0].cv == pytest.approx(whole.cv_log, rel=1e-3)
+
+
+@pytest.mark.parametrize("last", [7, 9])
+@pytest.mark.parametrize("at_once", [0.0, 0.6])
+@pytest.mark.parametrize("own", [False, True])
+def test_a_zero_row_does_not_say_whether_steps_are_added_up(last, at_once, own, frame, read):
+    """`at_once` is the share of each step's movement that comes with its first reading."""
+    frame = frame[frame["Step"] <= last]
+    start, end = (frame.groupby("Step")[MM].transform(way) for way in ("first", "last"))
+    moved = at_once * (end - start) + (1 - at_once) * (frame[MM] - start)
+    written = frame.assign(**{MM: (moved + (0 if own else start)).where(frame[TIME] > 0, 0)})
+    strains = read(TITLE + csv(written)).to_frame()["strain"]
+    assert strains.to_numpy() == pytest.approx(ends(frame)[MM].to_numpy() / 20)
 
 
 def test_one_message_names_all_that_is_missing(read):
