@@ -14,7 +14,8 @@ from cellmodel.errors import InputError, excerpt
 from stonecol_io.tables import limits
 from stonecol_io.tables.grid import Cells, Grid, from_rows, matching
 
-_OPENING = re.compile(r'(?mi)^(?:"?\*\*\??\w{4}"?,*\s+"?\*[^;\t]*$|"GROUP", ?")')
+# A group's first line, and the delimiter, which a spreadsheet may have changed.
+_OPENING = re.compile(r'(?mi)^(?:"?\*\*\??\w{4}"?[,;\s]+"?\*\??\w+"?|"GROUP")([,;\t])')
 _GROUP_3 = r"^\*\*\??[A-Za-z]{3}\w$"
 
 
@@ -39,22 +40,22 @@ class Group:
 
 def split_ags(text: str) -> Grid | None:
     """A line at a time, so that a stray quotation mark in one group spoils no other."""
-    if not _OPENING.search(text[:2000]):
+    if not (opening := _OPENING.search(text[:2000])):
         return None
     limits.require_size(text.count("\n"), 0)
-    return from_rows(_records(text), delimiter=",")
+    return from_rows(_records(text, opening[1]), delimiter=opening[1])
 
 
-def _records(text: str) -> Iterator[list[str]]:
+def _records(text: str, delimiter: str) -> Iterator[list[str]]:
     """In AGS3, headings and units run on over several lines. Each row keeps its line's number."""
     row: list[str] = []
     width, lines = 0, 0
     # A quoted cell may hold a line break, if the next line does not open a row.
-    for match in re.finditer(r'(?m)^(?:".*[^",\s] *\n(?=[^"\n]))?.*$', text):
-        line = match[0].strip().replace("\n", " ")
+    for match in re.finditer(r'(?m)^(?:".*[^",;\s] *\n(?=[^"\n]))?.*$', text):
+        line = match[0].strip(" ").replace("\n", " ").removesuffix(delimiter)
         if len(line) > limits.LINE_BYTES // 2:
             raise InputError(f"has a line past the limit of {limits.LINE_BYTES // 2:,} characters")
-        cells = next(csv.reader([line.removesuffix(",")], skipinitialspace=True), [])
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
         if _is_heading_3("".join(cells[:1])):
             cells = list(filter(None, cells))
         opening, head = "".join(row[:1]), "".join(cells[:1])

@@ -164,8 +164,9 @@ def test_solve_takes_the_keys(e0, cong, weight, read):
         AGS3.replace("\n\n", "\r\n"),
         AGS3.replace("remark that", "remark\nthat"),
         AGS3.replace(", on", " on").replace('"', ""),
+        AGS3.replace(",", ";"),
     ],
-    ids=["plain", "no unit", "no blank lines", "a line break in a cell", "no quotation marks"],
+    ids=["plain", "no unit", "no blank lines", "a line break in a cell", "no quotes", "semicolons"],
 )
 def test_ags3(text, read):
     keys = {"unit_weight": "16.67 kN/m3", "e0": 1.3, "Cc": 0.42, "Cr": 0.0498, "cv": "1.6 m2/yr"}
