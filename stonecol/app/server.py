@@ -64,7 +64,7 @@ def serve(case: str, port: int | None, browser: bool, say: Callable[[str], None]
         @app.on_startup
         def started() -> None:
             shared.cell.warm()
-            shared.rest.warm()
+            shared.section.warm()
             say(f"The page is at {url}\nPress Ctrl+C to stop.")
             if browser:
                 threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()

@@ -10,6 +10,7 @@ from nicegui import ui
 
 from cellmodel.notes import Severity, gravest_first
 from cellmodel.wording import worded
+from stonecol import InputError
 from stonecol.app.editing.draft import Draft
 from stonecol.app.editing.levers import NAMES, levers, slide
 from stonecol.app.page import costs, headline, picture, plots
@@ -78,7 +79,9 @@ class Sliders:
     def refresh(self) -> None:
         found, valid = levers(self.session.draft), self.session.now.case is not None
         for name, (row, label, value, slider) in self.rows.items():
-            row.visible = bool((x := found.get(name)) or (not valid and label.text))
+            row.visible = bool(
+                (x := found.get(name)) or (not valid and label.text and self.session.answer)
+            )
             slider.show(disabled=x is None)
             if x:
                 label.text, value.text = x.label, x.text
@@ -94,7 +97,9 @@ class AnswerTab:
         with box("beside left"):
             with box("card side", "section"):
                 Sliders(session)
-                Options(session, "Design", [_HANDOVER]).shown.classes("own-undo")
+                handover = Options(session, "Design", [_HANDOVER])
+                handover.shown.classes("own-undo")
+                handover.fault = self._bad_handover
                 self.pin = button("Pin this result", self._pin)
             with box("results") as self.results:
                 self._cards()
@@ -125,7 +130,7 @@ class AnswerTab:
             text("Assumed values that matter most", "h2")
             self.costs = Markup("picture")
         self.pinned = box("card", "section")
-        with box("card", "section") as self.depth:
+        with box("card depth", "section") as self.depth:
             with box("heading"):
                 self.depth_title, self.profiles_key = text("", "h2"), Markup("key")
             with box("plots"):
@@ -133,6 +138,13 @@ class AnswerTab:
         with box("card", "section") as self.figures:
             text("Figures and notes", "h2")
             self.words = Markup("cards")
+
+    def _bad_handover(self) -> InputError | None:
+        try:
+            self.session.handover()
+        except InputError as error:
+            return error
+        return None
 
     def _scale(self) -> str:
         return str(self.desk.choices.get("scale", _SCALES[0]))
@@ -203,10 +215,11 @@ class AnswerTab:
         mark(self.ground, "stale", self.session.now.case is None)
         if not self._is_new("picture", case, whole, current, time):
             return
+        mark(self.results, "no-section", not case.load.spread)
         if case.load.spread:
             self.picture.hold(picture.section_picture(case, time, whole, current, (690, 240)))
         else:
-            self.picture.hold(picture.cell_picture(case, 480, 200))
+            self.picture.hold(picture.cell_picture(case, 330, 170))
 
     def _draw_profiles(self, answer: Answer, row: int) -> None:
         session, found = self.session, self.session.current("depths")
@@ -222,6 +235,8 @@ class AnswerTab:
     def _draw_costs(self) -> None:
         session, found = self.session, self.session.current("costs")
         mark(self.costs, "stale", not session.settled("costs"))
+        if not session.last("costs"):
+            self.costs.hold()
         if refusal := session.refusal("costs"):
             self.costs.hold(node("p", f"They could not be varied: {refusal}.", kind="help"))
         elif found:

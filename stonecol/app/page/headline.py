@@ -48,7 +48,9 @@ def figures(answer: Answer) -> list[Figure]:
         )
     return [
         settlement("Settlement", answer.settlement, when),
-        settlement("Untreated", answer.untreated, when),
+        settlement(
+            "Untreated", answer.untreated, f"{when}, still draining" if answer.draining else when
+        ),
         settlement("Left after handover", answer.remaining, since),
         soon,
     ]

@@ -39,6 +39,7 @@ class Laboratory(Task):
         self.form = session.desk.form("oedometer")
         with box("cards own-undo laboratory") as self.whole:
             super().__init__(session, "test", reports.oedometer, "", _FIELDS, "oedometer")
+        self.start.text = "Read it again"
         with self.actions:
             link("Close", self._close)
         words = {"words": "Take keys from an oedometer file…"}

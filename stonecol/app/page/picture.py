@@ -173,5 +173,6 @@ class CasePicture:
                 self.drawing.hold(whole, cell_picture(case, 400, 190))
             else:
                 self.drawing.hold(cell_picture(case, 400, 300))
-        elif not self.drawing.content:
+        elif not (self.drawing.content and self.session.answer):
+            mark(self.drawing, "stale", False)
             self.drawing.hold(node("p", "The ground is drawn once the case is whole.", kind="help"))

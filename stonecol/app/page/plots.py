@@ -135,7 +135,7 @@ def factors(whole: Whole, pins: Sequence[Pin], log: bool, marked: float) -> Plot
     x = _time_axis(log) | {
         "range": np.log10([first / 1.5, 1.3 * last]).tolist() if log else [0, last]
     }
-    return _plot(traces, x, y, str(log), shapes=rules)
+    return _plot(traces, x, y, str(log), shapes=[rule | {"layer": "above"} for rule in rules])
 
 
 def _rule(axis: str, at: float, colour: str = "#a9b2ba") -> Plot:

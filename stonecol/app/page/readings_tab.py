@@ -104,7 +104,9 @@ class Forecast(Task):
     def refresh(self) -> None:
         super().refresh()
         names = listing([str(entry["name"]) for entry in self._entries()])
-        self.placed.text = f"The case gives a place or a zero for {names or 'none of them'}."
+        self.placed.text = (
+            f"The case gives a place or a zero for {names or 'none of the instruments'}."
+        )
 
     def _place(self) -> None:
         """Lists the file's instruments in the case, and goes there."""

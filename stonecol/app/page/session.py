@@ -1,6 +1,7 @@
 """One open page: its desk, its jobs, and the views that follow them."""
 
 import json
+import math
 import secrets
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -12,6 +13,7 @@ from weakref import WeakValueDictionary
 
 from nicegui import Client, ui
 
+from cellmodel.errors import option
 from cellmodel.inputs import units
 from cellmodel.wording import shown_in
 from compare.solving.pool import Pool
@@ -37,13 +39,13 @@ _IDLE = 600.0  # s after which a worker for reports ends
 class Shared:
     """What all pages have in common. `opening` gives the case that a new tab starts from.
 
-    The cell has workers of its own, so that a slider never waits for slower work to stop.
+    The cell has workers of its own, so that a slider never waits for the section to stop.
     """
 
     opening: Callable[[], Version]
     scratch: Path
     cell: Pool = field(default_factory=lambda: Pool(answer.warm))
-    rest: Pool = field(default_factory=lambda: Pool(ground.warm))
+    section: Pool = field(default_factory=lambda: Pool(ground.warm))
     slow: Pool = field(default_factory=lambda: Pool(idle=_IDLE))
     desks: Desks = field(default_factory=Desks)
     sessions: "dict[str, Session]" = field(default_factory=dict)
@@ -54,7 +56,7 @@ class Shared:
         return folder
 
     def close(self) -> None:
-        for pool in (self.cell, self.rest, self.slow):
+        for pool in (self.cell, self.section, self.slow):
             pool.close()
 
 
@@ -70,11 +72,9 @@ class Session:
         self.refused = False  # whether the remarks are of something that could not be done
         self.paused = False  # whether the user has stopped the solving
         self._views: list[tuple[str, Callable[[], object]]] = []
-        # Each lane finds its parts of the answer in turn. They are quick, and end with the page.
-        self.solving: dict[Lane, Sequence[Callable[[Any], Any]]] = {
-            Lane(shared.cell, {}, "cell", self._done): (answer.cell, answer.depths),
-            Lane(shared.rest, {}, "rest", self._done): (ground.whole, answer.costs),
-        }
+        # These find the parts of the answer. They are quick, and end with the page.
+        pools = {"cell": shared.cell, "section": shared.section}
+        self.solving = [Lane(pool, {}, name, self._done) for name, pool in pools.items()]
         self.lanes |= {lane.name: lane for lane in self.solving}
         shared.desks.opened(desk)
         shared.sessions[desk.name] = self
@@ -95,10 +95,21 @@ class Session:
 
     @property
     def question(self) -> Question:
-        with suppress(ValueError):
-            by = units.quantity(self.desk.form("Design").now.get("by"), "time")
-            return Question(self.now, float(by) if by > 0 else None)
+        with suppress(InputError):
+            return Question(self.now, self.handover())
         return Question(self.now)
+
+    def handover(self) -> float | None:
+        """As typed for the Answer tab and for a design. Raises InputError."""
+        if not (typed := self.desk.form("Design").now.get("by")):
+            return None
+        try:
+            time = float(units.quantity(typed, "time"))
+        except ValueError as error:
+            raise InputError(str(error), option("by")) from None
+        if not 0 < time < ((self.now.case and self.now.case.output.life) or math.inf):
+            raise InputError("must be after day 0, and within the design life", option("by"))
+        return time
 
     @property
     def answer(self) -> Answer | None:
@@ -145,8 +156,15 @@ class Session:
     def follow(self, view: Callable[[], object]) -> None:
         self._views.append((self.building, view))
 
+    def _parts(self) -> list[list[Callable[[Any], Any]]]:
+        """For each lane, in turn. All but the section use the cell that its worker has kept."""
+        last = [answer.costs] if self.settled("whole") else []
+        if self.now.case and self.now.case.load.spread:
+            return [[answer.cell, answer.depths, *last], [ground.whole]]
+        return [[answer.cell, ground.whole, answer.depths, *last], []]
+
     def refresh(self) -> None:
-        for lane, parts in self.solving.items():
+        for lane, parts in zip(self.solving, self._parts(), strict=True):
             orders = (Order(x.__name__, x, self.asked(x.__name__)) for x in parts)
             order = next((x for x in orders if x.asked and not self.settled(x.name)), None)
             if order and not self.paused:
@@ -228,6 +246,8 @@ class Session:
             if self.draft.unsaved:
                 remarks.append("The case before had unsaved changes; Undo brings it back.")
             self.draft.open(version)
+            for part in ("cell", "whole", "depths", "costs"):  # of another site
+                self.desk.results.pop(part, None)
             self.desk.choices |= {"columns": [], "time": None}
             self.desk.choices["tab"] = self.tab if self.tab in OF_THE_CASE else "Case"
 

@@ -120,7 +120,7 @@ class Task:
             self.options = Options(session, form or session.building, fields)
             self.options.fault = self.fault
             with box("row-of") as self.actions:
-                button(f"Run the {name}", self.run, main=True)
+                self.start = button(f"Run the {name}", self.run, main=True)
                 session.progress(self.lane)
         self.message = text("", classes="banner bad").props("role=alert")
         self.stale = text("Out of date: the inputs have changed since.", classes="banner warnings")
@@ -159,6 +159,7 @@ class Task:
 
     def _show(self) -> None:
         self.report.clear()
+        self.offers, self.taken = {}, []
         if not self.shown:
             return
         session, (asked, written) = self.session, self.shown

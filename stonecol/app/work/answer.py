@@ -46,6 +46,7 @@ class Answer:
     """Of the cell, in kN, m and s. What the case does not give is NaN.
 
     settlement, untreated: at the end of the `life`, or in the end if it has none.
+    draining: whether the untreated ground still has excess pressure at the end of the life.
     remaining, degree: after `handover`, and by then.
     curves, untreated_curves: columns of a result's table, at times close enough to draw.
     times: for the profiles and the section; `first_time` is the most telling of them.
@@ -57,6 +58,7 @@ class Answer:
     life: float | None
     settlement: float
     untreated: float
+    draining: bool
     handover: float
     remaining: float
     degree: float
@@ -103,6 +105,7 @@ def cell(asked: Question) -> Answer:
             life=survey.life,
             settlement=_end(survey),
             untreated=_end(natural) if natural else math.nan,
+            draining=bool(natural and _still_draining(natural)),
             handover=handover,
             remaining=remaining,
             degree=degree,
@@ -130,6 +133,11 @@ def _end(survey: Survey) -> float:
     if survey.life and "life_s" not in survey.result.facts:
         return survey.at("settlement_mean_m", survey.life)
     return survey.result.final_settlement
+
+
+def _still_draining(survey: Survey) -> bool:
+    most = np.abs(survey.curves["u_soil_kPa"]).max()
+    return bool(survey.life and abs(survey.at("u_soil_kPa", survey.life)) > 0.02 * most)
 
 
 def _after(survey: Survey, handover: float) -> tuple[float, float]:

@@ -125,6 +125,8 @@ def test_the_section_follows_its_sliders_and_failure_comes_first(page):
     page.find("[data-time]").send_keys(Keys.END)
     page.find(".ground .key", f"{1000 * found.final.centre:.0f} mm at the centre")
     page.gone(".failure li")
+    page.retype(page.field("by"), "60 yr")
+    page.find(".field.bad", "design life")
     page.tab("Case")
     page.retype(page.cell(1, "su"), "4")
     page.tab("Design")
@@ -175,6 +177,7 @@ def test_a_blank_case_becomes_an_answer(page):
     page.press("New")
     page.press("A blank case", ".q-item")
     page.holds(lambda: page.cell(0, "thickness"), "")
+    page.gone(".figure")
     layer = {"thickness": "8", "unit_weight": "16", "e0": "1.5", "Cc": "0.5", "cv": "2"}
     for name, text in layer.items():
         page.retype(page.cell(0, name), text)

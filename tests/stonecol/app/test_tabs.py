@@ -159,3 +159,5 @@ def test_an_oedometer_file_dropped_on_a_layer_gives_it_its_keys(page):
     assert [found.value(key) for key in keys] == pytest.approx([*map(wanted.value, keys)], rel=1e-5)
     assert (found.soil[0], found.origin(next(iter(keys))).basis) == (wanted.soil[0], "measured")
     reported(page, "Case", "<img")
+    page.press("Close")
+    page.gone(".laboratory")

@@ -147,6 +147,12 @@ def test_ground_that_fails_is_known_to_with_a_section_or_without(shape):
     assert "ground fails" in [note.kind for note in notes]
 
 
+def test_untreated_ground_that_settles_less_is_known_to_be_still_draining():
+    found = answer.cell(Question(example("drains-surcharge")))
+    assert (found.untreated < found.settlement, found.draining) == (True, True)
+    assert not answer.cell(Question(example("three-layers"))).draining
+
+
 def test_every_role_of_a_column_can_be_chosen():
     from stonecol.app.page.readings_tab import ROLES
     from stonecol_io.monitoring import headings
