@@ -186,7 +186,9 @@ def _require_enough(time: Array, values: Array, loading: Loading, plate: Plate) 
     if filling and len(time) < _FEWEST_WHILE_FILLING and not plate.case:
         text = "while the fill has never paused it needs {needed} readings, and there are {count}"
         raise NoForecast("too few readings", text, needed=_FEWEST_WHILE_FILLING, count=len(time))
-    if np.median(values[-3:]) - values[0] <= 3 * roughness(time, values):
+    # A few readings far apart are rough because the curve bends, so a steady rise is enough.
+    gain = np.median(values[-3:]) - values[0]
+    if gain <= 3 * roughness(time, values) and not (np.diff(values) > 0).all():
         raise NoForecast("no settlement", "its readings show no settlement above their scatter")
 
 
@@ -281,7 +283,7 @@ def forecast_plate(plate: Plate, targets: Sequence[Target]) -> PlateForecast:
         remaining=Interval(*(level - now_m for level in final)),
         creep_m=np.nan if is_open else main.at_life(found.creep),
         new_load_m=np.nan if is_open else main.at_life(found.curve - found.held),
-        reached_s=_dates(targets, main, plate, final, widened),
+        reached_s=_dates(targets, main, plate, final, surcharge, widened),
         surcharge=surcharge,
         back_test=tested,
         widened=widened,
@@ -293,7 +295,12 @@ def forecast_plate(plate: Plate, targets: Sequence[Target]) -> PlateForecast:
 
 
 def _dates(
-    targets: Sequence[Target], main: Outlook, plate: Plate, final: Interval, widened: float
+    targets: Sequence[Target],
+    main: Outlook,
+    plate: Plate,
+    final: Interval,
+    surcharge: Surcharge | None,
+    widened: float,
 ) -> dict[str, Interval]:
     """Each interval spans the edges of the band, and 95 % of the curves within it."""
     found, curves, track = main.projection, main.curves(widened), plate.known
@@ -308,17 +315,37 @@ def _dates(
     early &= np.diff(track.time_s, append=np.inf) > 0
     times = np.append(track.time_s[early], found.time_s[within])
     every = np.hstack([np.tile(track.values[early], (len(curves), 1)), curves[:, within]])
-    dates = {}
+    # What remains is measured from the foot of any later rebound. The band's lower edge falls
+    # only by the drift of a survey.
+    lasting = np.minimum.accumulate(every[:, ::-1], axis=1)[:, ::-1]
+    lasting[1], dates = every[1], {}
     for target in targets:
-        crossed = _crossings(times, every, target.level(ends))
+        crossed = _crossings(times, lasting if target.share else every, target.level(ends))
         limits = [*crossed[:3], *np.quantile(crossed[3:], [0.025, 0.975], method="nearest")]
         value, low, high = float(crossed[0]), float(min(limits)), float(max(limits))
         if main.open_ended:
             horizon = -np.inf if target.share else main.horizon_s
             value, high = value if value <= horizon else np.nan, high if high <= horizon else np.inf
             low = min(low, main.horizon_s)
-        dates[target.label] = Interval(value, low, high)
+        when = Interval(value, low, high)
+        if surcharge and target.share == 1:
+            when = _not_under_surcharge(when, surcharge.can_come_off(target), main)
+        dates[target.label] = when
     return dates
+
+
+def _not_under_surcharge(when: Interval, verdict: str, main: Outlook) -> Interval:
+    """What remains under the plan counts on the surcharge staying its time. So a limit on it is
+    met now only as surely as the surcharge can come off now, and otherwise once that is off."""
+    now, loading = main.projection.now_s, main.loading
+    later = loading.time_s > now
+    lightest = loading.height[later] <= loading.height[later].min() + loading.drift
+    off = float(loading.time_s[later][lightest.argmax()])
+    if verdict == "yes":
+        return Interval(now, now, now)
+    if verdict == "probably":
+        return Interval(now, now, max(when.high, off))
+    return Interval(float(np.maximum(when.value, off)), max(when.low, now), max(when.high, off))
 
 
 def _crossings(time_s: Array, curves: Array, levels: Array) -> Array:

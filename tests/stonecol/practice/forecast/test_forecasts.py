@@ -146,6 +146,7 @@ def test_whether_the_surcharge_can_come_off_today(day, answers):
     off = with_case.plate().surcharge
     assert off.height == pytest.approx(1.5) and off.remaining.value == pytest.approx(true, rel=0.1)
     assert off.can_come_off(with_case.request.targets[0]) in answers
+    assert (with_case.plate().status() == "not yet") == ("no" in answers)
     assert (true < 0.15) == ("no" not in answers)
     left = extrapolate(frame, stages="360 d..370 d=3 m", life="30 yr").plate().surcharge.remaining
     assert left.low <= true <= left.high
