@@ -179,7 +179,6 @@ def _by_ends(ground: Slope, place: Array, arc: Array) -> bool:
 
     A level above the exit's stands for one as far below it, and beyond the exit.
     """
-    place[0] = min(place[0], ground.last_entry)
     place[2] = max(min(place[2], ground.ceiling), ground.levels[0])
     start, end, exit_level = place[0], place[1], along(ground.surface, place[1])
     side, below = (1 if place[2] <= exit_level else -1), abs(exit_level - place[2])
@@ -202,7 +201,7 @@ def _by_ends(ground: Slope, place: Array, arc: Array) -> bool:
             break
     arc[0], arc[1], arc[2], arc[3], arc[4] = xc, low + radius, radius, start, end
     upright = drop <= radius * (1 + 1e-6) and below <= radius
-    return bool(upright and start < end and start <= ground.last_entry)
+    return bool(upright and start < end)
 
 
 @inner

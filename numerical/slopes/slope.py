@@ -46,9 +46,9 @@ class Slope(NamedTuple):
     levels: Array  # a seam stands twice
     weight: Array  # of the ground between the base and each level
     soil: Array  # (stations, levels, inclinations, 3): pore pressure, cohesion and tan φ
+    strength: Array  # roughly, on a level plane at each level, where it is least
     ru: float  # adds this share of the ground's weight to the pore pressure
     ceiling: float  # slip surfaces reach down at least to this level
-    last_entry: float  # and begin at this x or before
     face: Array  # the x between which the weight on the ground falls away
 
 
@@ -81,7 +81,6 @@ def slope(
     entry: Line | None = None,
     ru: float = 0.0,
     ceiling: float = math.inf,
-    last_entry: float = math.inf,
 ) -> Slope:
     """`bands` run from the firm base upward. `edges` are x at which their strength jumps."""
     top, begins, load, force = (
@@ -114,7 +113,7 @@ def slope(
         top, begins, load, force, float(sheet_level), np.union1d(corners, edges),
         np.union1d(levels[firsts], [sheet_level] if force[1].any() else []),
         np.append(levels[0], levels[firsts][weak]), np.array(stations, dtype=float), levels, weight,
-        soil, float(ru), float(ceiling), float(last_entry), face,
+        soil, rough, float(ru), float(ceiling), face,
     )  # fmt: skip
 
 

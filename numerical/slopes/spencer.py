@@ -6,8 +6,10 @@ l and its middle at (x, y), and H = T/F the pull of a sheet (Duncan and Wright 2
     Q = {[c l + (W cos α + H sin α − u l) tan φ]/F − W sin α + H cos α}/m
     m = cos(α − θ) + sin(α − θ) tan φ/F            Σ Q = 0            Σ Q (x sin θ + y cos θ) = 0
 
-Surfaces are chains of straight pieces that bend only upward. The search takes the best circles and
-the best blocks that slide along a level, and moves their corners one by one, adding more in turn.
+Besides circles it tries blocks: an active wedge, a level run and a passive wedge, joined by arcs.
+At a sharp corner in uniform clay the method finds θ = 0, and so leaves out the shearing of the fan
+that must form there: a strip would bear 4 su, and not 5.14. So the arcs are as wide as Prandtl's
+fan, whose radius is its depth, and tighten only as the run becomes weaker than the ground above.
 """
 
 import math
@@ -20,12 +22,22 @@ from numerical.slopes.slope import NO_SLIP, SLICE, Line, Slip, Slope, along, des
 
 _SLICES = 30  # and one more at each corner and seam
 _COLUMNS = len(SLICE)
-_CHORDS = 32  # of a circle
-# A root with a small m, or with forces that lean backward, is no state that soil can be in. A free
-# surface would seek such roots out, so it is held to more than a circle is.
-_LEAST_M, _LEAST_M_ON_CIRCLES = 0.2, 0.01
-_LEANS = (-0.2, 1.2)  # radians
-_STEEPEST_EXIT = 1.2  # as a gradient: a passive wedge rises at 45° or less
+_CHORDS, _BEND = 32, 5  # of a circle, and of each arc of a block
+# A root with a small m is no state that soil can be in, and at a bend the upper slice can only drag
+# the lower one down, so θ ≥ 0. A block would seek other roots out, so it is held to these.
+_LEAST_M, _LEAST_M_OF_BLOCKS = 0.01, 0.2
+_LEANS = (-0.5, 1.2)  # radians
+_PENALTY = 30.0  # on ln F, for each radian that θ is below 0
+# A block is the x at each end of its run, the run's level, and then these, between their bounds:
+# the active wedge's angle, that above its knee, the passive wedge's, the knee's share of the way up
+# to the foot of the slope, and the arcs' radius over their least.
+_USUAL = np.array([0.75, 1.0, 0.75, 1.0, 1.0])
+_BOUNDS = np.array([[0.35, 0.7, 0.15, 0.0, 1.0], [1.2, 1.4, 0.9, 1.0, 20.0]])
+# The ways that a search may move each shape. Lengths are in shares of its width.
+_CIRCLE_MOVES = np.array([[1, 0, 0], [0, 2, 0], [0, 0, 0.3], [1, 2, 0], [-1, 2, 0], [0, 2, -0.3]])
+_BLOCK_MOVES = np.vstack([np.diag([1, 1, 0.3, 2, 3, 2, 5, 5]), np.zeros((2, 8))])
+_BLOCK_MOVES[-2:, :3] = [[1, 1, 0], [-0.3, 0, -0.3]]
+_OBLIQUE = 8  # further moves, new in each sweep, which follow a crease such as θ = 0
 
 
 def on_surface(ground: Slope, surface: Line) -> Slip:
@@ -35,27 +47,24 @@ def on_surface(ground: Slope, surface: Line) -> Slip:
 
 def on_circle(ground: Slope, x: float, y: float, radius: float) -> Slip:
     """The factor on the circle with this centre."""
-    circle = np.array([x, radius, y - radius], dtype=float)
-    return _slip(ground, _refined(ground, circle, True, 0.0, 1.0, 0)[1], circle)
+    return _at(ground, np.array([x, radius, y - radius], dtype=float))
 
 
 def search(ground: Slope, circles_only: bool = False) -> Slip:
     """The critical surface."""
     if not ground.face.size:
         return NO_SLIP
-    lows = _lows(ground)
-    circles = _best(ground, _circles(ground, lows), True, 3)
-    _, circle, arc = circles[0] if circles else (0.0, None, np.empty((2, 0)))
-    found = [_slip(ground, arc, circle)]
-    if not circles_only:
-        chains = [chain for *_, chain in _best(ground, _blocks(ground, lows), False, 2)]
-        chains += [chain[:, :: _CHORDS // 4] for *_, chain in circles[:2]]
-        for halvings in (1, 1):
-            moved = [_refined(ground, c.flatten(), False, 0.02, 0.002, halvings) for c in chains]
-            least = min((factor for factor, _ in moved), default=0.0)
-            chains = [chain for factor, chain in moved if factor < 1.01 * least]
-        found += [_slip(ground, chain, None) for chain in chains]
-    return min(found, key=lambda slip: slip.factor)
+    lows, radii = _lows(ground), _radii(ground)
+    places = _best(ground, radii, _circles(ground, lows))
+    places += [] if circles_only else _best(ground, radii, _blocks(ground, lows))
+    slips = (_at(ground, place) for place in places)
+    sound = (slip for slip in slips if slip.circle or slip.interslice_angle > -1e-3)
+    return min(sound, key=lambda slip: slip.factor, default=NO_SLIP)
+
+
+def _at(ground: Slope, place: Array) -> Slip:
+    chain = _refined(ground, _radii(ground), place, 0.0, 1.0)[1]
+    return _slip(ground, chain, place if len(place) == 3 else None)
 
 
 def _slip(ground: Slope, chain: Array, circle: Array | None) -> Slip:
@@ -94,36 +103,40 @@ def _circles(ground: Slope, lows: Array) -> Array:
 
 
 def _blocks(ground: Slope, lows: Array) -> Array:
-    """(levels, trials, 10): the x and y of an active wedge, a level base and a passive wedge."""
+    """(levels, trials, 8), with runs from none to the whole slope and more."""
     first, last = ground.face
-    foot, lows = ground.surface[1].min(), lows[:, None, None]
-    depth, spread = (foot - lows).clip(0), np.linspace(0, 1, 5)
-    heel = first - 0.3 * depth + (last - first) * 0.9 * spread[:, None]
-    toe = heel + (last + 0.3 * depth - heel) * np.array([0.3, 0.6, 0.85, 1.0])
-    knee = np.maximum(lows + depth, (3 * lows + np.interp(heel - depth, *ground.entry)) / 4)
-    knee = np.minimum(knee, (lows + 4 * np.interp(heel - depth, *ground.entry)) / 5)
-    bend = heel - (knee - lows)
-    start = bend - 0.7 * (np.interp(bend, *ground.entry) - knee)
-    end = toe + 1.3 * (np.interp(toe, *ground.surface) - lows) + 0.01 * (last - first)
-    parts = np.broadcast_arrays(start, bend, heel, toe, end, knee, knee, lows, lows, lows)
-    return np.stack(parts, axis=-1).reshape(len(lows), -1, 10)
+    depth = (ground.surface[1].min() - lows[:, None, None]).clip(0)
+    heel = (
+        first + (last - first) * np.linspace(0, 0.95, 7)[:, None] + depth * [0, -0.3, 0, -1, -0.3]
+    )
+    toe = heel + (last - heel) * np.array([0, 0.3, 0.6, 0.8, 1.0])
+    trials = np.stack(np.broadcast_arrays(heel, toe, lows[:, None, None], *_USUAL), axis=-1)
+    steep = trials[:, :, :2].copy()
+    steep[..., 3] = 1.0
+    return np.concatenate([trials, steep], axis=2).reshape(len(lows), -1, 8)
 
 
-def _best(
-    ground: Slope, trials: Array, circular: bool, count: int
-) -> list[tuple[float, Array, Array]]:
-    """(factor, place, chain) of a few, from the best trial at each level."""
-    factors = _factors(ground, trials.reshape(-1, trials.shape[2]), circular)
+def _radii(ground: Slope) -> Array:
+    """The line of an arc's least radius against the level of the run: ∫ (k there/k above)² dy."""
+    levels, k = np.minimum(ground.levels, ground.surface[1].min()), ground.strength + 1e-30
+    above = np.maximum.accumulate(np.triu(np.broadcast_to(k, (len(k), len(k)))), axis=1)
+    shares = np.divide(k[:, None], above, out=np.zeros_like(above), where=above > 0) ** 2
+    return np.array([ground.levels, np.triu(shares[:, 1:] + shares[:, :-1]) @ np.diff(levels) / 2])
+
+
+def _best(ground: Slope, radii: Array, trials: Array) -> list[Array]:
+    """A few places. The best two trials at each level go a short way down, and the best go on."""
+    factors = _factors(ground, radii, trials.reshape(-1, trials.shape[2]))
     found = []
     for level, row in zip(trials, factors.reshape(trials.shape[:2]), strict=True):
-        if np.isfinite(row.min()) and row.min() < 1.5 * factors.min():
-            place = level[row.argmin()].copy()
-            found.append((_refined(ground, place, circular, 0.06, 0.03, 0)[0], place))
-    kept = []
-    for _, place in sorted(found, key=lambda each: each[0])[:count]:
-        factor, chain = _refined(ground, place, circular, 0.03, 0.002, 0)
-        kept.append((factor, place, chain))
-    return sorted(kept, key=lambda each: each[0])
+        for i in np.argsort(row)[:2]:
+            if row[i] < 1.5 * factors.min():
+                place = level[i].copy()
+                found.append((_refined(ground, radii, place, 0.06, 0.03)[0], place))
+    places = [place for _, place in sorted(found, key=lambda each: each[0])[:4]]
+    for place in places:
+        _refined(ground, radii, place, 0.03, 0.001)
+    return places
 
 
 @inner
@@ -252,33 +265,75 @@ def _arc(ground: Slope, place: Array, chain: Array) -> bool:
         angle = ends[0] + (ends[1] - ends[0]) * i / _CHORDS
         chain[0, i], chain[1, i] = xc + radius * math.sin(angle), yc - radius * math.cos(angle)
     lowest = place[2] if ends[0] < 0 < ends[1] else chain[1, _CHORDS]
-    return bool(ends[0] < ends[1] and lowest <= ground.ceiling and chain[0, 0] <= ground.last_entry)
+    return bool(ends[0] < ends[1] and lowest <= ground.ceiling)
 
 
 @inner
-def _corners(ground: Slope, place: Array, chain: Array) -> bool:
-    """A chain from its x and then its y, with its ends on the ground. False unless it can slide."""
-    count, lowest, before = chain.shape[1], math.inf, -math.inf
-    place[0] = min(place[0], ground.last_entry)
-    place[count], place[-1] = along(ground.entry, place[0]), along(ground.surface, place[count - 1])
-    for i in range(count):
-        place[count + i] = max(place[count + i], ground.levels[0])
-        chain[0, i], chain[1, i] = place[i], place[count + i]
-        lowest = min(lowest, chain[1, i])
-        if i:
-            run = chain[0, i] - chain[0, i - 1]
-            gradient = (chain[1, i] - chain[1, i - 1]) / run
-            if not (run > 1e-4 * abs(place[count - 1] - place[0]) and gradient >= before - 1e-9):
-                return False
-            before = gradient
-    return bool(lowest <= ground.ceiling and before <= _STEEPEST_EXIT)
+def _block(ground: Slope, radii: Array, place: Array, chain: Array) -> int:
+    """The corners of a block, from the entry to the exit. Gives their count, or 0."""
+    place[1] = max(place[0], place[1])
+    place[2] = min(max(place[2], ground.levels[0]), ground.ceiling)
+    for k in range(5):
+        place[3 + k] = min(max(place[3 + k], _BOUNDS[0, k]), _BOUNDS[1, k])
+    heel, toe, low, active, steeper, passive, knee, wider = place
+    foot, high = ground.surface[1].min(), ground.surface[1].max()
+    high += 1e-3 * (high - low)
+    radius = max(along(radii, low) * wider, 1e-3 * (high - low))
+    sides = np.empty((2, 2, _BEND + 3))  # each runs outward from its end of the run
+    for side in range(2):
+        angle, way, x, y = passive if side else active, 2 * side - 1, 0.0, 0.0
+        for i in range(_BEND + 1):
+            x = (toe if side else heel) + way * radius * math.sin(angle * i / _BEND)
+            y = low + radius * (1 - math.cos(angle * i / _BEND))
+            sides[side, 0, i], sides[side, 1, i] = x, y
+        rise = knee * max(foot - y, 0.0)
+        x, y = x + way * rise / math.tan(angle), y + rise
+        sides[side, 0, -2], sides[side, 1, -2] = x, y
+        rise, angle = max(high - y, 0.0), angle if side else max(angle, steeper)
+        sides[side, 0, -1], sides[side, 1, -1] = x + way * rise / math.tan(angle), y + rise
+    left, right = _emerges(ground.entry, sides[0]), _emerges(ground.surface, sides[1])
+    count = 0
+    for i in range(left + right if left and right else 0):
+        side, j = (0, left - 1 - i) if i < left else (1, i - left)
+        if not count or sides[side, 0, j] > chain[0, count - 1] + 1e-7 * (high - low):
+            chain[0, count], chain[1, count] = sides[side, 0, j], sides[side, 1, j]
+            count += 1
+    return count
 
 
 @inner
-def _rated(ground: Slope, place: Array, circular: bool, chain: Array, table: Array) -> float:
-    if not (_arc(ground, place, chain) if circular else _corners(ground, place, chain)):
-        return math.inf
-    return _balance(ground, chain, table, _LEAST_M_ON_CIRCLES if circular else _LEAST_M)[0]
+def _emerges(line: Array, side: Array) -> int:
+    """Ends the side where it first comes up through a line. Gives its count of corners, or 0."""
+    x, under = side[0, 0], along(line, side[0, 0]) - side[1, 0]
+    for i in range(1, side.shape[1] if under > 0 else 0):
+        while x != side[0, i]:
+            ahead = side[0, i]
+            for corner in line[0]:
+                ahead = corner if (corner - x) * (ahead - corner) > 0 else ahead
+            gradient = (side[1, i] - side[1, i - 1]) / (side[0, i] - side[0, i - 1])
+            then = along(line, ahead) - side[1, i - 1] - gradient * (ahead - side[0, i - 1])
+            if then <= 0:
+                side[0, i] = x + (ahead - x) * under / (under - then)
+                side[1, i] = along(line, side[0, i])
+                return i + 1
+            x, under = ahead, then
+    return 0
+
+
+@inner
+def _rated(
+    ground: Slope, radii: Array, place: Array, chain: Array, table: Array
+) -> tuple[float, int]:
+    """The factor of a circle or a block, with any penalty, and the count of its corners."""
+    if len(place) == 3:
+        count, least_m, penalty = (_CHORDS + 1) * _arc(ground, place, chain), _LEAST_M, 0.0
+    else:
+        count, least_m, penalty = _block(ground, radii, place, chain), _LEAST_M_OF_BLOCKS, _PENALTY
+    if count < 2:
+        return math.inf, 0
+    factor, lean = _balance(ground, chain[:, :count], table, least_m)
+    factor *= math.exp(penalty * max(-lean, 0.0))
+    return factor, count if factor < math.inf else 0
 
 
 @inner
@@ -289,67 +344,52 @@ def _table(ground: Slope, corners: int) -> Array:
 
 @kernel
 def _stated(ground: Slope, chain: Array) -> tuple[float, float, float, Array]:
-    table = _table(ground, chain.shape[1])
-    factor, lean = _balance(ground, chain, table, _LEAST_M_ON_CIRCLES)
-    count, _, _, force = _slices(ground, chain, table)
+    table, whole = _table(ground, chain.shape[1]), chain[:, : chain.shape[1]]
+    factor, lean = _balance(ground, whole, table, _LEAST_M)
+    count, _, _, force = _slices(ground, whole, table)
     return factor, lean, force, table[:count]
 
 
 @kernel
-def _factors(ground: Slope, places: Array, circular: bool) -> Array:
-    chain = np.empty((2, _CHORDS + 1 if circular else places.shape[1] // 2))
-    table, factors = _table(ground, chain.shape[1]), np.empty(len(places))
+def _factors(ground: Slope, radii: Array, places: Array) -> Array:
+    chain, table = np.empty((2, _CHORDS + 1)), _table(ground, _CHORDS + 1)
+    factors = np.empty(len(places))
     for i in range(len(places)):
-        factors[i] = _rated(ground, places[i], circular, chain, table)
+        factors[i] = _rated(ground, radii, places[i], chain, table)[0]
     return factors
 
 
 @kernel
 def _refined(
-    ground: Slope, place: Array, circular: bool, first: float, last: float, halvings: int
+    ground: Slope, radii: Array, place: Array, first: float, last: float
 ) -> tuple[float, Array]:
-    """A compass search that moves `place`, in steps that are shares of the surface's width.
-
-    Runs of neighbouring coordinates move together too, which lets a straight stretch shift.
-    """
-    for _ in range(halvings):
-        count, whole = len(place) // 2, place
-        place = np.empty(4 * count - 2)
-        for axis in range(2):
-            for i in range(2 * count - 1):
-                pair = whole[axis * count + i // 2] + whole[axis * count + (i + 1) // 2]
-                place[axis * (2 * count - 1) + i] = pair / 2
-    count = len(place) // 2
-    chain = np.empty((2, _CHORDS + 1 if circular else count))
-    table, trial = _table(ground, chain.shape[1]), place.copy()
-    least = _rated(ground, place, circular, chain, table)
-    if not (_arc(ground, place, chain) if circular else least < math.inf):
-        return math.inf, chain[:, :0].copy()
-    width, share = chain[0, -1] - chain[0, 0], first
-    for _ in range(60):
+    """A compass search that moves `place`. A move that helps is made again, and longer."""
+    chain, table, trial = np.empty((2, _CHORDS + 1)), _table(ground, _CHORDS + 1), place.copy()
+    least, count = _rated(ground, radii, place, chain, table)
+    moves = _CIRCLE_MOVES if len(place) == 3 else _BLOCK_MOVES
+    oblique = _OBLIQUE if len(place) > 3 and last < 0.01 else 0
+    width, share, way = chain[0, count - 1] - chain[0, 0], first, place.copy()
+    for sweep in range(80 if count else 0):
         if share < last:
             break
         before = least
-        for run in range(1, 3 if circular else 4):
-            for start in range(len(place) - run + 1):
-                if not circular and (start < count < start + run or start == count):
-                    continue
-                for sign in (1.0, -1.0):
-                    step, moves = sign * share * width, 0
-                    while moves < 8:
-                        for k in range(len(place)):
-                            upward = k == 2 if circular else k >= count
-                            size = 0.3 if upward else 2.0 if circular and k else 1.0
-                            trial[k] = place[k] + (step * size if start <= k < start + run else 0.0)
-                        factor = _rated(ground, trial, circular, chain, table)
-                        if not factor < least * (1 - 1e-6):
-                            break
-                        least, step, moves = factor, 1.5 * step, moves + 1
-                        for k in range(len(place)):
-                            place[k] = trial[k]
-                    if moves:
+        for move in range(len(moves) + oblique):
+            for k in range(len(place)):
+                mixed = math.sin((1 + k) ** 2 * (1.0 + move + 37 * sweep)) * moves[k, k]
+                way[k] = (moves[move, k] if move < len(moves) else mixed) * (width if k < 3 else 1)
+            for sign in (1.0, -1.0):
+                step, made = sign * share, 0
+                while made < 8:
+                    for k in range(len(place)):
+                        trial[k] = place[k] + step * way[k]
+                    factor = _rated(ground, radii, trial, chain, table)[0]
+                    if not factor < least * (1 - 1e-6):
                         break
-        if not least < before * (1 - 0.05 * share):
+                    least, step, made = factor, 1.5 * step, made + 1
+                    for k in range(len(place)):
+                        place[k] = trial[k]
+                if made:
+                    break
+        if not least < before * (1 - 0.02 * share):
             share /= 2
-    _rated(ground, place, circular, chain, table)
-    return least, chain
+    return least, chain[:, : _rated(ground, radii, place, chain, table)[1]].copy()
