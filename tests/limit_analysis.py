@@ -6,6 +6,7 @@ close only where the ground slides or spreads: under a strip, or on a thin layer
 """
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -20,10 +21,7 @@ def _nodes(ground, depth, reach, step):
     """A grid under the surface, with a row on each seam and a column at each corner."""
 
     def divided(cuts, size):
-        parts = (
-            np.linspace(a, b, math.ceil((b - a) / size) + 1)
-            for a, b in zip(cuts, cuts[1:], strict=False)
-        )
+        parts = (np.linspace(a, b, math.ceil((b - a) / size) + 1) for a, b in pairwise(cuts))
         return np.unique(np.concatenate([*parts]).round(9))
 
     top = ground.surface[1].max()

@@ -1,6 +1,7 @@
 """Synthetic embankments, and an exhaustive search to hold the quick ones to."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import differential_evolution, minimize
@@ -141,8 +142,4 @@ def exhaustive_blocks(ground, generations):
         return differential_evolution(factors, bounds, maxiter=generations, seed=1, **how).fun
 
     levels = [base, *ground.seams[ground.seams < ground.ceiling], ground.ceiling]
-    return min(
-        least(low + 1e-9, high)
-        for low, high in zip(levels, levels[1:], strict=False)
-        if high > low + 1e-6
-    )
+    return min(least(low + 1e-9, high) for low, high in pairwise(levels) if high > low + 1e-6)

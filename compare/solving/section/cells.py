@@ -29,7 +29,8 @@ from compare.solving.methods import applicable, find_model, objection
 from compare.solving.notes import case_notes
 
 MODEL, TOLERANCE = "elastoplastic", 1e-2
-_INTERVALS = 16  # over the depth, and two more in each layer
+_INTERVALS = 14  # as the depth grows by e, and two more in each layer
+_FEW_LIFTS = 12  # up to which each is looked at part of the way up too
 _BEYOND = np.array([0.15, 0.5, 1.5])  # cells past the load, in shares of the ground's depth
 _COVERED = 0.25  # of the greatest load: with less on it, too little sinks for `submerge` to count
 _STRAIGHT = 0.02  # of its load: a cell's history has a further knot where it bends by more
@@ -47,6 +48,12 @@ class State(NamedTuple):
     strain: Array  # vertical
 
 
+class _Reading(NamedTuple):
+    times: Array
+    settlement: Array
+    state: State
+
+
 class Place(NamedTuple):
     x: float
     treated: bool
@@ -55,7 +62,10 @@ class Place(NamedTuple):
 class Cells:
     """Each cell is solved when it is first needed. `case` has its defaults and fill's thickness."""
 
-    def __init__(self, case: Case, tolerance: float = TOLERANCE) -> None:
+    def __init__(
+        self, case: Case, tolerance: float = TOLERANCE, placed: Case | None = None
+    ) -> None:
+        """`placed` has the thickness that reaches any levels; by default one cell finds it."""
         Geometry(case)
         _require_size(case)
         self.given, self.tolerance, self.model = case.given, tolerance, find_model(MODEL)
@@ -65,19 +75,21 @@ class Cells:
             raise Unsupported(cause, reason.key, case.source)
         self.method, case = applicable(case, self.model)[0], self.model.completed(case)
         if case.load.fill and case.load.fill.levels:
-            case = self._run(case.with_output([case.life], ())).case
+            placed = placed or self._run(case.with_output([case.life], ())).case
+            case = placed.with_output(case.times)
         self.case, self.geometry = case, Geometry(case)
         self._results: dict[Place, Result] = {}
-        self._read: dict[tuple[Place, bytes], State] = {}
+        self._readings: dict[Place, _Reading] = {}
 
     @cached_property
     def levels(self) -> list[Array]:
         """Depths in each of `case.ground.layers`, with both its faces, and crowded toward them."""
         ground, table, levels = self.case.ground, self.case.initial_stress.water_table, []
+        scale = min(ground.H, self.geometry.toe) / 2  # they are even in ln(1 + z/scale)
         for layer in ground.layers:
-            share = math.sqrt(layer.bottom / ground.H) - math.sqrt(layer.top / ground.H)
-            turns = np.linspace(0, np.pi, math.ceil(_INTERVALS * share) + 3)
-            z = layer.top + layer.thickness * (1 - np.cos(turns)) / 2
+            top, bottom = np.log1p([layer.top / scale, layer.bottom / scale])
+            turns = np.linspace(0, np.pi, math.ceil(_INTERVALS * (bottom - top)) + 3)
+            z = scale * np.expm1(top + (bottom - top) * (1 - np.cos(turns)) / 2)
             if layer.top < table < layer.bottom:
                 z[1 + np.abs(z[1:-1] - table).argmin()] = table
             levels.append(np.concatenate([[layer.top], z[1:-1], [layer.bottom]]))
@@ -122,16 +134,25 @@ class Cells:
         """On the very edge of the treatment the ground counts as untreated."""
         return Place(float(x), bool(x < self.geometry.treated))
 
+    @cached_property
+    def moments(self) -> Array:
+        """Each change of load, a moment before each jump, times on the way up, and the end."""
+        knots, load = self.case.knots, self.case.history
+        rising = np.flatnonzero(np.abs(load.before(knots[1:])) > np.abs(load.after(knots[:-1])))
+        parts = 4 if len(rising) <= _FEW_LIFTS else 1
+        during = np.linspace(knots[rising], knots[rising + 1], parts + 1)
+        before = load.knots[load.jumps != 0] * (1 - 1e-12)
+        return np.unique([*knots, *during.flat, *before, self.case.life])
+
     def settlement(self, at: Place, times: Array) -> Array:
         """Of the cell alone, which cannot spread."""
-        rows = np.searchsorted(self._with_end(times), times)
-        return self._reading(at, times, ()).settlement_mean[rows]
+        rows, reading = self._reading(at, times)
+        return reading.settlement[rows]
 
     def state(self, at: Place, times: Array) -> State:
-        """Just after each time. The times increase."""
-        if (key := (at, times.tobytes())) not in self._read:
-            self._read[key] = self._state(at, times)
-        return self._read[key]
+        """Just after each time."""
+        rows, reading = self._reading(at, times)
+        return State(*(values[rows] for values in reading.state))
 
     def across(self, times: Array) -> State:
         """Each array is by station, time and depth."""
@@ -173,37 +194,35 @@ class Cells:
         except InputError as error:
             raise error.found_in(self.given.source) from None
 
-    def _with_end(self, times: Array) -> Array:
-        """The end of the life comes along, to keep the scale of error."""
-        return np.union1d(times, [self.case.life, self.peak_time])
-
     def _result(self, at: Place) -> Result:
         if at not in self._results:
-            times = self._with_end(np.append(self.case.knots, self.given.times[-1:]))
+            times = np.union1d(self.moments, self.given.times)
             self._results[at] = self._run(self._cell(at).with_output(times, ()))
         return self._results[at]
 
-    def _reading(self, at: Place, times: Array, points: Sequence[Any]) -> Result:
-        result = self._result(at)
-        return result.read(result.case.with_output(self._with_end(times), points), math.inf)
+    def _reading(self, at: Place, times: Array) -> tuple[Any, _Reading]:
+        """The rows of these times in a reading of the cell, which has the `moments` too."""
+        if at not in self._readings or not np.isin(times, self._readings[at].times).all():
+            self._readings[at] = self._read(at, np.union1d(self.moments, times))
+        return np.searchsorted(self._readings[at].times, times), self._readings[at]
 
-    def _state(self, at: Place, times: Array) -> State:
-        z, rows = self.depths, np.searchsorted(self._with_end(times), times)
+    def _read(self, at: Place, times: Array) -> _Reading:
+        result, z = self._result(at), self.depths
         inset = np.concatenate([y + 1e-6 * (y.mean() - y) for y in self.levels])
         tip = self.case.ground.length if at.treated and self.case.column else 0.0
         stone = np.flatnonzero(inset < tip)
         points = [place("soil", y) for y in inset] + [place("column", y) for y in inset[stone]]
-        found = self._reading(at, times, points)
-        u = found.at_points["u_kPa"][rows]
-        effective = found.at_points["total_stress_kPa"][rows] - u
-        column = np.arange(len(z))
+        case = result.case.with_output(times, points)
+        if not (found := result.solution and result.solution(case)):  # it kept other times only
+            result = self._results[at] = self._run(case.with_output(points=()))
+            found = (result.solution and result.solution(case)) or self._run(case)
+        u, soil, column = found.at_points["u_kPa"], np.arange(len(z)), np.arange(len(z))
+        effective = found.at_points["total_stress_kPa"] - u
         column[stone] = len(z) + np.arange(len(stone))
-        applied = np.outer(found.case.history.after(times), found.case.load.influence(z, z[-1]))
-        soil = np.arange(len(z))
-        strain = found.at_points["strain"][rows][:, soil]
-        return State(
-            applied, effective[:, soil], u[:, soil], effective[:, column], u[:, column], strain
-        )
+        applied = np.outer(case.history.after(times), case.load.influence(z, z[-1]))
+        own = effective[:, soil], u[:, soil], effective[:, column], u[:, column]
+        state = State(applied, *own, found.at_points["strain"][:, soil])
+        return _Reading(times, found.settlement_mean, state)
 
     @cached_property
     def peak_time(self) -> float:

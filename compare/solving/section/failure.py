@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from compare.solving.section.safety import Factor
 
 _ROUGH = 2e-2  # the cells' tolerance
-_CLEAR = 2.0  # a factor on circles above which no other surface is sought
+_CLEAR = 1.1  # a factor with no consolidation at all, above which no cell need be solved
 
 
 def strength_known(case: Case) -> bool:
@@ -42,16 +42,12 @@ def _slips(case: Case) -> list[Note]:
     from compare.solving.section import safety, standing  # which import Numba
 
     cells = Cells(case, _ROUGH)
-    if not case.water_changes:
-        at_once = safety.searched(standing.unconsolidated(cells, cells.peak_time), "bishop")
-        if at_once.factor > _CLEAR:
-            return []
-    found = safety.factors(cells, safety.critical_times(cells))
-    if 1 <= safety.lowest(found).factor < _CLEAR:
-        found.append(safety.second_opinion(found))
-    if safety.stated(at_end := safety.drained(cells)):
-        found.append(at_end)
-    return slip_failure(safety.lowest(found))
+    at_once = standing.unconsolidated(cells, cells.peak_time)
+    clear = not case.water_changes and all(
+        safety.searched(at_once, method).factor > _CLEAR for method in ("bishop", "spencer")
+    )
+    found = safety.stated_at_end(cells) if clear else [safety.governing(cells)]
+    return slip_failure(safety.lowest(found)) if found else []
 
 
 def slip_failure(found: "Factor") -> list[Note]:

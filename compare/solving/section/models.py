@@ -1,16 +1,20 @@
 """The table of models of the section, and the times at which one is reported."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 from cellmodel.errors import InputError, Unsupported, excerpt, option, suggestion
 from cellmodel.inputs import limits
+from cellmodel.inputs.case import Case
 from cellmodel.inputs.casefile import load_case
 from cellmodel.inputs.signals import Array
 from cellmodel.inputs.table import spelling
+from cellmodel.results.result import Result
 from cellmodel.results.sampling import checked_tolerance
+from compare.solving.levels import at_levels
 from compare.solving.section.cells import TOLERANCE, Cells
-from compare.solving.section.trough import Trough, trough
+from compare.solving.section.trough import Trough, centreline, trough
 from compare.solving.solving import CaseLike
 from compare.solving.times import with_times
 
@@ -45,7 +49,20 @@ def prepared(case: CaseLike, model: str = "cells", tolerance: float | None = Non
     if (count := len(case.times)) > limits.SECTION_TIMES:
         cause = f"has {count:,} times; a section takes at most {limits.SECTION_TIMES:,}"
         raise Unsupported(cause, "output.times", case.source)
-    return Cells(case, usual if tolerance is None else checked_tolerance(tolerance))
+    cells = Cells(case, usual if tolerance is None else checked_tolerance(tolerance))
+    return _at_levels(cells) if case.given.load.fill and case.given.load.fill.levels else cells
+
+
+def _at_levels(cells: Cells) -> Cells:
+    """With the fill that reaches its levels on the centreline, though the ground spreads too."""
+
+    def settled(case: Case, tolerance: float) -> Result:
+        trial = Cells(case, tolerance)
+        found = centreline(trial, case.times)
+        return replace(trial.centre, settlement_soil=found, settlement_column=None)
+
+    placed = at_levels(cells.model.completed(cells.case), settled, cells.tolerance)
+    return Cells(cells.given, cells.tolerance, placed)
 
 
 def output_times(cells: Cells) -> Array:

@@ -18,8 +18,6 @@ from compare.solving.section.standing import Standing, fully_drained, standing, 
 from numerical.slopes import bishop, spencer
 from numerical.slopes.slope import Slip, slope
 
-_FEW_LIFTS = 12  # up to which each is checked part of the way up too
-
 
 class Method(NamedTuple):
     title: str
@@ -98,13 +96,7 @@ def factors(cells: Cells, times: Sequence[float] | Array, method: str = "bishop"
 
 def critical_times(cells: Cells) -> Array:
     """When the factor may be least: as the load rises, at each change, and in the end."""
-    case = cells.case
-    knots, load = case.knots, case.history
-    rising = np.flatnonzero(np.abs(load.before(knots[1:])) > np.abs(load.after(knots[:-1])))
-    parts = 4 if len(rising) <= _FEW_LIFTS else 1
-    during = np.linspace(knots[rising], knots[rising + 1], parts + 1)[1:]
-    before_falls = knots[np.abs(load.before(knots)) > np.abs(load.after(knots))] * (1 - 1e-12)
-    times = np.unique([*during.flat, *knots, *before_falls, max(case.life, knots[-1])])
+    times, load = cells.moments, cells.case.history
     return times[load.after(times) != 0] if load.peak else times[-1:]
 
 
@@ -140,11 +132,17 @@ def second_opinion(found: Sequence[Factor], method: str = "spencer", count: int 
     return lowest([searched(each.section, method) for each in close])
 
 
+def stated_at_end(cells: Cells) -> list[Factor]:
+    """The drained state by each method, where the case gives the φ′ that it depends on."""
+    if not cells.given.soil[0].friction_angle:
+        return []
+    return [x for x in (drained(cells, method) for method in ("bishop", "spencer")) if stated(x)]
+
+
 def governing(cells: Cells) -> Factor:
     """The lowest by either method, and in the drained state too where the case gives its φ′."""
     found = factors(cells, critical_times(cells))
-    at_end = [x for x in (drained(cells, method) for method in ("bishop", "spencer")) if stated(x)]
-    return lowest([*found, second_opinion(found), *at_end])
+    return lowest([*found, second_opinion(found), *stated_at_end(cells)])
 
 
 def face(cells: Cells) -> float:

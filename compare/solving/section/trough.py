@@ -137,10 +137,7 @@ class _Spreading:
 
     def __init__(self, cells: Cells, times: Array) -> None:
         self.cells, self.times, history = cells, times, cells.case.history
-        knots = history.knots
-        rising = np.flatnonzero(history.slopes > 0)
-        steps = np.linspace(knots[rising], knots[rising + 1], 5 if len(rising) < 20 else 2)
-        self.steps = np.unique([*knots, *knots[history.jumps != 0] * (1 - 1e-12), *steps.flat])
+        self.steps = cells.moments
         self.all = np.union1d(self.steps, times)
         self.rows = np.searchsorted(self.all, times)
         load = np.abs(history.after(self.all))
@@ -156,10 +153,8 @@ class _Spreading:
 
     def movement(self, i: int) -> Array:
         progress.report("spreading the section", i / len(self.times))
-        then, (loading, rebound) = (
-            self.all[self.greatest[i]],
-            self.fields[:, :, :, i].swapaxes(0, 1),
-        )
+        then = self.all[self.greatest[i]]
+        loading, rebound = self.fields[:, :, :, i].swapaxes(0, 1)
         moved = self._moved(loading, then)
         if then != self.times[i]:
             moved += self._moved(rebound, self.times[i]) - self._moved(rebound, then)
