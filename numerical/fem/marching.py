@@ -99,7 +99,7 @@ class March:
         self._pressures = np.flatnonzero(volume)
         self._weights = volume[self._pressures] / volume.sum() / scales.pressure**2
         self._ground = space.places[~space.placed]
-        self._moves = np.unique(self._ground[:, :MOVES])
+        self._moves = np.unique(space.places[:, :MOVES])
         self._moves = self._moves[self._moves < space.free]
 
     def size(self, change: Array) -> float:

@@ -25,10 +25,11 @@ _STRETCH = np.array([[-3.0, 4, -1], [-1, 0, 1], [1, -4, 3]])  # slopes of a para
 
 
 class State(NamedTuple):
-    """The unknowns, and at each point the stress and then its law's internal variables."""
+    """The unknowns; at each point the stress and internal variables; each element's presence."""
 
     x: Array
     material: Array
+    presence: Array
 
 
 class Step(NamedTuple):
@@ -76,7 +77,7 @@ class System:
             rows = [members for _, members in group]
             if rows[-1].stop > rows[0].start:
                 self.laws.append((law, slice(rows[0].start, rows[-1].stop)))
-        self.rest = State(np.zeros(space.size), self._initial_state())
+        self.rest = State(np.zeros(space.size), self._initial_state(), 1.0 * ~space.placed)
         self.initial_stress = self.rest.material[:, :, :4]
         self._balanced = self.initial_stress * ~space.placed[:, None, None]
         self._first_moduli = self._moduli(self.rest.material)
@@ -175,12 +176,18 @@ class System:
         return np.array([now(amount) for amount in (*loads, *self.space.prescribed)])
 
     def step(self, start: State, dt: float, now: Moment, latest: State) -> Step:
+        """What is placed during the step joins its element with the initial state."""
         moduli = np.maximum(self._moduli(latest.material), _LEAST_MODULI * self._first_moduli)
         plastic = self.each_law(lambda law, state: law.compressibility(state), latest.material)
         compliance = (plastic + 1 / (moduli @ [1, 4 / 3])).mean(axis=1)
         S = compliance[:, None, None] * self._lumping
         mobility, softening, thinning = self._flows[max(t for t in self._flows if t <= now.start)]
         loads, prescribed = np.split(self.amounts(now), [len(self._forces)])
+        presence = self.presence(now)
+        if (grown := np.flatnonzero(presence > np.maximum(start.presence, 0.0))).size:
+            fresh = 1 - np.maximum(start.presence[grown], 0.0) / presence[grown]
+            start = start._replace(material=(mixed := start.material.copy()))
+            mixed[grown] += fresh[:, None, None] * (self.rest.material[grown] - mixed[grown])
         return Step(
             start,
             dt,
@@ -188,7 +195,7 @@ class System:
             prescribed,
             [now(springs.spring.most) for springs in self._springs],
             (dt * mobility, softening, thinning),
-            (self.presence(now), self._ghost, S, self.space.drains),
+            (presence, self._ghost, S, self.space.drains),
             moduli,
         )
 
@@ -213,7 +220,7 @@ class System:
             moved = space.places[springs.elements, :MOVES]
             out += np.bincount(moved.ravel(), (force[:, None] @ springs.rows).ravel(), space.size)
         out[space.free :] = 0.0
-        return Trial(State(x, material), out, tangent, failing, conductance)
+        return Trial(State(x, material, present), out, tangent, failing, conductance)
 
     def _pull(self, springs: _Springs, x: Array) -> Array:
         """What they would give with no limit."""
