@@ -9,6 +9,7 @@ from contextvars import ContextVar
 COMPILING = "compiling the solver, which is done once after an install"
 Listener = Callable[[str, float | None], None]
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_held: ContextVar[bool] = ContextVar("held", default=False)
 
 
 def report(what: str, fraction: float | None = None) -> None:
@@ -43,7 +44,10 @@ def step(what: str, done: int, total: int) -> Iterator[None]:
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
-    """Ctrl+C, or a request to end, waits until this is over."""
+    """Ctrl+C, or a request to end, waits until this is over. It costs little if nested."""
+    if _held.get():
+        yield
+        return
     caught: list[int] = []
 
     def release() -> None:
@@ -52,6 +56,7 @@ def uninterrupted() -> Iterator[None]:
 
     with ExitStack() as held:
         held.callback(release)
+        held.callback(_held.reset, _held.set(True))
         if threading.current_thread() is threading.main_thread():
             for number in (signal.SIGINT, signal.SIGTERM):
                 before = signal.signal(number, lambda number, _: caught.append(number))

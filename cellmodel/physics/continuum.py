@@ -227,10 +227,16 @@ def continuum(case: Case) -> Continuum:
 
 
 def fill(case: Case) -> Fill:
-    """A bare pressure is brought by the usual fill, unless it pulls."""
+    """A bare pressure is brought by the usual fill, unless it pulls.
+
+    It dilates by φ − 30° (after Bolton 1986), and at least 2°. With no dilation at all, its arch
+    would depend on the thickness of the band in which it shears.
+    """
     given, load = case.load.material, case.load
     bulk, shear = given.E / (3 - 6 * given.nu), given.E / (2 + 2 * given.nu)
-    law = MohrCoulomb(bulk, shear, math.radians(given.friction_angle), 0.0, float(given.cohesion))
+    friction = math.radians(given.friction_angle)
+    dilation = min(math.radians(max(given.friction_angle - 30, 2.0)), friction)
+    law = MohrCoulomb(bulk, shear, friction, dilation, float(given.cohesion))
     on_top, pond = case.history - case.history.positive(), History(())
     if load.fill:
         on_top, pond = History(load.on_top), case.water.pond

@@ -28,7 +28,7 @@ def decay_bounds(case: Case) -> tuple[float, float]:
     return fast, slow
 
 
-def _first_decay(case: Case) -> float:
+def first_decay(case: Case) -> float:
     """The shortest drainage time among layers that matter: a thin, stiff seam does not."""
     layers = sorted(case.ground.layers, key=lambda layer: _drainage_time(case.ground, layer))
     compliance = np.cumsum([layer.thickness / layer.soil.M for layer in layers])
@@ -48,7 +48,7 @@ def load_knots(case: Case) -> Array:
 
 def survey_times(case: Case, per_decade: int = 4) -> Array:
     """Times that surely span the consolidation, after the first load and after the last."""
-    fast, slow = _first_decay(case), decay_bounds(case)[1]
+    fast, slow = first_decay(case), decay_bounds(case)[1]
     if any(soil.nonlinear or soil.Ck for soil in case.soil):
         slow *= 100  # k falls as it compresses
     knots = load_knots(case)

@@ -10,7 +10,7 @@ from cellmodel.inputs.loading import USUAL_FILL_WEIGHT
 from cellmodel.inputs.signals import Array, Share
 from cellmodel.physics.continuum import Continuum
 from cellmodel.physics.stress import ratio_history
-from cellmodel.physics.timescales import decay_bounds, load_knots
+from cellmodel.physics.timescales import decay_bounds, first_decay, load_knots
 from cellmodel.results.accuracy import settlement_scale
 from numerical.biot_plastic import grid
 from numerical.biot_plastic.materials import lifts, material
@@ -63,7 +63,8 @@ def problem(ground: Continuum, level: int, loaded: bool = True) -> Problem:
 def scales(ground: Continuum) -> Scales:
     """A cell collapses if a point moves sideways by the column's radius, or down by the depth."""
     case, cell = ground.case, ground.case.ground
-    found = Scales(case.drive, 50 * settlement_scale(case), *decay_bounds(case))
+    times = first_decay(case), decay_bounds(case)[1]
+    found = Scales(case.drive, 50 * settlement_scale(case), *times)
     return found._replace(runaway=(cell.a, cell.H)) if case.column and not ground.linear else found
 
 

@@ -8,13 +8,16 @@ followed the same way, in a variable from 0 to 1 during which no time passes.
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from cellmodel import progress
 from cellmodel.inputs.signals import Array
 from numerical.fem.kernels.element import MOVES, U, X, Z
+from numerical.fem.laws.law import Law
 from numerical.fem.newton import Newton
 from numerical.fem.problem import Moment
 from numerical.fem.system import State, System, Trial
@@ -95,18 +98,22 @@ class March:
         self.system, self.scales, self.tolerance, self.most = system, scales, tolerance, most
         space, self.depth, self.newton = system.space, scales.movement, Newton(system)
         self._linear, self._state = system.problem.linear, system.rest
+        # Holding Ctrl+C once a step is quicker than once a kernel, but a script's law may hang.
+        self._compiled = all(type(law).respond is not Law.respond for law, _ in system.laws)
         volume = space.gather(system.nodal_volume, U)[: space.free]
         self._pressures = np.flatnonzero(volume)
         self._weights = volume[self._pressures] / volume.sum() / scales.pressure**2
         self._ground = space.places[~space.placed]
-        self._moves = np.unique(space.places[:, :MOVES])
-        self._moves = self._moves[self._moves < space.free]
+        self._moves, self._ground_moves = (
+            np.unique(x[:, :MOVES][x[:, :MOVES] < space.free]) for x in (space.places, self._ground)
+        )
+        self._last = 0.0  # the latest step's length, unless it was in a jump
 
-    def size(self, change: Array) -> float:
-        """Of a change in the unknowns: the greater root mean square, of movement or of pressure."""
-        moves = change[self._moves]
-        moved = 9 * (moves @ moves) / len(moves) / self.depth**2
-        return math.sqrt(np.maximum(moved, self._weights @ change[self._pressures] ** 2))
+    def size(self, change: Array, moves: Any) -> float:
+        """Of a change in the unknowns: the greater root mean square, of `moves` or of pressure."""
+        moved, pressed = change[moves], change[self._pressures]
+        movement = 9 * (moved @ moved) / len(moved) / self.depth**2
+        return math.sqrt(np.maximum(movement, pressed @ (self._weights * pressed)))
 
     def run(self, end: float, report: Callable[[float], None] = lambda _: None) -> Path:
         """To the time `end`, or if that is infinite until the ground has come to rest."""
@@ -136,21 +143,19 @@ class March:
         if not stage.jump:
             self.path.stages.append((stage.start, frames))
         span = stage.length if stage.jump else min(stage.length, self.scales.fast)
-        steady = (self.system.amounts(stage.at(0.0)) == self.system.amounts(stage.at(span))).all()
-        h = 3 * self.tolerance * (span if steady or stage.length == math.inf else stage.length)
-        if stage.jump and self._linear:
-            h = 1.0
+        h = self._first_step(stage, span)
         age, failures = 0.0, 0
         while age < stage.length:
             left = stage.length - age
             h = left if h >= left else min(h, left / 2)
-            trial, error = self._attempt(stage, past, h)
+            with progress.uninterrupted() if self._compiled else nullcontext():
+                trial, error = self._attempt(stage, past, h)
             if self.newton.factorisations > self.most:
                 return self._stop(stage, age, "work")
             if trial is None:
                 failures += 1
                 h /= 4
-                if failures > 8:
+                if failures > 8 or h < 1e-12 * age:
                     return self._stop(stage, age, "equilibrium")
                 continue
             order = min(len(past), 3)
@@ -158,7 +163,7 @@ class March:
                 h *= max(0.8 * error ** (-1 / order), 0.02 if order == 1 else 0.2)
                 continue
             age = stage.length if h == left else age + h
-            past = [*past[-2:], (age, trial.state)]
+            past, self._last = [*past[-2:], (age, trial.state)], 0.0 if stage.jump else h
             frames.append(self._keep(age, trial.state))
             if self._runs_away():
                 return self._stop(stage, age, "runaway")
@@ -168,6 +173,17 @@ class March:
             failures = max(failures - 1, 0)
             whole = math.log1p(min(stage.length, self.scales.slow) / span)
             yield min(math.log1p(age / span) / whole, 1.0)
+
+    def _first_step(self, stage: Stage, span: float) -> float:
+        """It is of first order. After a jump it must also follow the quickest drainage."""
+        share = math.sqrt(self.tolerance) / 2
+        if stage.jump:
+            return 1.0 if self._linear else share / 4
+        if self._last:
+            return min(share * stage.length, self._last / 3)
+        if stage.length < math.inf and self._state is self.system.rest:
+            return share * stage.length / 2
+        return 3 * self.tolerance * span
 
     def _rests(self, past: list[tuple[float, State]]) -> bool:
         """Whether u has gone, or has long stood still where outlets keep up a flow."""
@@ -200,18 +216,18 @@ class March:
         ages, known = [t for t, _ in past], np.array([state.x for _, state in past])
         guess, line = lagrange(ages, age + h) @ known, lagrange(ages[-2:], age + h) @ known[-2:]
         trial = self.newton.converge(
-            step, line, lambda dx: self.size(dx) / (_NEWTON * self.tolerance)
+            step, line, lambda dx: self.size(dx, self._moves) / (_NEWTON * self.tolerance)
         )
         if trial is None or (stage.jump and self._linear):
             return trial, 0.0
         # Milne's device. The first two steps have a cruder forecast, of which less is error.
         part = length / (age + h - ages[0]) if len(past) == 3 else 0.2
-        return trial, part * self.size(trial.state.x - guess) / self.tolerance
+        return trial, part * self.size(trial.state.x - guess, self._ground_moves) / self.tolerance
 
     def _keep(self, age: float, state: State) -> Frame:
         change = (state.material - self.system.rest.material).astype("f4")
         self._state, self.path.last = state, Frame(age, state.x, change)
-        self.depth = max(self.depth, float(np.abs(state.x[self._moves]).max()) / 2)
+        self.depth = max(self.depth, float(np.abs(state.x[self._ground_moves]).max()) / 2)
         self.path.steps += 1
         return self.path.last
 

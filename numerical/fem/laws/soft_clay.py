@@ -37,6 +37,8 @@ from numerical.fem.laws.mohr_coulomb import (
 )
 from numerical.jit import inner, kernel
 
+_CLOSE = 3e-5  # in η²
+
 
 @dataclass(frozen=True)
 class SoftClay(Law):
@@ -129,14 +131,15 @@ def _respond(constants: Any, state: Array, strain: Array, D: Array, failing: Any
             v_z = add(scaled(v_x, dx / (M2 + z)), v, (shrink - 1) / wet)
             t_z = _on_cone(where, loss, v_z)
             miss, slope = z - _dot(t, t), 1 - 2 * _dot(t, t_z)
-            if not abs(miss) > 1e-10 * abs(slope) or high - low < 1e-14:
+            move = -miss / slope
+            if not abs(move) > _CLOSE or high - low < 1e-14:
                 break
             low, high = (low, z) if miss > 0 else (z, high)
-            z -= miss / slope
-            if not low <= z <= high:
-                z = (low + high) / 2
+            z = z + move if low <= z + move <= high else (low + high) / 2
 
-        p, failing[n] = 1 / over_p, where != INSIDE
+        last = dx * move / (M2 + z)  # the last correction is small enough to be linear
+        x, p, failing[n] = x + last, (1 - last / kappa) / over_p, where != INSIDE
+        ratio = add(ratio, t_z, move)
         for j in range(4):
             d_trial = (j < 3) / kappa
             d_new = add(hooke(-2 * g / 3, g, unit(j)), old, -over_p * d_trial)
@@ -174,7 +177,7 @@ def _omega(level: float) -> float:
     else:
         w = math.exp(level)
         w /= 1 + w / (1 + 0.3 * w)
-    for _ in range(2):
+    for _ in range(1 if level > 4 or level < -3 else 2):
         miss = level - w - math.log(w)
         bend = 2 * (1 + w) * (1 + w + 2 * miss / 3)
         w *= 1 + miss / (1 + w) * (bend - miss) / (bend - 2 * miss)

@@ -11,7 +11,7 @@ from cellmodel.inputs.units import DAY
 
 ROUGH = 0.1  # two meshes
 # Drained, and under a rigid top, this cell has the same stress at every depth. So it is exactly
-# the cell of `elastoplastic`.
+# the cell of `elastoplastic` under equal strain.
 UNIFORM = reference_case("plastic-cell").replace(
     {
         "soil.unit_weight": None,
@@ -19,6 +19,7 @@ UNIFORM = reference_case("plastic-cell").replace(
         "soil.thickness": "2 m",
         "soil.drained": True,
         "ground.surface_pressure": "30 kPa",
+        "elastoplastic.equal_strain": True,
     }
 )
 
