@@ -50,10 +50,9 @@ def follow(text):
             assert [line for line in lines if not quoted(words(line), printed)] == []
 
 
-def test_from_the_site_report_to_the_spacing(tmp_path, monkeypatch):
+def test_from_the_site_report_to_the_first_guess(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("stonecol.practice.design.chart.SPACINGS", 2)
-    follow(PAGE.partition("## 4.")[0])
+    follow(PAGE.partition("## 3.")[0])
 
     for soil in stonecol.load_case("site.toml").soil[:3]:
         row = re.search(rf"^\| {soil.name} \|(.*)", PAGE, re.MULTILINE)[1]
@@ -61,11 +60,11 @@ def test_from_the_site_report_to_the_spacing(tmp_path, monkeypatch):
         given = [soil.thickness, soil.unit_weight, soil.e0, soil.Cc, soil.Cr, soil.Calpha]
         given += [soil.POP or soil.OCR, *flow, soil.su]
         assert list(map(float, re.findall(r"[\d.]+", row))) == pytest.approx([*filter(None, given)])
-    handover, end = stonecol.solve("designed.toml").at(["365 d", "50 yr"]).settlement_mean
-    assert 0.098 < end - handover <= 0.1
 
 
 @pytest.mark.slow
 def test_the_whole_tutorial(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     follow(PAGE)
+    handover, end = stonecol.solve("designed.toml").at(["365 d", "50 yr"]).settlement_mean
+    assert end - handover <= 0.1

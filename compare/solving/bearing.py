@@ -21,7 +21,7 @@ from cellmodel.physics.priebe import ASSUMED_FRICTION_ANGLE
 from cellmodel.results.result import Result
 from cellmodel.results.sampling import place
 
-POINT_TOLERANCE = 5e-3  # the finest asked of pressures and stresses at points
+TOLERANCE = 1e-2  # the finest asked of stresses at points, which are then averaged
 _STRIP, _ROUND = 2 + math.pi, 5.69
 _HALF_ANGLE = math.radians(66.8)
 _REACH = math.tan(_HALF_ANGLE / 2)  # a circle's depth over the width of load on it
@@ -57,7 +57,7 @@ def bearing(result: Result, times: Array) -> list[Bearing]:
     edges = np.union1d(bounds, edges[np.abs(edges[:, None] - bounds).min(axis=1) > 1e-6 * reach])
     z = (edges[1:] + edges[:-1]) / 2
     points = [place("soil", depth, str(i)) for i, depth in enumerate(z)]
-    tolerance = max(result.tolerance, POINT_TOLERANCE)
+    tolerance = max(result.tolerance, TOLERANCE)
     found = result.read(case.with_output(times, points), tolerance).at_points
     su = _strengths(case, z, found["total_stress_kPa"] - found["u_kPa"])
 
@@ -121,7 +121,10 @@ def _strengths(case: Case, z: Array, rise: Array) -> Array:
 
 
 def _bulging(case: Case, z: Array) -> Array:
-    """Kp (σr0 + 4 su0) at its least from one diameter down to each depth; 0 with no column."""
+    """Kp (σr0 + 4 su0) at its least from one diameter down to each depth; 0 with no column.
+
+    A floating column bears no more than its shaft and its tip (Hughes et al. 1975).
+    """
     capacity, column, ground = np.zeros_like(z), case.column, case.ground
     if not (column and ground.axisymmetric):
         return capacity
@@ -130,9 +133,13 @@ def _bulging(case: Case, z: Array) -> Array:
     treated = z < ground.length
     K0 = np.array([case.soil[ground.layer_at(depth).index].K0 or 1.0 for depth in z])
     lateral = K0 * strength.overburden(case, z) + hoop
-    each = Kp * (lateral + 4 * _strengths(case, z, 0 * z[None])[0])
+    su = _strengths(case, z, 0 * z[None])[0]
+    each = Kp * (lateral + 4 * su)
     each += 2 * (column.cohesion or 0.0) * math.sqrt(Kp)
     first = int(np.searchsorted(z, min(2 * ground.a, ground.length / 2)))
     each[:first] = each[first]
+    if ground.floating:
+        shaft = np.trapezoid(su[treated], z[treated]) * 2 / ground.a
+        each = np.minimum(each, shaft + 9 * su[~treated][0])
     capacity[treated] = np.minimum.accumulate(each)[treated]
     return capacity

@@ -1,7 +1,6 @@
-from __future__ import annotations
-
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -15,15 +14,13 @@ from stonecol.commands import (
     UsUnitsOption,
 )
 
-if TYPE_CHECKING:
-    from stonecol.practice.design.design import Design
-
 
 def command(
     case: CaseArgument,
     degree: Annotated[
-        str, typer.Option(metavar="U", help="The degree of consolidation to reach: 0.9 or 90%.")
-    ] = "90%",
+        str | None,
+        typer.Option(metavar="U", help="The degree to reach: 90% unless --remaining is given."),
+    ] = None,
     by: Annotated[
         str | None,
         typer.Option(metavar="TIME", help='Handover: find the spacing that reaches it by "180 d".'),
@@ -42,7 +39,8 @@ def command(
     surcharge: Annotated[
         str | None,
         typer.Option(
-            metavar="PRESSURE", help='Show what an extra "20 kPa", or "1 m" of fill, does.'
+            metavar="PRESSURE",
+            help='Try an extra "20 kPa", or "1 m" of fill. 0 allows none.',
         ),
     ] = None,
     removal: Annotated[
@@ -51,8 +49,14 @@ def command(
     ] = None,
     safety: Annotated[
         str | None,
-        typer.Option(metavar="F", help="Stage the fill at this factor of safety on bearing."),
+        typer.Option(
+            metavar="F",
+            help="Stage the fill at this factor. With --by, find the least stone.",
+        ),
     ] = None,
+    level: Annotated[
+        bool, typer.Option(help="Add the fill that sinks by handover, to finish at its level.")
+    ] = True,
     region: Annotated[
         str, typer.Option(metavar="mean|soil", help="The whole cell's settlement, or the soil's.")
     ] = "mean",
@@ -68,17 +72,17 @@ def command(
     us_units: UsUnitsOption = False,
     out: OutOption = None,
 ) -> None:
-    """Find the spacing, length, surcharge or staging that meets a specification.
+    """Find the spacing, length, surcharge and staging that meet a specification.
 
     A target that no design can meet is an answer, so the exit status is 0. It is 1 if the
     tolerance is not reached.
     """
     from cellmodel.errors import InputError, option
     from cellmodel.inputs.casefile import load_case
-    from cellmodel.wording import shown_in
+    from cellmodel.notes import notice, warning
     from stonecol.practice.design.design import design
-    from stonecol.practice.design.files import OPENING
     from stonecol.practice.design.question import positive
+    from stonecol.practice.design.report import OPENING
     from stonecol_io.reports.folder import WITH_CASE, require_replaceable, require_writable
 
     if trade_off and not by:
@@ -103,42 +107,17 @@ def command(
             surcharge=surcharge,
             removal=removal,
             safety=safety,
+            level=level,
             region=region,
             method=method,
             tolerance=tolerance,
         )
-        traded = found.trade_off.converged if trade_off or out else True
-        page = found.write(out, us_units=us_units) if out else None
     saved = []
     if save and found.cases:
-        saved = [f"The {next(iter(found.cases))} design is saved as {found.save(save)}."]
+        text, name = "The design '{name}' is saved as {file}.", next(iter(found.cases))
+        saved = [notice("saved", text, name=name, file=str(found.save(save)))]
     elif save:
-        saved = [f"Warning: no design was found, so {save} is not written."]
-    with shown_in(us_units):
-        _show(found, found.case.title or case, trade_off)
-    missed = [] if traded else ["Warning: some trials of the trade-off missed their tolerance."]
-    terminal.notes([*found.notes, *missed, *saved], page)
-    if not (found.converged and traded):
-        raise typer.Exit(1)
-
-
-def _show(found: Design, title: str, trade_off: bool) -> None:
-    from stonecol.practice.design import tables
-    from stonecol.practice.design.hand import by_hand
-    from stonecol_io.reports.tables import Table
-
-    terminal.say(f"{title}\n{found.result.model} by {found.result.method}\n\n{found.headline}.")
-    blocks = [
-        tables.schemes_table(found),
-        tables.lifts_table(found),
-        "\n".join(found.answers),
-        tables.trade_off_table(found, found.trade_off) if trade_off else None,
-        tables.chart_table(found) if found.chart else None,
-        *by_hand(found).blocks[:2],
-    ]
-    for block in blocks:
-        if isinstance(block, Table):
-            terminal.say()
-            terminal.show(block)
-        elif isinstance(block, str):
-            terminal.say(f"\n{block}")
+        text = "No design was found, so {file} is not written."
+        saved = [warning("not saved", text, file=str(save))]
+    shown = replace(found, remarks=[*found.remarks, *saved], shows_trade_off=trade_off)
+    terminal.present(shown, out, us_units)

@@ -1,246 +1,228 @@
-"""What a reader should know before building on a design."""
+"""What a reader should know before building on a design, and whether it holds if inputs are off."""
 
-import re
-from collections.abc import Iterator
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cellmodel.inputs.assumption import Assumption, Cost, Costs
 from cellmodel.inputs.case import Case
-from cellmodel.inputs.ground import Layer
-from cellmodel.inputs.units import DAY
+from cellmodel.inputs.units import Quantity
+from cellmodel.notes import Note, failure, notice, routine, warning
+from cellmodel.physics import strength
+from cellmodel.physics.defaults import FILL_RANGES
+from compare.field.ranges import stated_ranges
+from compare.solving.assumed import costs
 from compare.solving.methods import find_model
-from stonecol.practice.design.bearing import checked_layers, column_capacities, first_strength
-from stonecol.practice.design.findings import Findings
-from stonecol.practice.design.hand import checked_case
-from stonecol.practice.design.layout import (
-    closest_built,
-    core_name,
-    own_pattern,
-    slender,
-    spacing_per_radius,
-)
-from stonecol.practice.design.scheme import Scheme
+from stonecol.practice.design.programme import earthworks
+from stonecol.practice.design.trials import Trials
+from stonecol_io.reports.case.assumed import described
 from stonecol_io.reports.case.hand import hand_warnings
 
+if TYPE_CHECKING:
+    from stonecol.practice.design.design import Design
+
 _MUCH_HEAVE = 0.25  # of the settlement that may remain
-_AS_IT_STANDS = "as the case stands"
-_NAMES = {
-    "spacing": "at the designed spacing",
-    "surcharge": "under the designed surcharge",
-    "length": "at the designed length",
-    "removal": "with the earliest removal",
-    "vacuum": "with the shortest pumping",
-    "surcharged": "under the surcharge asked about",
-    "staged": "with the staged fill",
-}
+_FAR_OFF = 1.5  # times the settlement that may remain
 
 
-def cautions(design: Findings) -> Iterator[str]:
-    """The design's notes, with those that follow from its answers."""
-    yield from filter(None, map(_strength_used, design.notes) if design.bearing else design.notes)
+def at_range_ends(trials: Trials, case: Case) -> Costs:
+    """The case as designed, by `remaining`, `degree` and `safety`; those furthest short first."""
+    asked, completed = trials.asked, find_model(trials.base.model).completed(case)
+
+    @cache
+    def answer(varied: Case) -> dict[str, float]:
+        found = {}
+        if asked.by:
+            outcome = trials.outcome(varied, estimate=False)
+            found = {demand: getattr(outcome, demand) for demand in outcome.margins(asked.target)}
+        if trials.required and (stability := trials.stability(varied)):
+            found["safety"] = stability.factor
+        return found
+
+    assumed = {x.key: x for x in (*_strengths(trials, case), *completed.assumptions)}
+    first = costs(completed, assumed.values(), answer)
+    each = list(first.each)
+    for stated in stated_ranges(case)[0]:
+        ends = (case.replace({stated.key: end}).value(stated.key) for end in stated.ends)
+        each += costs(
+            completed, [Assumption(stated.key, case.value(stated.key), *ends)], answer
+        ).each
+    return Costs(first.answer, sorted(each, key=lambda x: shortfall(trials, x), reverse=True))
+
+
+def _strengths(trials: Trials, case: Case) -> Iterator[Assumption]:
+    """What the check on stability assumes, beyond what the model does."""
+    if not trials.required:
+        return
+    fill, bounds = case.load.fill, np.cumsum([0.0, *(soil.thickness for soil in case.soil)])
+    if case.load.embankment and fill and "friction_angle" not in fill.model_fields_set:
+        angles = fill.friction_angle, *FILL_RANGES["friction_angle"]
+        yield Assumption("load.fill.friction_angle", angles[0], angles[1], angles[2])
+    for i in strength.assumed_layers(case):
+        su = strength.undrained(case, i, bounds[i : i + 2], np.zeros(2)) / strength.USUAL_RATIO
+        usual, low, high = (
+            tuple(Quantity(ratio * x, "pressure") for x in su)
+            for ratio in (strength.USUAL_RATIO, *strength.RATIO_RANGE)
+        )
+        yield Assumption(f"soil[{i + 1}].su", usual, low, high)
+
+
+def demands(trials: Trials) -> dict[str, float]:
+    target = trials.asked.target
+    found = {"remaining": target.remaining, "degree": target.degree, "safety": trials.required}
+    return {demand: limit for demand, limit in found.items() if limit}
+
+
+def unfavourable(cost: Cost, demand: str) -> float:
+    """NaN if the case is refused at an end."""
+    ends = [end[demand] if end else np.nan for end in (cost.low, cost.high)]
+    return float(np.max(ends) if demand == "remaining" else np.min(ends))
+
+
+def shortfall(trials: Trials, cost: Cost) -> float:
+    """The greatest share by which an end misses a demand; 0 or less if the design holds."""
+    ends: list[Mapping[str, float] | None] = [cost.low, cost.high]
+    limits = demands(trials)
+    return (
+        max(
+            (value / limits[demand] - 1) * (1 if demand == "remaining" else -1)
+            for end in ends
+            for demand, value in (end or {"safety": 0.0}).items()
+            if demand in limits
+        )
+        if all(ends)
+        else np.inf
+    )
+
+
+def cautions(design: Design) -> Iterator[Note]:
     if design.case.load.cycle:
-        yield "The load's cycle is left out."
-    for topic in (_life, _handover, _surcharge, _bearing, _strength, _schemes, _held):
+        yield notice("left out", "The load's cycle is left out.", "load.cycle")
+    for topic in (_life, _handover, _surcharge, _stability, _leading, _ranges):
         yield from topic(design)
-    case, which = checked_case(design)
-    for warning in hand_warnings(case):
-        yield warning.replace("Warning:", f"Warning: {which},", 1)
 
 
-def _strength_used(note: str) -> str:
-    """The check on bearing reads two keys that the model leaves out."""
-    opening, found, keys = note.removesuffix(".").partition(" model leaves out: ")
+def _life(design: Design) -> Iterator[Note]:
+    case, asked, creeps = design.case, design.asked, "life_s" in design.result.facts
+    if creeps and (asked.degree or not (asked.remaining or (asked.safety and not asked.by))):
+        yield warning(
+            "degree with creep",
+            "The final settlement includes a lifetime's creep, which no drain hastens, so U by "
+            "settlement lags far behind U by pore pressure. Design for the remaining settlement, "
+            "or see which U the specification means.",
+        )
+    if not asked.remaining:
+        return
+    if creeps and not case.output.life:
+        text = "No design life is given, so creep is counted to {life:day}. Give {keys}."
+        yield warning("no life", text, "output.life", life=design.trials.life)
+    elif case.creeps and not creeps:
+        text = "The {model} model leaves out creep, so more will remain than is shown."
+        yield warning("creep left out", text, model=design.result.model)
+    elif not creeps:
+        text = "No creep is counted in what remains: that needs layers with Cc and Calpha."
+        yield notice("no creep", text)
+
+
+def _handover(design: Design) -> Iterator[Note]:
+    if not (by := design.asked.by):
+        return
+    case = design.leading.case if design.leading else design.plan.case
+    for key, history in ((case.load.key, case.history), ("load.vacuum", case.suction)):
+        values = np.append(history.starts, history.ends)[np.tile(history.knots > by, 2)]
+        if (values != history.after(by)).any():
+            text = "{keys} still changes after handover, until {end:day}. What remains counts it."
+            yield warning("load after handover", text, key, end=history.knots[-1])
+    if case.load.fill and not design.trials.levels and design.leading:
+        text = "No fill is added for settlement, so the top is {low:settlement} low at handover."
+        yield notice("below level", text, low=design.leading.outcome.settled)
+
+
+def _surcharge(design: Design) -> Iterator[Note]:
+    case, needed = design.plan.case, design.surcharge_needed or 0.0
+    if not (design.surcharge or needed > 0 or (design.leading and design.leading.surcharge)):
+        return
+    model = find_model(design.result.model)
+    logarithmic = any(
+        (soil.nonlinear and not model.linear) or (soil.cam_clay and "soil.cam_clay" in model.reads)
+        for soil in case.soil
+    )
+    if not logarithmic:
+        yield warning(
+            "linear surcharge",
+            "A linear soil undersizes a surcharge on normally consolidated clay, which stiffens as "
+            "it is loaded. Give the clay's Cc, Cr and e0, and use the elastoplastic model.",
+        )
+    if needed > earthworks(case)[-1][1] > 0:
+        text = "The surcharge that the present spacing needs is heavier than the permanent load."
+        yield notice("heavy surcharge", text)
+
+
+def _stability(design: Design) -> Iterator[Note]:
+    case, trials, found = design.plan.case, design.trials, design.stability
     if not found:
-        return note
-    rest = [key for key in keys.split(", ") if key not in ("soil.su", "soil.strength_ratio")]
-    return f"{opening}{found}{', '.join(rest)}." if rest else ""
-
-
-def _built(design: Findings) -> dict[str, Scheme]:
-    """The schemes that are offered to be built."""
-    asked = ("surcharged", "staged")
-    return {name: x for name, x in design.schemes.items() if x.meets or name in asked}
-
-
-def _life(design: Findings) -> Iterator[str]:
-    case, model = design.case, design.result.model
-    if design.creeps and not design.remaining:
-        yield (
-            "Warning: the final settlement includes a lifetime's creep, which no drain hastens, so "
-            "U by settlement lags far behind U by pore pressure. Design for the remaining "
-            "settlement, or see which U the specification means."
-        )
-    if not design.remaining:
+        if case.history.peak > 0:
+            yield notice("stability unchecked", "Stability is not checked; give {keys}.", "soil.su")
         return
-    if design.creeps and not case.output.life:
-        yield (
-            f"Warning: no design life is given, so creep is counted to day "
-            f"{(design.life or 0) / DAY:,.0f}. That decides the answer: give output.life."
-        )
-    elif case.creeps and not design.creeps:
-        yield (
-            f"Warning: the {model} model leaves out this ground's creep, so more will remain than "
-            "is shown. The elastoplastic model counts it."
-        )
-    elif not design.creeps:
-        yield "No creep is counted in what remains: that needs layers with Cc and Calpha."
+    if found.factor < 1:
+        kind, note = "ground fails", failure
+        if not trials.strength_given:
+            kind, note = "ground may fail", warning
+        text = f"As the case stands the {kind}: the factor of safety is {{F:.2f}} on {{time:day}}."
+        yield note(kind, text, F=np.floor(100 * found.factor) / 100, time=found.time)
+    elif found.factor < (trials.required or 0.0) and not trials.asked.by:
+        text = "As the case stands the factor of safety is only {F:.2f}, on {time:day}."
+        note = notice if trials.asked.safety else warning
+        yield note("low safety", text, F=np.floor(100 * found.factor) / 100, time=found.time)
+    if assumed := [f"soil[{i + 1}]" for i in strength.assumed_layers(case)]:
+        text = "With no su or strength_ratio, {keys} is given su/σ′ = {ratio:g} and no gain."
+        if not trials.required:
+            text += " Only a surcharge is held to a factor that rests on this alone; give soil.su."
+        yield warning("assumed strength", text, *assumed, ratio=strength.USUAL_RATIO)
+    fixed = [f"soil[{i}]" for i, x in enumerate(case.soil, 1) if x.su and not x.strength_ratio]
+    if fixed and (design.staging or design.leader == "staged"):
+        yield notice("no gain", "With no strength_ratio, {keys} gains no strength.", *fixed)
+    if not case.load.spread:
+        text = "The load has no shape, so only bearing is checked. Give {keys} to check its slope."
+        yield (notice if case.load.fill else routine)("no shape", text, "load.embankment")
 
 
-def _handover(design: Findings) -> Iterator[str]:
-    if not design.by:
+def _leading(design: Design) -> Iterator[Note]:
+    """What is wrong with the headline's design, which takes the place of the same for the case."""
+    scheme, allowed = design.leading, design.asked.remaining
+    yield from hand_warnings(scheme.case if scheme else design.plan.case)
+    if not scheme:
         return
-    for name, history in (("load", design.case.history), ("vacuum", design.case.suction)):
-        values = np.append(history.starts, history.ends)[np.tile(history.knots > design.by, 2)]
-        if (values != history.after(design.by)).any() and not history.amplitude:
-            yield (
-                f"Warning: the case's {name} still changes after handover, until day "
-                f"{history.knots[-1] / DAY:,.5g}. What that does is counted in what remains."
-            )
-    plan = design.staging
-    if plan and plan.complete and plan.case and plan.case.history.knots[-1] > design.by:
-        end = plan.case.history.knots[-1] / DAY
-        yield f"Warning: the staged programme ends on day {end:,.0f}, after handover."
-
-
-def _surcharge(design: Findings) -> Iterator[str]:
-    if not (design.surcharge or (design.surcharge_needed or 0.0) > 0):
-        return
-    case = design.case
-    clay = any(soil.nonlinear or soil.cam_clay for soil in case.soil)
-    linear = find_model(design.result.model).linear and design.result.model != "arching"
-    if linear or not clay:
-        cure = "Use the elastoplastic model" if clay else "Give the clay's Cc, Cr and e0"
-        yield (
-            "Warning: a linear soil undersizes a surcharge on normally consolidated clay, which "
-            "stiffens as it is loaded: by the usual rule, 60 kPa on clay at 50 kPa with U = 80 % "
-            f"needs 24 kPa where a linear soil gives 15. {cure}."
+    yield from (note.about("As designed") for note in scheme.warnings if design.leader)
+    if allowed and scheme.outcome.heave > _MUCH_HEAVE * allowed:
+        yield warning(
+            "heave",
+            "The ground rebounds by {heave:settlement} after handover. What remains is net of "
+            "that, so more follows the rebound. Take the load off earlier to avoid it.",
+            heave=scheme.outcome.heave,
         )
-    if (design.surcharge_needed or 0.0) > case.history.final > 0:
-        yield "Warning: the surcharge that is needed is heavier than the permanent load itself."
-    yield "A surcharge goes on with the last lift, in the time that the case gives that lift."
+    if allowed and scheme.outcome.doubt > 0.1 * allowed:
+        text = "What remains is known only to {doubt:settlement.2}; ask for a finer tolerance."
+        yield warning("coarse", text, doubt=scheme.outcome.doubt)
+    arching, key = scheme.case.load.arching, "load.arching.edge_pressure"
+    unused = find_model(design.result.model).left_out(scheme.case)
+    if arching and arching.edge_pressure is not None and key not in unused:
+        yield notice("held", "{keys} stays as given at every spacing and surcharge.", key)
 
 
-def _bearing(design: Findings) -> Iterator[str]:
-    least = design.safety
-    found = {_AS_IT_STANDS: design.bearing}
-    found |= {_NAMES[name]: x.bearing for name, x in _built(design).items() if name != "staged"}
-    if design.surcharge:
-        found[_NAMES["surcharged"]] = design.surcharge.bearing
-    low = {where: x.factor for where, x in found.items() if x and x.factor < least}
-    if design.together:  # the staged design replaces it
-        del low[_NAMES["spacing"]]
-    if own := low.get(_AS_IT_STANDS):
-        low = {_AS_IT_STANDS: own} | {where: f for where, f in low.items() if f < own - 0.02}
-    if low:
-        factors = ", ".join(f"{np.floor(100 * f) / 100:.2f} {where}" for where, f in low.items())
-        yield (
-            f"Warning: the factor of safety on bearing falls below {least:g} while the load is "
-            f"placed: {factors}. Stage the fill, and check its slopes."
-        )
-    if design.staging and not design.staging.confirmed:
-        yield f"Warning: a solve of the whole staged case gives a lift a factor below {least:g}."
-    if design.staging:
-        yield (
-            "Warning: this staging is no slope-stability analysis. It checks undrained bearing "
-            "under the centreline, where the soil gains most; under the slopes and the toe it "
-            "gains far less. Check slip surfaces, sliding and squeezing before building."
-        )
-    elif design.bearing:
-        yield "Bearing is checked under the centreline. That is no slope-stability analysis."
-    elif design.surcharge or (design.surcharge_needed or 0.0) > 0:
-        yield "The fill's stability is not checked. Give soil.su for a check on bearing."
-
-
-def _strength(design: Findings) -> Iterator[str]:
-    """What the check on bearing rests on."""
-    if not design.bearing:
-        return
-    case, opening = design.case, "Warning: with" if design.staging else "With"
-    layers = checked_layers(case)
-    checked = {layer.index for layer in layers}
-    frictional = {i for i, soil in enumerate(case.soil) if soil.drained or soil.friction_angle}
-    if missing := set(range(len(case.soil))) - checked - frictional:
-        yield f"{opening} no su, bearing is not checked in {_layers(missing)}."
-    if fixed := {i for i in checked if not case.soil[i].strength_ratio}:
-        lifts = design.staging.lifts if design.staging else ()
-        governing = {design.bearing.layer, *(lift.bearing.layer for lift in lifts)}
-        opening = opening if fixed & governing else "With"
-        yield f"{opening} no strength_ratio, no gain in strength is counted in {_layers(fixed)}."
-    if steep := {x.index for x in layers if _steep(case, x)}:
-        yield (
-            f"Warning: with no su, the strength of {_layers(steep)} follows the overburden, and "
-            "at its top is under half of the mean that the check on bearing uses. A shallow "
-            "failure may come first: give su, or divide the layer."
-        )
-    if column_capacities(case, design.result.model):
-        yield "In the check on bearing, the columns count for their bulging capacity."
-    elif case.column and not slender(case):
-        yield "The check on bearing leaves out the columns; they need friction_angle and soil.su."
-
-
-def _steep(case: Case, layer: Layer) -> bool:
-    top, middle = first_strength(case, layer, layer.top + np.array([0, layer.thickness / 2]))[0]
-    return bool(top < middle / 2)
-
-
-def _layers(indices: set[int]) -> str:
-    return ", ".join(f"soil[{i + 1}]" for i in sorted(indices))
-
-
-def _schemes(design: Findings) -> Iterator[str]:
-    """What is wrong with a designed case and not with the case as it stands."""
-    known = set(map(_kind, design.result.warnings))
-    for name, scheme in _built(design).items():
-        for warning in scheme.warnings:
-            if _kind(warning) not in known:
-                known.add(_kind(warning))
-                yield f"Warning: {_NAMES[name]}, {warning.removeprefix('Warning: ')}"
-    heaves = {_NAMES[name]: x.outcome.heave for name, x in _built(design).items()}
-    limit = _MUCH_HEAVE * (design.remaining or np.inf)
-    if heaving := [f"{1e3 * x:.3g} mm {where}" for where, x in heaves.items() if x > limit]:
-        yield (
-            f"Warning: the ground rebounds after handover, by {', '.join(heaving)}. What remains "
-            "is net of that, so more follows the rebound. Take the load off earlier to avoid it."
-        )
-    doubt = max((x.outcome.doubt for x in _built(design).values()), default=0.0)
-    if design.remaining and doubt > 0.1 * design.remaining:
-        yield (
-            f"Warning: what remains is known only to within {1e3 * doubt:.2g} mm, which is much "
-            "beside the target. Ask for a finer tolerance."
-        )
-    if "spacing" in _built(design):
-        yield from _spacing(design, design.schemes["staged" if design.together else "spacing"])
-
-
-def _spacing(design: Findings, scheme: Scheme) -> Iterator[str]:
-    case, spacing, radius = scheme.case, scheme.spacing or 0.0, scheme.case.ground.b
-    if radius < closest_built(case) * (1 - 1e-9):
-        yield (
-            f"Warning: {core_name(case)}s are seldom built as close as {spacing:.2f} m (area "
-            f"ratio {case.ground.area_ratio:.2g}), and they disturb the soil more than is given."
-        )
-    wider = [
-        b
-        for b, x in design.chart_outcomes.items()
-        if b > 1.1 * radius
-        and (x.remaining <= design.remaining if design.remaining else x.degree >= design.degree)
-    ]
-    if wider and scheme.status == "found" and not design.together:
-        again = wider[0] * spacing_per_radius(own_pattern(case))
-        yield f"The target is missed just past the answer, but met again at {again:.2f} m."
-
-
-def _kind(warning: str) -> str:
-    return re.sub(r"[\d.,]+", "", warning)
-
-
-def _held(design: Findings) -> Iterator[str]:
-    """Inputs that would really change with the design, and here do not."""
-    case = design.case
-    left_out = find_model(design.result.model).left_out(case)
-    edge = case.load.arching and case.load.arching.edge_pressure is not None
-    if edge and "load.arching.edge_pressure" not in left_out:
-        yield "load.arching.edge_pressure stays as given at every spacing and surcharge."
-    if len(_built(design)) > 1:
-        each = "Staging apart, each" if design.staging else "Each"
-        yield f"{each} answer changes one thing, and leaves the rest of the case as it stands."
+def _ranges(design: Design) -> Iterator[Note]:
+    trials, allowed = design.trials, design.asked.remaining or np.inf
+    short = [cost for cost in design.ranges.each if shortfall(trials, cost) > 0]
+    grave = any(
+        not end or end.get("safety", 1.0) < 1 or end.get("remaining", 0.0) > _FAR_OFF * allowed
+        for cost in short
+        for end in (cost.low, cost.high)
+    )
+    if short:
+        text = "The design does not hold at the unfavourable end of {keys}."
+        keys = (described(cost.assumptions)[0] for cost in short)
+        yield (warning if grave else routine)("does not hold", text, *keys)

@@ -1,75 +1,201 @@
 """Answers the design questions for one case and one model."""
 
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
 
-from cellmodel.errors import InputError, option, suggestion
+from cellmodel import progress
+from cellmodel.errors import InputError, Unsupported, option, suggestion
+from cellmodel.inputs.assumption import Costs
+from cellmodel.inputs.case import Case
 from cellmodel.inputs.casefile import load_case
-from cellmodel.notes import warnings_as_notes
-from cellmodel.wording import shown_in
-from compare.solving.solving import CaseLike
-from stonecol.practice.design import files, wording
-from stonecol.practice.design.answering import answered, bare_case
-from stonecol.practice.design.cautions import cautions
-from stonecol.practice.design.findings import Findings
-from stonecol.practice.design.question import Question, read_question
-from stonecol.practice.design.report import design_report
-from stonecol.practice.design.tradeoff import TradeOff, trade_off
-from stonecol.practice.design.trial import Trials
+from cellmodel.inputs.units import DAY
+from cellmodel.notes import Note, as_note, notice, routine
+from cellmodel.results.result import Result
+from compare.solving.solving import CaseLike, solve
+from stonecol.practice.design import cautions, layout, levers, report, wording
+from stonecol.practice.design.pressures import Dissipation, dissipation
+from stonecol.practice.design.programme import (
+    Plan,
+    earthworks,
+    instant,
+    is_structure,
+    paved,
+    preload,
+)
+from stonecol.practice.design.question import Question, Target, read_question
+from stonecol.practice.design.staging import (
+    Lift,
+    Remedy,
+    Staging,
+    earliest_lifts,
+    lifts_of,
+    remedies,
+    rises,
+)
+from stonecol.practice.design.together import together
+from stonecol.practice.design.trials import Scheme, Stability, Trials
 from stonecol_io.reports.folder import write_file
+from stonecol_io.reports.outcome import Outcome
+from stonecol_io.reports.page import Report
 
 
-@dataclass(frozen=True, eq=False)
-class Design(Findings):
-    """The questions and their answers, in s, m and kPa. None marks what was not asked.
+@dataclass(frozen=True, eq=False, repr=False)
+class Design(Outcome):
+    """The answers, in s, m and kPa. None marks what was not asked.
 
     case, result: the case as it stands, and its solution.
-    region, degree, by, remaining: the questions; `degree` is a fraction.
-    life: the end of the design life; None if settlement is followed until it stops.
-    removal: when a surcharge that was searched for or asked about is off.
-
-    final_settlement, time, settlement_by: as the case stands: in the end, the time to `degree`,
-        and at `by`.
-    present: the case as it stands, as a `Scheme`: `present.outcome.remaining` is what remains.
-    pore_pressure: its U by pore pressure, in the mean and at the worst point.
-    bearing: its least factor of safety on bearing, if the soil's strength is given.
-
-    spacing_for_degree, spacing_for_remaining: the widest cell that meets each target.
-    surcharge_needed: the least that leaves `remaining`; NaN if none will do.
-    surcharge: what the surcharge that was asked about does.
-    staging: the earliest day for each lift, at the designed spacing if there is one.
-    together: whether the designed spacing could not bear the case's lifts, so that `staging` and
-        `schemes["staged"]` are at the widest spacing that meets both the target and the factor.
-    schemes: each answer in round numbers as a solved `Scheme`, by what was changed: `spacing`,
-        `surcharge`, `length`, `removal`, `vacuum`, `surcharged` (as asked) and `staged`.
-    chart, chart_outcomes: by cell radius, the time to `degree` and the outcome at `by`.
-
-    notes, warnings: what the answers leave out or assume, and those that say they may mislead.
-    converged: whether every solution behind the answers reached its tolerance.
+    asked: the question, with the arguments of `design` as its fields.
+    stability: its least `factor` of safety as it stands, and the `time` of it.
+    present: the case as it stands, brought to its level, as a `Scheme`.
+    schemes: each answer in round numbers as a solved `Scheme`. `spacing`, `surcharge`, `length`,
+        `removal`, `vacuum` and `surcharged` (as asked) change one thing. `staged` changes them
+        together for the least stone, and `unsurcharged` does so with no surcharge.
+    spacing_for_degree, spacing_for_remaining: the widest cell for each target, in each pattern.
+    surcharge: what the surcharge that was asked about does, if it is kept on.
+    staging: the earliest day for each lift at the case's own spacing, where there is no design.
     """
+
+    case: Case
+    trials: Trials
+    plan: Plan
+    stability: Stability | None
+    present: Scheme | None = None
+    schemes: Mapping[str, Scheme] = field(default_factory=dict)
+    spacing_for_degree: levers.Spacing | None = None
+    spacing_for_remaining: levers.Spacing | None = None
+    surcharge: levers.Surcharge | None = None
+    staging: Staging | None = None
+    remarks: Sequence[Note] = ()  # why a search was not made
+    shows_trade_off: bool = False  # in the overview, as well as in the report
+
+    @property
+    def asked(self) -> Question:
+        return self.trials.asked
+
+    @property
+    def result(self) -> Result:
+        return self.trials.base
+
+    @property
+    def final_settlement(self) -> float:
+        """As the case stands."""
+        return self.trials.settlements(self.result)[1]
+
+    @cached_property
+    def time(self) -> float:
+        """To the degree of consolidation, as the case stands."""
+        return float(self.trials.time_to(self.result, self.asked.timed_degree))
+
+    @property
+    def surcharge_needed(self) -> float | None:
+        """The least that leaves `remaining` at the case's own spacing; NaN if none does."""
+        if not (found := self.schemes.get("surcharge")):
+            return None
+        return found.surcharge if found.on_target else math.nan
+
+    @property
+    def leader(self) -> str | None:
+        """The name of the scheme that the headline gives."""
+        names = ["spacing", "surcharge", "length", "staged"]
+        met = [name for name in names if name in self.schemes and self.schemes[name].meets]
+        if "staged" in met:
+            return min(met, key=lambda name: self.schemes[name].material)
+        return met[0] if met else None
+
+    @property
+    def leading(self) -> Scheme | None:
+        """The design that the headline gives; None if none meets every demand."""
+        if self.leader:
+            return self.schemes[self.leader]
+        return self.present if self.present and self.present.meets else None
+
+    @property
+    def cases(self) -> dict[str, Case]:
+        """The designed cases that meet every demand, by name; the headline's is first."""
+        ranked = sorted(self.schemes, key=lambda name: name != self.leader)
+        found = {name: self.schemes[name].case for name in ranked if self.schemes[name].meets}
+        if self.leading and not self.leader:
+            return {"present": self.leading.case} | found
+        if not self.asked.by and self.staging and self.staging.case and self.staging.complete:
+            return {"staged": self.staging.case}
+        return found
+
+    @cached_property
+    def lifts(self) -> Sequence[Lift]:
+        """Of the headline's design, or else of `staging`."""
+        if self.leading:
+            return lifts_of(self.trials, self.leading.case)
+        return self.staging.lifts if self.staging else ()
+
+    @cached_property
+    def remedies(self) -> list[Remedy]:
+        """The reinforcement, berm and treated width that would let the fill go on with no pause.
+
+        They are for the headline's design or, if that needs none, for the case as it stands.
+        """
+        wanted = self.asked.safety or self.leader == "staged" or self.staging
+        if not (wanted and self.trials.required):
+            return []
+        cases = [x.case for x in (self.leading, self.present) if x] or [self.plan.case]
+        found = (remedies(self.trials, case, self.trials.required) for case in cases)
+        return next(filter(None, found), [])
+
+    @cached_property
+    def ranges(self) -> Costs:
+        """The headline's design at both ends of each assumption and each `[provenance]` range."""
+        if self.leading:
+            return cautions.at_range_ends(self.trials, self.leading.case)
+        staged = self.cases.get("staged")
+        return cautions.at_range_ends(self.trials, staged) if staged else Costs({}, [])
+
+    @cached_property
+    def pore_pressure(self) -> Dissipation | None:
+        """U by pore pressure as the case stands, in the mean and at the worst point."""
+        progress.report("reading pore pressures")
+        with suppress(Unsupported):  # by a model that cannot take the load at once
+            return dissipation(self.trials, self.present.case if self.present else self.plan.case)
+        return None
+
+    @cached_property
+    def chart(self) -> list[levers.Charted]:
+        """The case at a range of spacings."""
+        if not layout.spacing_counts(self.plan.case, self.result.model):
+            return []
+        found = self.schemes.get("spacing")
+        case = found.case if found and found.status == "found" else self.plan.case
+        return levers.spacing_chart(self.trials, self.plan, layout.spacing(case))
+
+    @cached_property
+    def trade_off(self) -> levers.TradeOff:
+        """Other ways to meet the target: a few hundred solves, made when first asked for."""
+        if not self.asked.by:
+            return levers.TradeOff()
+        return levers.trade_off(self.trials, self.plan, self.schemes.get("surcharge"))
+
+    @property
+    def notes(self) -> list[Note]:
+        found = [*map(as_note, self.result.notes), *self.remarks, *cautions.cautions(self)]
+        return list({note.topic: note for note in (*self.trials.doubts, *found)}.values())
 
     @property
     def headline(self) -> str:
-        """The answer to the question asked, in a few words."""
         return wording.headline(self)
 
     @property
     def answers(self) -> list[str]:
         """All the answers in words."""
-        return wording.answers(self)
+        return list(wording.answers(self))
 
-    @cached_property
-    def trade_off(self) -> TradeOff:
-        """Other ways to meet the target: a few hundred solves, made when first asked for."""
-        if not self.by:
-            return TradeOff()
-        asked = Question(
-            self.degree, self.by, self.remaining, None, self.removal_asked, None, self.region
-        )
-        case = bare_case(self.case, self.life)
-        return trade_off(Trials(self.result, asked), case, self.surcharge_needed)
+    def overview(self) -> Report:
+        return report.overview(self)
+
+    def report(self) -> Report:
+        return report.whole(self)
 
     def save(self, file: str | PathLike[str], name: str | None = None) -> Path:
         """Write one of `cases` as a case file; by default the first, which is the headline's."""
@@ -77,43 +203,44 @@ class Design(Findings):
             raise InputError("no design was found, so there is no case to save", source=str(file))
         if name is not None and name not in self.cases:
             raise InputError(f"no such design; {suggestion(name, self.cases)}", option("name"))
-        write_file(Path(file), files.case_text(self, name or next(iter(self.cases))), files.OPENING)
+        text = report.case_text(self, name or next(iter(self.cases)))
+        write_file(Path(file), text, report.OPENING)
         return Path(file)
-
-    def write(self, folder: str | PathLike[str], *, us_units: bool = False) -> Path:
-        """Write the report and the designed cases into `folder`, and return the page's path."""
-        with shown_in(us_units):
-            return design_report(self, self.trade_off).write(folder)
 
 
 def design(
     case: CaseLike,
     model: str | None = None,
     *,
-    degree: float | str = 0.9,
+    degree: float | str | None = None,
     by: float | str | None = None,
     remaining: float | str | None = None,
     surcharge: float | str | None = None,
     removal: float | str | None = None,
     safety: float | str | None = None,
+    level: bool = True,
     region: str = "mean",
     method: str | None = None,
     tolerance: float | None = None,
 ) -> Design:
-    """Find the spacing, length, surcharge or staging that meets a specification.
+    """Find the spacing, length, surcharge and staging that meet a specification.
 
     case: a `Case`, a case file or the name of a bundled case. Its `output.life` is the end of
         the design life.
     model: by default the case's own.
-    degree: of consolidation, as 0.9, 90 or "90 %".
+    degree: of consolidation, as 0.9, 90 or "90 %". It is 90 % unless `remaining` is given.
     by: handover, in s or as "180 d". Finds the spacing and length that reach `degree` by then.
     remaining: a settlement, in m or as "50 mm". Finds the spacing, the length, and the surcharge
         and its duration that leave no more between `by` and the end of the life.
     surcharge: a pressure, in kPa or as "20 kPa", or a thickness of the case's fill, as "1.5 m".
-        Shows what it does, in place of any that the case has.
+        Shows what it does, in place of any that the case has, and is the most that the search
+        for the least stone may use. 0 allows none.
     removal: when a surcharge must be off, in s or as "150 d". By default that is the case's own
         day, or else `by`.
-    safety: a factor of safety on bearing, such as 1.3. Finds the earliest day for each lift.
+    safety: a factor of safety, such as 1.3: of an embankment's slope, or else on bearing. Finds
+        the earliest day for each lift or, with `by`, the design with the least stone.
+    level: whether fill is added for what sinks by handover, so that the case's last thickness is
+        the finished height above the original ground.
     region: `mean` for the whole cell's settlement, or `soil`.
     method, tolerance: as for `solve`.
     """
@@ -127,8 +254,165 @@ def design(
         removal=removal,
         safety=safety,
         region=region,
+        level=level,
     )
-    with warnings_as_notes() as warned:
-        found = answered(given, asked, model, method, tolerance)
-    notes = tuple(dict.fromkeys([*cautions(found), *warned]))
-    return Design(**vars(replace(found, notes=notes, converged=found.converged and not warned)))
+    trials = Trials(solve(_bare(given, given.output.life), model, method, tolerance), asked)
+    _require_answerable(trials)
+    own = _own_plan(trials, _bare(given, trials.life))
+    plan = _designed_plan(asked, own)
+    if asked.by:
+        present = trials.checked(trials.scheme(own))
+        found = _for_target(Design(given, trials, plan, present.stability, present))
+    else:
+        found = Design(given, trials, plan, trials.stability(own.case))
+    if asked.surcharge:
+        found = _with_surcharge(found, asked.surcharge)
+    return _staged(found)
+
+
+def _bare(given: Case, life: float | None) -> Case:
+    """With no cycle, and no points or instruments, which would lie outside a narrower cell."""
+    kept = {"life": given.output.life or instant(life)} if life else None
+    changes = {"load.cycle": None, "output": kept, "site": None}
+    if given.in_situ.water_table is None and (given.site.water_table or 0.0) > 0:
+        return given.replace(changes | {"ground.water_table": given.site.water_table})
+    return given.replace(changes)
+
+
+def _require_answerable(trials: Trials) -> None:
+    asked, case = trials.asked, trials.base.case
+    if asked.safety:
+        if case.history.peak > 0 and not trials.checks_stability:
+            cause = "is missing; staging needs su or strength_ratio in the soft layers"
+            raise InputError(cause, "soil.su", case.source)
+        rises(case)
+    if not trials.settlements(trials.base)[1] > 0:
+        raise InputError("a design needs a load that leaves some settlement", "load", case.source)
+    if asked.by and trials.life and asked.by >= trials.life:
+        cause = f"is not before the end of the design life, day {trials.life / DAY:,.6g}"
+        raise InputError(f"{cause}; give a later output.life", option("by"), case.source)
+
+
+def _own_plan(trials: Trials, case: Case) -> Plan:
+    """The case's own earthworks, taken apart."""
+    asked, fill, placed = trials.asked, case.load.fill, trials.base.case.load.fill
+    if levels := fill and fill.levels:
+        assert placed
+        case = case.replace({"load.fill.history": levels if trials.levels else placed.history})
+    if is_structure(case) and (case.history.unloads or not asked.surcharge):
+        if asked.surcharge:
+            cause = "cannot replace part of a footing's own load; give a preload as load.fill"
+            raise InputError(cause, option("surcharge"))
+        return Plan(case)
+    day = asked.removal or asked.by
+    load = preload(earthworks(case), day)
+    if not (day and load and load.placed <= day):
+        return Plan(case)
+    plan = Plan(case, load, load.removal or load.latest(min(day, paved(case))), extra=load.size)
+    return plan.surcharged(load.size) if levels else plan
+
+
+def _designed_plan(asked: Question, own: Plan) -> Plan:
+    """A surcharge is off on the day asked for, or else on its own, but by handover."""
+    plan = own
+    if own.load and own.removal and asked.by:
+        day = own.load.latest(asked.removal or min(own.removal, asked.by))
+        plan = moved if (moved := replace(own, removal=day)).surchargeable else own
+    if asked.removal and not (plan.surchargeable and (plan.removal or 0.0) <= asked.removal):
+        cause = "leaves no time for a surcharge to be placed on the load and taken off"
+        raise InputError(cause, option("removal"))
+    return plan.surcharged(0.0) if asked.surcharge == 0 else plan
+
+
+def _for_target(found: Design) -> Design:
+    """Each design that changes one thing."""
+    trials, plan, asked, case = found.trials, found.plan, found.asked, found.plan.case
+    schemes: dict[str, Scheme | None] = {}
+    spacings: dict[str, levers.Spacing] = {}
+    remarks = []
+    if spaced := layout.spacing_counts(case, trials.base.model):
+        target = asked.target
+        each = {"degree": Target(degree=target.degree), "remaining": Target(None, target.remaining)}
+        for name, one in each.items():
+            if one != Target():
+                spacings[name], schemes["spacing"] = levers.widest_spacing(trials, plan, one)
+        if len(spacings) > 1:
+            schemes["spacing"] = levers.widest_spacing(trials, plan)[1]
+    else:
+        text = "There is no column in this case or model, so spacing has no effect."
+        remarks.append(notice("no column", text))
+    if asked.remaining and asked.surcharge != 0:
+        if why := _no_surcharge(trials, plan):
+            remarks.append(why)
+        else:
+            schemes["surcharge"] = levers.least_surcharge(trials, plan)
+            if plan.load and plan.load.size and not asked.surcharge:
+                schemes["removal"] = _earliest_removal(trials, plan)
+    if spaced and (cause := levers.fixed_length(trials, case)):
+        remarks.append(routine("fixed length", "The length is not searched: {why}.", why=cause))
+    elif spaced:
+        schemes["length"] = levers.shortest_length(trials, plan)
+    if asked.remaining:
+        schemes["vacuum"] = levers.shortest_pumping(trials, plan)
+    return replace(
+        found,
+        schemes={name: trials.checked(scheme) for name, scheme in schemes.items() if scheme},
+        spacing_for_degree=spacings.get("degree"),
+        spacing_for_remaining=spacings.get("remaining"),
+        remarks=remarks,
+    )
+
+
+def _no_surcharge(trials: Trials, plan: Plan) -> Note | None:
+    """Why none can be designed."""
+    if is_structure(plan.case) and not trials.asked.surcharge:
+        text = "A footing's load is the structure's own, so no surcharge is sized from it."
+        return routine("no surcharge", text)
+    if not plan.surchargeable or (plan.removal or 0.0) > (trials.asked.by or 0.0):
+        text = "No fill is in place in time for a surcharge to be off by handover."
+        return notice("no surcharge", text)
+    if cause := levers.cannot_unload(trials, plan):
+        return notice("no surcharge", "This model cannot take a surcharge off: {why}.", why=cause)
+    return None
+
+
+def _earliest_removal(trials: Trials, plan: Plan) -> Scheme:
+    assert plan.load
+    day = min(trials.asked.removal or trials.asked.by or 0.0, paved(plan.case))
+    return levers.earliest_removal(trials, plan, plan.load.latest(max(day, plan.removal or 0.0)))
+
+
+def _with_surcharge(found: Design, pressure: float) -> Design:
+    """What the surcharge that was asked about does."""
+    trials, plan, schemes, make_up = found.trials, found.plan, dict(found.schemes), 0.0
+    if found.asked.by and not _no_surcharge(trials, plan):
+        schemes["surcharged"] = trials.checked(trials.scheme(plan.surcharged(pressure)))
+        make_up = schemes["surcharged"].make_up * plan.case.load.material.unit_weight
+        if found.asked.remaining:
+            schemes["removal"] = trials.checked(
+                _earliest_removal(trials, plan.surcharged(pressure))
+            )
+    if not (load := plan.load or preload(earthworks(plan.case), None)):
+        cause = "a surcharge is added to the last rise of a fill or pressure, and the case has none"
+        raise InputError(cause, "load", plan.case.source)
+    kept = levers.kept_on(trials, replace(plan, load=load), pressure, make_up)
+    return replace(found, schemes=schemes, surcharge=kept)
+
+
+def _staged(found: Design) -> Design:
+    """Stages the fill if that is asked, or if the case's own lifts keep a design from standing."""
+    trials, present, safety = found.trials, found.present, found.trials.required
+    first = found.schemes.get("spacing") or found.leading
+    if not safety or not (found.asked.safety or (present and not (first and first.meets))):
+        return found
+    try:
+        rises(found.plan.case)
+    except InputError:
+        return found
+    if present:
+        found = replace(found, schemes={**found.schemes, **together(trials, found.plan)})
+    unsafe = found.stability and found.stability.factor < safety
+    if found.leading or not (found.asked.safety or unsafe):
+        return found
+    case = present.case if present else found.plan.case
+    return replace(found, staging=earliest_lifts(trials, case, safety))

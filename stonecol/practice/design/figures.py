@@ -1,102 +1,86 @@
 """A design's figures."""
 
-from collections.abc import Callable, Sequence
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.units import DAY
 from cellmodel.results.survey import smooth_times
-from stonecol.practice.design.amounts import loaded, material, percent
-from stonecol.practice.design.findings import Findings
-from stonecol.practice.design.layout import (
-    core_name,
-    own_pattern,
-    patterns,
-    quantity,
-    spacing_per_radius,
-)
-from stonecol.practice.design.programme import from_rest
-from stonecol.practice.design.scheme import Scheme
-from stonecol.practice.design.tradeoff import TradeOff
+from stonecol.practice.design import layout
+from stonecol.practice.design.programme import earthworks, from_rest
+from stonecol.practice.design.trials import Scheme
+from stonecol.practice.design.wording import load_text, material, percent
 from stonecol_io.reports.figures import TIME, Curves, Figure, Series
 
-Point = tuple[float, float]
+if TYPE_CHECKING:
+    from stonecol.practice.design.design import Design
 
 
-def _handover(design: Findings) -> list[tuple[float, str]]:
-    return [(design.by / DAY, "handover")] if design.by else []
+def _handover(design: Design) -> list[tuple[float, str]]:
+    return [(by / DAY, "handover")] if (by := design.asked.by) else []
 
 
 def _quantity_label(case: Case) -> str:
-    what, _, per = material(case)[0].partition(", ")
-    return f"{what.capitalize()} per area of ground ({per})"
+    name, per, _ = material(case)
+    return f"{name.capitalize()} per area of ground ({per})"
 
 
-def spacing_figure(design: Findings) -> Figure:
-    case, chart = design.case, dict(design.chart or {})
-    if (found := design.spacing_for_degree) and found.status == "found" and design.by:
-        chart[found.radius] = design.by
-    radii, times = np.array(sorted(chart.items())).T
-    names = patterns(case)
-    series = [
-        Series(name, times / DAY, radii * spacing_per_radius(name), "line-markers", marker=i)
-        for i, name in enumerate(names)
-    ]
-    present = [case.ground.b * spacing_per_radius(name) for name in names]
-    series.append(
-        Series("as it stands", [design.time / DAY] * len(names), present, "markers", -1, 3)
-    )
-    xlabel = f"Time to {percent(design.degree)} consolidation (days)"
-    ylabel = f"{core_name(case).capitalize()} spacing (m)"
-    panel = Curves(xlabel, ylabel, series, logx=True, xmarks=_handover(design))
-    caption = "Spacing against time. Grids with the same cell area consolidate alike."
-    return Figure("spacing", caption, [panel])
-
-
-def remaining_figure(design: Findings) -> Figure:
-    case, pattern = design.case, own_pattern(design.case)
-    marked = {"as it stands": design.present, "designed": design.schemes.get("spacing")}
-    cells = {name: x for name, x in marked.items() if x and (x.meets or x is design.present)}
-    curve = {**design.chart_outcomes, **{x.case.ground.b: x.outcome for x in cells.values()}}
-    radii = sorted(curve)
-    axes = {
-        f"Spacing, {pattern} (m)": lambda b: b * spacing_per_radius(pattern),
-        _quantity_label(case): lambda b: material(case)[1] * quantity(case, b),
-    }
-    panels = []
-    for label, along in axes.items():
-        left = [1000 * curve[b].remaining for b in radii]
-        series = [Series("at each spacing", list(map(along, radii)), left, "line", legend=False)]
-        series += [
-            Series(
-                name, [along(x.case.ground.b)], [1000 * x.outcome.remaining], "markers", i, 3 - i
-            )
-            for i, (name, x) in zip((-1, 1), cells.items(), strict=False)
+def spacing(design: Design) -> Iterator[Figure]:
+    """Against what remains if that is the demand, and against the time to a degree if that is."""
+    case, chart, target = design.plan.case, design.chart, design.asked.target
+    if chart and target.remaining:
+        marked = {"as it stands": design.present, "widest": design.schemes.get("spacing")}
+        along: dict[str, Callable[[Case], float]] = {
+            f"Spacing, {layout.own_pattern(case)} (m)": layout.spacing,
+            _quantity_label(case): lambda x: material(case)[2] * layout.quantity(x),
+        }
+        left = [1000 * x.outcome.remaining for x in chart if x.outcome]
+        panels = []
+        for label, place in along.items():
+            series = [Series("at each spacing", [place(x.case) for x in chart], left, legend=False)]
+            series += [
+                Series(name, [place(x.case)], [1000 * x.outcome.remaining], "markers", i, 3 - i)
+                for i, (name, x) in zip((-1, 1), marked.items(), strict=True)
+                if x and x.status == "found"
+            ]
+            limit = [(1000 * target.remaining, "target")]
+            panels.append(Curves(label, "Remaining after handover (mm)", series, ymarks=limit))
+        caption = "The settlement that remains, against the spacing and the material that it takes."
+        yield Figure("remaining", caption, panels)
+    if chart and target.degree:
+        radii, days = np.array([(x.case.ground.b, x.time / DAY) for x in chart]).T
+        series = [
+            Series(name, days, radii * layout.spacing_per_radius(name), "line-markers", marker=i)
+            for i, name in enumerate(layout.patterns(case))
         ]
-        limit = [(1000 * design.remaining, "target")] if design.remaining else []
-        panels.append(Curves(label, "Remaining after handover (mm)", series, ymarks=limit))
-    caption = "The settlement that remains, against the spacing and the material that it takes."
-    return Figure("remaining", caption, panels)
+        xlabel = f"Time to {percent(target.degree)} consolidation (days)"
+        ylabel = f"{layout.core_name(case).capitalize()} spacing (m)"
+        panel = Curves(xlabel, ylabel, series, logx=True, xmarks=_handover(design))
+        caption = "Spacing against time. Grids with the same cell area consolidate alike."
+        yield Figure("spacing", caption, [panel])
 
 
-def trade_off_figure(design: Findings, traded: TradeOff) -> Figure | None:
-    case, scale = design.case, material(design.case)[1]
+def trade_off(design: Design) -> Figure | None:
+    case, traded, scale = design.case, design.trade_off, material(design.case)[2]
 
     def panel(
-        xlabel: str, ylabel: str, schemes: Sequence[Scheme], at: Callable[[Scheme], Point]
+        xlabel: str, ylabel: str, schemes: Sequence[Scheme], at: Callable[[Scheme], Sequence[float]]
     ) -> list[Curves]:
-        if len(met := [scheme for scheme in schemes if scheme.meets]) < 2:
+        if len(found := [scheme for scheme in schemes if scheme.on_target]) < 2:
             return []
-        x, y = np.array([at(scheme) for scheme in met]).T
-        weak = np.array([not scheme.bears(design.safety) for scheme in met])
-        series = [Series("meets the target", x, y, "line-markers", legend=bool(weak.any()))]
-        if weak.any():
-            label = f"but bearing factor below {design.safety:g}"
-            series.append(Series(label, x[weak], y[weak], "markers", 1, 1))
+        x, y = np.array([at(scheme) for scheme in found]).T
+        fails = np.array([not scheme.meets for scheme in found])
+        series = [Series("settles as specified", x, y, "line-markers", legend=bool(fails.any()))]
+        if fails.any():
+            series.append(Series("but fails another demand", x[fails], y[fails], "markers", 1, 1))
         return [Curves(xlabel, ylabel, series, ylim=(0, 1.15 * y.max()))]
 
-    amount, length = _quantity_label(case), f"{core_name(case).capitalize()} length (m)"
+    amount, length = _quantity_label(case), f"{layout.core_name(case).capitalize()} length (m)"
     extra, off = "Surcharge (kPa)", "Surcharge off on (days)"
     panels = [
         *panel(length, amount, traded.lengths, lambda x: (x.length, scale * x.quantity)),
@@ -107,62 +91,78 @@ def trade_off_figure(design: Findings, traded: TradeOff) -> Figure | None:
     return Figure("trade-off", caption, panels) if panels else None
 
 
-def settlement_figure(design: Findings) -> Figure:
-    result, column = design.result, f"settlement_{design.region}_m"
-    times = smooth_times(result)
-    series = [Series("as it stands", times / DAY, 1000 * result.at(times).columns()[column])]
-    shown = {name: x.case for name, x in design.schemes.items() if name in design.cases}
-    shown |= {name: x.case for name, x in design.schemes.items() if name == "surcharged"}
-    for name in ("staged" if design.together else "spacing", "surcharge", "surcharged"):
-        if name not in shown or (name == "surcharge" and not design.surcharge_needed):
-            continue
-        case, scheme = shown[name], design.schemes[name]
+def settlement(design: Design) -> Figure:
+    cases = {"as it stands": design.present.case if design.present else design.plan.case}
+    if design.leader:
+        cases["as designed"] = design.schemes[design.leader].case
+    if extra := design.surcharge:
+        taken_off, size = design.schemes.get("surcharged"), load_text(extra.pressure, design.case)
+        cases[f"with {size} of surcharge"] = taken_off.case if taken_off else extra.case
+    times, series = smooth_times(design.result), []
+    for i, (label, case) in enumerate(cases.items()):
         own = np.union1d(times, case.knots[case.knots > times[0]])
-        label = "spaced and staged" if design.together else "at the designed spacing"
-        if name.startswith("surcharge"):
-            label = f"with {loaded(scheme.surcharge, case)} of surcharge"
-        found = result.resolve(case.with_output(own)).columns()[column]
-        series.append(Series(label, own / DAY, 1000 * found, "dashed"))
-    if design.surcharge and "surcharged" not in shown:
-        found = result.resolve(design.surcharge.case.with_output(times)).columns()[column]
-        label = f"with {loaded(design.surcharge.pressure, design.case)} of surcharge kept on"
-        series.append(Series(label, times / DAY, 1000 * found, "dashed"))
-    panel = Curves(
-        TIME,
-        "Settlement (mm)",
-        series,
-        logx=True,
-        down=True,
-        xmarks=_handover(design),
-        ymarks=[(1000 * design.final_settlement, "final, as it stands")],
-    )
-    return Figure("settlement", f"The {design.region} surface settlement against time.", [panel])
+        curve = design.trials.curve(case, own)
+        series.append(Series(label, own / DAY, 1000 * curve, "dashed" if i else "line"))
+    panel = Curves(TIME, "Settlement (mm)", series, logx=True, down=True, xmarks=_handover(design))
+    caption = f"The {design.asked.region} surface settlement against time."
+    return Figure("settlement", caption, [panel])
 
 
-def degrees_figure(design: Findings) -> Figure | None:
+def degrees(design: Design) -> Figure | None:
     if not (found := design.pore_pressure):
         return None
-    settled = design.result.at(found.times).columns()[f"U_{design.region}"]
+    asked, case = design.asked, design.present.case if design.present else design.plan.case
+    settled = design.trials.solve(case, found.times).columns()[f"U_{asked.region}"]
     series = [
         Series("by settlement", found.times / DAY, 100 * settled),
         Series("by pore pressure, mean", found.times / DAY, 100 * found.curves[:, 0], "dashed"),
         Series("at the worst point", found.times / DAY, 100 * found.curves[:, 1], "dotted"),
     ]
-    marks = [(100 * design.degree, percent(design.degree))]
+    marks = [(100 * asked.timed_degree, percent(asked.timed_degree))]
     panel = Curves(
         TIME, "U (%)", series, logx=True, down=True, xmarks=_handover(design), ymarks=marks
     )
     return Figure("degree", "The degree of consolidation of the case as it stands.", [panel])
 
 
-def staging_figure(design: Findings) -> Figure | None:
-    if not (design.staging and design.staging.case):
+def programme(design: Design) -> Figure | None:
+    """The designed load against time beside the case's own, and its factor of safety."""
+    built = design.leading.case if design.leading else design.staging and design.staging.case
+    if not (built and built.history.peak):
         return None
-    programmes = {"staged": design.staging.case, "as it stands": design.case}
-    end = 1.1 * max(case.history.knots[-1] for case in programmes.values()) or DAY
+    own, fill = design.plan.case, built.load.fill
+    end = 1.05 * max(built.knots[-1], own.knots[-1], design.asked.by or 0.0) or DAY
     series = []
-    for label, case in programmes.items():
-        times, loads = np.array([*from_rest(case.load.pairs), (end, case.history.final)]).T
-        series.append(Series(label, times / DAY, loads, "line" if label == "staged" else "dashed"))
-    caption = f"The quickest programme at a factor of {design.staging.safety:g} on bearing."
-    return Figure("staging", caption, [Curves(TIME, "Load (kPa)", series)])
+    for label, case in {"as designed": built, "as given": own}.items():
+        pairs = from_rest(earthworks(case))
+        times, loads = np.array([*pairs, (end, pairs[-1][1])]).T
+        heights = loads / fill.unit_weight if fill else loads
+        series.append(Series(label, times / DAY, heights, "line" if case is built else "dashed"))
+    marks = _handover(design)
+    panels = [Curves(TIME, "Fill placed (m)" if fill else "Load (kPa)", series, xmarks=marks)]
+    if (required := design.trials.required) and design.lifts:
+        times = np.union1d(np.linspace(0, end, 25), built.knots)
+        times = times[times >= design.lifts[0].end]
+        curve = Series("factor", times / DAY, design.trials.factors(built, times), legend=False)
+        limit = [(required, "required")]
+        panels.append(
+            Curves(
+                TIME, "Factor of safety", [curve], xmarks=marks, ymarks=limit, xlim=(0, end / DAY)
+            )
+        )
+    return Figure("programme", "The programme of loading.", panels)
+
+
+def section(design: Design) -> Figure | None:
+    """An embankment to scale, with its critical surface."""
+    scheme = design.leading or design.present
+    case = scheme.case if scheme else design.cases.get("staged", design.plan.case)
+    if not (case.load.embankment and design.stability):
+        return None
+    from stonecol.practice.section.figures import section_figure
+    from stonecol.practice.section.solved import stability
+
+    found = stability(case.with_output(case.knots[-1:]))
+    figure = section_figure(found.cells, found)
+    which = "As designed." if design.cases else "The case as it stands."
+    return replace(figure, caption=f"{which} {figure.caption}")

@@ -5,11 +5,14 @@ from typing import Any
 
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.profile import PATTERN_AREA
-from cellmodel.inputs.units import Quantity
+from compare.solving.methods import find_model
 
 WALLS = "walls"  # the only pattern of plane strain
 _SLENDER = 0.075  # m; no stone column in the field has so small a radius
-_CLOSEST_DRAINS, _DENSEST_COLUMNS = 0.8, 0.4  # m, and an area ratio
+_CLOSEST_DRAINS, _DENSEST_COLUMNS = 0.9, 0.4  # that a rig can place: m, and an area ratio
+_SPECIMEN = 1.0  # m; shallower ground is a laboratory's, where no rig works
+_CLOSEST, _WIDEST = 1.2, 30.0  # b/a
+_WIDEST_DRAINS, _REACH = 200.0, 5.0  # drains are followed on to this b/a, or to this radius in m
 
 
 def core_name(case: Case) -> str:
@@ -22,11 +25,49 @@ def slender(case: Case) -> bool:
     return bool(case.drain) or (ground.axisymmetric and ground.a < _SLENDER < ground.H / 20)
 
 
+def spacing_counts(case: Case, model: str) -> bool:
+    """Whether the case has columns or drains, and the model takes notice of them."""
+    sizes = {"cell.radius", "cell.spacing", "cell.area_ratio"}
+    return bool(case.core) and not sizes & {*find_model(model).left_out(case)}
+
+
 def closest_built(case: Case) -> float:
-    """The radius of the narrowest cell that is usually built."""
-    if slender(case):
-        return _CLOSEST_DRAINS / spacing_per_radius(own_pattern(case))
-    return case.ground.a / _DENSEST_COLUMNS ** (0.5 if case.ground.axisymmetric else 1)
+    """The closest spacing that a rig can place, on the case's own grid."""
+    ground = case.ground
+    if slender(case) and ground.H > _SPECIMEN:
+        return _CLOSEST_DRAINS
+    radius = ground.a / _DENSEST_COLUMNS ** (0.5 if ground.axisymmetric else 1)
+    return radius * spacing_per_radius(own_pattern(case))
+
+
+def spacing_range(case: Case) -> tuple[float, float]:
+    """From what a rig can place, or where given smear zones meet, to a cell past any use."""
+    a, per_radius = case.ground.a, spacing_per_radius(own_pattern(case))
+    smear = case.smear.radius if case.smear else 0.0
+    closest = max(closest_built(case), per_radius * max(_CLOSEST * a, smear))
+    widest = max(_WIDEST * a, min(_WIDEST_DRAINS * a, _REACH))
+    if case.load.spread:
+        widest = min(widest, loaded_width(case) / 2)
+    closest = math.ceil(100 * closest - 1e-9) / 100
+    return closest, max(per_radius * widest, spacing(case), closest)
+
+
+def loaded_width(case: Case) -> float:
+    """An embankment's base or a footing's diameter; infinite if the load has no shape."""
+    load = case.load
+    if load.embankment:
+        return load.embankment.base_width
+    return load.footing.diameter if load.footing else math.inf
+
+
+def treated_width(case: Case) -> float:
+    given = case.section.treated_width
+    return loaded_width(case) if given is None else given
+
+
+def spacing(case: Case) -> float:
+    """Centre to centre, on the case's own grid."""
+    return float(case.cell.spacing or case.ground.b * spacing_per_radius(own_pattern(case)))
 
 
 def patterns(case: Case) -> tuple[str, ...]:
@@ -44,24 +85,10 @@ def spacing_per_radius(pattern: str) -> float:
     return 2.0 if pattern == WALLS else math.sqrt(math.pi / PATTERN_AREA[pattern])
 
 
-def area_ratio(case: Case, radius: float) -> float:
-    """The column's share of the plan area of a cell of this radius."""
-    return (case.ground.a / radius) ** (2 if case.ground.axisymmetric else 1)
-
-
-def quantity(case: Case, radius: float) -> float:
+def quantity(case: Case) -> float:
     """Metres of drain, or cubic metres of stone in place, under each square metre of ground."""
-    if slender(case):
-        return case.ground.length / (math.pi * radius**2)
-    return case.ground.length * area_ratio(case, radius)
-
-
-def quantity_unit(case: Case) -> str:
-    return "m/m2" if slender(case) else "m3/m2"
-
-
-def with_radius(case: Case, radius: float) -> Case:
-    return case.replace({"cell.radius": Quantity(radius, "length")})
+    ground = case.ground
+    return ground.length * (1 / (math.pi * ground.b**2) if slender(case) else ground.area_ratio)
 
 
 def with_spacing(case: Case, spacing: float) -> Case:

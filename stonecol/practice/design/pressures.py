@@ -8,6 +8,7 @@ U by settlement. Under a vacuum both count from the steady suction. Drained laye
 """
 
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,11 @@ import numpy as np
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array, History
 from cellmodel.physics.timescales import survey_times
-from stonecol.practice.design.trial import Trials
+from cellmodel.results.sampling import place
+from compare.solving.solving import solve
+from stonecol.practice.design.trials import Trials
 
+_TOLERANCE = 5e-3  # the finest asked of pressures at points
 _X, _W = np.polynomial.legendre.leggauss(12)
 _DEPTHS, _WEIGHTS = (_X + 1) / 2, _W / 2
 
@@ -68,7 +72,11 @@ class _Gauges:
             self.per_suction = -self.pressures(held, survey_times(held)[-1:])[0] / suction
 
     def pressures(self, case: Case, times: Array) -> Array:
-        return self.trials.at_points(case, times, self.radii, self.z)["u_kPa"]
+        """(times, radii, depths)."""
+        base, places = self.trials.base, product(self.radii, self.z)
+        case = case.with_output(times, [place(r, z, str(i)) for i, (r, z) in enumerate(places)])
+        found = solve(case, base.model, base.method, max(base.tolerance, _TOLERANCE))
+        return self.trials.counted(found).at_points["u_kPa"].reshape(len(times), -1, len(self.z))
 
     def read(self, times: Array) -> tuple[Array, Array, Array]:
         """U and u as (times, 2), and the depth of the worst point."""
@@ -94,10 +102,10 @@ def _greatest_from(history: History, times: Array) -> Array:
 
 
 def dissipation(trials: Trials, case: Case) -> Dissipation | None:
-    """None if every layer is drained."""
-    if all(soil.drained for soil in case.soil):
+    """None if every layer is drained, or the water changes, which leaves no one u0."""
+    if all(soil.drained for soil in case.soil) or case.water_changes:
         return None
-    gauges, by, degree = _Gauges(trials, case), trials.asked.by, trials.asked.degree
+    gauges, by, degree = _Gauges(trials, case), trials.asked.by, trials.asked.timed_degree
     times = np.union1d(trials.base.times[trials.base.times > 0], [by] if by else [])
     times = np.union1d(times, [t for t in 4.0 ** np.arange(1, 3) * times[-1] if not trials.life])
     U, u, depth = gauges.read(times)

@@ -1,7 +1,8 @@
 """A case's loading as a programme of works: lifts, and a preload that is held and taken off."""
 
+import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from cellmodel.inputs import units
@@ -23,12 +24,33 @@ def from_rest(pairs: Pairs) -> list[tuple[float, float]]:
     return [(plain[0][0], 0.0), *plain] if plain and plain[0][1] else plain
 
 
-def with_load(case: Case, pairs: Iterable[tuple[float, float]]) -> Case:
-    """The case under these pressures, written as fill if it has fill."""
-    if fill := case.load.fill:
-        thicknesses = _written(((t, q / fill.unit_weight) for t, q in pairs), "m")
-        return case.replace({"load.fill.history": thicknesses})
-    return case.replace({"load.history": _written(pairs, "kPa")})
+def earthworks(case: Case) -> Pairs:
+    """The load that a design may change: the fill if there is any, and not what stands on it."""
+    fill = case.load.fill
+    return [(t, h * fill.unit_weight) for t, h in fill.pairs] if fill else case.load.pairs
+
+
+def with_load(case: Case, pairs: Pairs, peak: float = 0.0) -> Case:
+    """The case with these `earthworks`, which may be on their way to a greater `peak`.
+
+    An embankment keeps its side slope. If it is built higher it keeps its crest too, so that a
+    surcharge covers the whole road, and its base widens.
+    """
+    if not (fill := case.load.fill):
+        return case.replace({"load.history": _written(pairs, "kPa")})
+    thicknesses = [(t, q / fill.unit_weight) for t, q in pairs]
+    changes: dict[str, object] = {"load.fill.history": _written(thicknesses, "m")}
+    if (shape := case.load.embankment) and (own := max(h for _, h in fill.pairs)):
+        built, slopes = max(h for _, h in thicknesses), (shape.base_width - shape.crest_width) / own
+        wider = slopes * max(built - own, peak / fill.unit_weight - own, 0.0)
+        base, treated = shape.base_width + wider, case.section.treated_width
+        changes["load.embankment.base_width"] = f"{base:.10g} m"
+        changes["load.embankment.crest_width"] = f"{max(round(base - slopes * built, 9), 0):.10g} m"
+        if treated and treated >= shape.base_width:
+            changes["section.treated_width"] = f"{treated + wider:.10g} m"
+        if (berm := case.section.berm) and berm.height >= built:
+            changes["section.berm.height"] = f"{0.999 * built:.10g} m"
+    return case.replace(changes)
 
 
 def with_suction(case: Case, pairs: Iterable[tuple[float, float]]) -> Case:
@@ -73,13 +95,75 @@ class Preload:
         """`day`, or the start of later loading if that comes first."""
         return min(day, self.later[0][0]) if self.later else day
 
-    def pairs(self, size: float, removal: float | None) -> list[tuple[float, float]]:
-        """With `size` kPa that is wholly off at `removal`, or is kept on if that is None."""
-        on = [(t, q + share * size) for t, q, share in self.rise]
+    @property
+    def permanent(self) -> float:
+        """The load that it stands on."""
+        return self.fall[-1][1]
+
+    def pairs(
+        self, size: float, removal: float | None, make_up: float = 0.0
+    ) -> list[tuple[float, float]]:
+        """With `size` kPa that is wholly off at `removal`, or is kept on if that is None.
+
+        `make_up` kPa more go on with it, and stay.
+        """
+        on = [(t, q + share * (size + make_up)) for t, q, share in self.rise]
         if removal is None:
             return on
         off = [(max(removal + t, self.placed), q + share * size) for t, q, share in self.fall]
-        return [*on, *(off if size else []), *self.later]
+        return [*on, *((t, q + make_up) for t, q in (*(off if size else ()), *self.later))]
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A layout and its earthworks, before the fill that settlement swallows is known.
+
+    load: None if the case's load is left as it is.
+    surcharge: at least this many kPa come off, by `removal`.
+    extra: at least this many go on above the permanent load, whether they sink or come off.
+    """
+
+    case: Case
+    load: Preload | None = None
+    removal: float | None = None
+    surcharge: float = 0.0
+    extra: float = 0.0
+
+    @property
+    def surchargeable(self) -> bool:
+        """Whether there is time for a surcharge to go on and come off."""
+        load, removal = self.load, self.removal
+        return bool(load and removal and removal > load.placed and removal >= load.earliest)
+
+    def on(self, case: Case) -> "Plan":
+        """The same earthworks on another layout."""
+        return replace(self, case=case)
+
+    def surcharged(self, pressure: float) -> "Plan":
+        return replace(self, surcharge=pressure, extra=0.0)
+
+    def built(self, make_up: float = 0.0) -> Case:
+        """With this many kPa of fill left in place for what has sunk."""
+        if not self.load:
+            return self.case
+        pairs = self.load.pairs(max(self.surcharge, self.extra - make_up), self.removal, make_up)
+        if pairs == from_rest(earthworks(self.case)):
+            return self.case
+        return with_load(self.case, pairs)
+
+
+def is_structure(case: Case) -> bool:
+    """Whether its load is a footing's own, such as a tank's water test, and so is no surcharge."""
+    return bool(case.load.footing and not case.load.fill)
+
+
+def paved(case: Case) -> float:
+    """When a load first goes on top of the finished fill; infinite if none does."""
+    if not (case.load.fill and (tops := _tops(fill := from_rest(earthworks(case))))):
+        return math.inf
+    filled = fill[max(tops, key=lambda i: fill[i][1])][0]
+    on_top = from_rest(case.load.on_top)
+    return min((t for i in _tops(on_top) if (t := on_top[i - 1][0]) >= filled), default=math.inf)
 
 
 def preload(pairs: Pairs, by: float | None) -> Preload | None:
@@ -94,7 +178,7 @@ def preload(pairs: Pairs, by: float | None) -> Preload | None:
         return None
     if _falls(points, peak):
         return _own(points, peak)
-    if not (ends := [i for i in ends if by is None or points[i][0] < by]):
+    if not (ends := [i for i in ends if by is None or points[i][0] <= by]):
         return None
     top, level = ends[-1], points[ends[-1]][1]
     if _falls(points, top):

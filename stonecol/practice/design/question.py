@@ -11,18 +11,39 @@ from cellmodel.inputs import units
 from cellmodel.inputs.case import Case
 from cellmodel.results.sampling import in_range
 
+USUAL_DEGREE, USUAL_SAFETY = 0.9, 1.3
+
+
+@dataclass(frozen=True)
+class Target:
+    """A degree of consolidation to reach by handover, and a settlement in m to leave after it."""
+
+    degree: float | None = None
+    remaining: float | None = None
+
 
 @dataclass(frozen=True)
 class Question:
     """The arguments of `design` in s, m and kPa. None marks one that was not given."""
 
-    degree: float
+    degree: float | None
     by: float | None
     remaining: float | None
     surcharge: float | None
     removal: float | None
     safety: float | None
     region: str
+    level: bool
+
+    @property
+    def timed_degree(self) -> float:
+        """The degree of consolidation whose time is given."""
+        return self.degree or USUAL_DEGREE
+
+    @property
+    def target(self) -> Target:
+        """Beside a remaining settlement, a degree is demanded only if it is given."""
+        return Target(self.degree if self.remaining else self.timed_degree, self.remaining)
 
 
 def read_question(case: Case, **given: Any) -> Question:
@@ -35,6 +56,7 @@ def read_question(case: Case, **given: Any) -> Question:
         removal=positive(given["removal"], "time", "removal"),
         safety=_safety(given["safety"]),
         region=given["region"],
+        level=bool(given["level"]),
     )
     if asked.remaining and not asked.by:
         cause = f"needs the day after which it counts; give {option('by')} as well"
@@ -47,23 +69,32 @@ def read_question(case: Case, **given: Any) -> Question:
         raise InputError(cause, option("removal"))
     if asked.region not in ("mean", "soil"):
         raise InputError("must be mean or soil", option("region"))
-    if not (case.history.final > 0 or case.suction.peak):
+    if not asked.level and case.load.fill and case.load.fill.levels:
+        cause = "are always made up for settlement; to design a thickness, give load.fill.history"
+        raise InputError(cause, "load.fill.levels", case.source)
+    if not (case.history.final > 0 or case.suction.peak or case.water_changes):
         raise InputError("a design needs a load that stays in place", "load", case.source)
     return asked
 
 
 def positive(given: float | str | None, kind: str, keyword: str) -> float | None:
+    if (value := _one_value(given, kind, keyword)) == 0:
+        raise InputError("must be greater than zero", option(keyword))
+    return value
+
+
+def _one_value(given: float | str | None, kind: str, keyword: str) -> float | None:
     if given is None:
         return None
     if (values := in_range(given, kind, option(keyword), np.inf)).ndim:
         raise InputError("must be one value", option(keyword))
-    if not values:
-        raise InputError("must be greater than zero", option(keyword))
     return float(values)
 
 
-def _degree(given: float | str) -> float:
+def _degree(given: float | str | None) -> float | None:
     """0.9, 90 or "90 %". A bare 1 could be 1 % or all of it, and is refused."""
+    if given is None:
+        return None
     percent = isinstance(given, str) and given.strip().endswith("%")
     value = _number(given.strip().removesuffix("%") if isinstance(given, str) else given, "degree")
     value = value / 100 if percent or value > 1 else value
@@ -74,15 +105,17 @@ def _degree(given: float | str) -> float:
 
 def _surcharge(given: float | str | None, case: Case) -> float | None:
     """A pressure, or a thickness of the case's fill."""
+    if given in (0, "0"):
+        return 0.0
     thick = False
     with suppress(ValueError):
         thick = isinstance(given, str) and units.quantity(given, "length") is not None
     if not thick:
-        return positive(given, "pressure", "surcharge")
+        return _one_value(given, "pressure", "surcharge")
     if not case.load.fill:
         cause = "is a thickness, but the case has no load.fill to give its weight; give a pressure"
         raise InputError(cause, option("surcharge"))
-    return (positive(given, "length", "surcharge") or 0.0) * case.load.fill.unit_weight
+    return (_one_value(given, "length", "surcharge") or 0.0) * case.load.fill.unit_weight
 
 
 def _safety(given: float | str | None) -> float | None:

@@ -1,16 +1,46 @@
-"""The report of a design."""
+"""A design's report: its tables, its summary for programs, and its designed cases as files."""
 
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from cellmodel.errors import StonecolError
 from cellmodel.inputs.units import DAY
+from cellmodel.wording import fixed, number, unit
 from compare.solving.methods import find_model
-from stonecol.practice.design import figures, files, tables, wording
-from stonecol.practice.design.findings import Findings
-from stonecol.practice.design.hand import by_hand
-from stonecol.practice.design.tradeoff import TradeOff
+from compare.solving.solving import solve
+from stonecol.practice.design import cautions, figures, layout, wording
+from stonecol.practice.design.levers import Spacing
+from stonecol.practice.design.trials import Scheme
+from stonecol.practice.design.wording import down, percent, up
 from stonecol_io.reports.blocks import Block, Bullets, Chapter
 from stonecol_io.reports.case import inputs
+from stonecol_io.reports.case.assumed import assumed_chapter, described
+from stonecol_io.reports.case.hand import hand_chapter, hand_summary
 from stonecol_io.reports.command import command_line
 from stonecol_io.reports.page import Report
+from stonecol_io.reports.tables import Table
 
+if TYPE_CHECKING:
+    from stonecol.practice.design.design import Design
+
+OPENING = "# A design by stonecol"
+_LEADING_RANGES = 5
+_LABELS = {
+    "spacing": "widest spacing",
+    "surcharge": "least surcharge",
+    "length": "shortest length",
+    "removal": "earliest removal",
+    "vacuum": "shortest pumping",
+    "surcharged": "surcharge as asked",
+    "staged": "all together",
+    "unsurcharged": "together, no surcharge",
+}
+_COLUMN = ("column", "smear", "soil.column", "load.stress_ratio", "cell.area_ratio")
+_MISSES = {"remaining": "settlement", "spacing": "too close"}
 _REMAINING = (
     "What remains is the most that the surface sinks below its level at handover, up to the end "
     "of the design life. A surcharge is taken off in the solution, so rebound and renewed creep "
@@ -21,109 +51,369 @@ _PORE_PRESSURE = (
     "on would cause if placed at once. Load not yet placed counts as undissipated, and under a "
     "vacuum both count from the steady suction. The worst point is that with the most still to go."
 )
-_BEARING = (
-    "This is no slope-stability analysis. The factor is (2 + π) su / q for the weakest layer "
-    "(Prandtl 1920): su is the layer's mean under the centreline, and q the pressure on its top. "
-    "su gains strength_ratio times the rise in effective stress beyond the preconsolidation stress "
-    "(after Ladd 1991). Over their share of the area, columns bear their bulging capacity in place "
-    "of (2 + π) su. Each lift is placed at the rate that the case gives it."
-)
 
 
-def design_report(design: Findings, traded: TradeOff) -> Report:
-    result, model = design.result, find_model(design.result.model)
-    missed = ["Warning: some trials of the trade-off missed their tolerance."]
-    lifts = tables.lifts_table(design)
-    chapters = [
-        _chapter(
-            "All the answers",
-            Bullets(wording.answers(design)),
-            _REMAINING if design.present else None,
-        ),
-        _chapter(
-            "Staging the fill",
-            figures.staging_figure(design),
-            lifts if design.present else None,
-            _BEARING if design.staging else None,
-        ),
-        _chapter(
-            "The trade-off",
-            figures.trade_off_figure(design, traded),
-            tables.trade_off_table(design, traded),
-        ),
-        _chapter("Spacing", *(_spacing(design) if design.chart else [])),
-        _chapter("Settlement against time", figures.settlement_figure(design)),
-        _chapter(
-            "The degree of consolidation",
-            tables.degrees_table(design),
-            figures.degrees_figure(design),
-            _PORE_PRESSURE if design.pore_pressure else None,
-        ),
-        by_hand(design),
-        *inputs.chapters(design.case, _command(design), model),
+def overview(design: Design) -> Report:
+    asked, result = design.asked, design.result
+    staged = design.staging or design.leader == "staged" or asked.safety
+    only_time = not (asked.by or asked.safety or asked.surcharge)
+    front = [_schemes_table(design), _lifts_table(design) if staged else None]
+    more = [
+        _trade_off_table(design) if design.shows_trade_off else None,
+        _chart_table(design) if only_time else None,
+        _ranges_table(design, _LEADING_RANGES),
+        Bullets(design.answers),
     ]
-    plan = design.staging if design.by else None
-    staging = f"{wording.staged(design, plan)}. " if plan else ""
-    front = tables.schemes_table(design) or lifts
+    notes = design.notes
+    sound = design.cases if asked.by or asked.safety else True
     return Report(
         kind=f"Design, {result.model} model",
         title=inputs.case_title(design.case),
         question=wording.question(design),
-        headline=wording.headline(design),
-        lead=f"{staging}By the {result.model} model and its {result.method} method. The answers "
-        "are only as good as that model is for the site; stonecol compare shows what it costs.",
-        tone="neutral" if _sound(design) and traded.converged else "unsure",
-        case=design.case,
-        drawing="The case as it stands, before any change that the answer makes.",
-        notes=[*design.notes, *([] if traded.converged else missed)],
-        front=[front] if front else [],
-        chapters=chapters,
-        results=result.columns(),
-        summary=files.summary(design, traded),
-        attachments=inputs.case_file(design.case) | files.case_files(design),
+        headline=design.headline,
+        tone="bad" if not sound else "neutral" if design.converged else "unsure",
+        case=design.leading.case if design.leading else design.case,
+        drawing="As designed." if design.leading else "The case as it stands.",
+        notes=notes,
+        front=[*filter(None, front)],
+        chapters=[_chapter("The answers", *more)],
+        results=_rows(design) or result.columns(),
     )
 
 
-def _sound(design: Findings) -> bool:
-    """Whether the headline's design meets what was asked, and stands up."""
-    scheme = design.leading or design.schemes.get("spacing") or design.present
-    plan = design.staging
-    holds = not scheme or (scheme.meets and design.borne(scheme))
-    return design.converged and holds and (not plan or plan.complete)
+def whole(design: Design) -> Report:
+    model = find_model(design.result.model)
+    case = design.leading.case if design.leading else design.plan.case
+    chapters = [
+        _chapter("The answers", Bullets(design.answers), _REMAINING if design.present else None),
+        _chapter("If the inputs are off", _ranges_table(design, None)),
+        _chapter("The programme", figures.programme(design)),
+        _chapter("The trade-off", figures.trade_off(design), _trade_off_table(design)),
+        _chapter("Spacing", *figures.spacing(design), _chart_table(design)),
+        _chapter("Settlement against time", figures.settlement(design)),
+    ]
+    if degrees := _degrees_table(design):
+        heading = "The degree of consolidation"
+        chapters.append(_chapter(heading, degrees, figures.degrees(design), _PORE_PRESSURE))
+    chapters += [_by_hand(design), assumed_chapter(model.completed(case))]
+    files = inputs.case_file(design.case)  # none if the case holds Python functions
+    if files:
+        files |= {f"designs/{name}.toml": case_text(design, name) for name in design.cases}
+    return replace(
+        overview(design),
+        sketch=figures.section(design),
+        chapters=[*chapters, *inputs.chapters(design.case, _command(design), model)],
+        results=design.result.columns(),
+        tables={"designs": _rows(design)},
+        summary=_summary(design),
+        attachments=files,
+    )
+
+
+def case_text(design: Design, name: str) -> str:
+    return f"{OPENING}: {name}.\n# {wording.question(design)}\n{design.cases[name].to_toml()}"
 
 
 def _chapter(heading: str, *blocks: Block | None) -> Chapter:
     return Chapter(heading, [block for block in blocks if block])
 
 
-def _spacing(design: Findings) -> list[Block]:
-    remaining = [figures.remaining_figure(design)] if design.remaining else []
-    time = [] if design.remaining and design.creeps else [figures.spacing_figure(design)]
-    return [*remaining, *time, tables.chart_table(design)]
+def _table(columns: Mapping[str, Iterable[str]], caption: str, labels: int = 0) -> Table | None:
+    """Columns with nothing but dashes are left out."""
+    kept = {name: cells for name, x in columns.items() if set(cells := list(x)) - {"-"}}
+    rows = list(zip(*kept.values(), strict=True))
+    return Table(list(kept), rows, caption, labels) if rows else None
 
 
-def _time(seconds: float | None) -> tuple[float | None, str]:
-    """In days, if it is a whole number of them."""
-    return (seconds / DAY, "d") if seconds and not seconds % DAY else (seconds, "s")
+def _days(seconds: float | None) -> str:
+    return "-" if seconds is None else unit("time").number(seconds)
 
 
-def _command(design: Findings) -> str:
-    result = design.result
-    asked = {
-        "by": _time(design.by),
-        "remaining": (design.remaining, "m"),
-        "surcharge": (design.surcharge and design.surcharge.pressure, "kPa"),
-        "removal": _time(design.removal_asked),
+def _schemes(design: Design, rows: Sequence[tuple[str, Scheme]], caption: str) -> Table | None:
+    case, schemes, target = design.case, [scheme for _, scheme in rows], design.asked.target
+    length, settlement, pressure = unit("length"), unit("settlement"), unit("pressure")
+    columns = {"design": [label for label, _ in rows]}
+    if "spacing" in design.schemes:
+        name, per, scale = wording.material(case)
+        columns |= {
+            f"spacing\n{length.label}": [down(length.of(x.spacing)) for x in schemes],
+            f"length\n{length.label}": [up(length.of(x.length)) for x in schemes],
+            f"{name}\n{per}": [number(scale * x.quantity, 3) for x in schemes],
+        }
+        if case.ground.axisymmetric:
+            caption += f" Spacings are on a {layout.own_pattern(case)} grid."
+    columns |= {
+        f"fill placed\n{length.label}": [up(length.of(x.fill)) if x.fill else "-" for x in schemes],
+        f"surcharge\n{pressure.label}": [
+            up(pressure.of(x.surcharge), 1) if x.surcharge else "-" for x in schemes
+        ],
+        "off on\nday": [_days(x.removal) for x in schemes],
+        "pumped\nto day": [_days(x.pumped_until) for x in schemes],
+        "U\n%": [fixed(100 * x.outcome.degree) if target.degree else "-" for x in schemes],
+        f"remaining\n{settlement.label}": [settlement.fixed(x.outcome.remaining) for x in schemes],
+        f"heave\n{settlement.label}": [
+            settlement.fixed(x.outcome.heave) if x.outcome.heave >= 5e-4 else "-" for x in schemes
+        ],
+        "safety\nfactor": [down(x.stability.factor) if x.stability else "-" for x in schemes],
+        "meets\nall": [_verdict(design, x) for x in schemes],
     }
+    return _table(columns, caption, labels=1)
+
+
+def _verdict(design: Design, scheme: Scheme) -> str:
+    if scheme.misses:
+        return f"no: {', '.join(_MISSES.get(demand, demand) for demand in scheme.misses)}"
+    return "needs su" if scheme.stability and scheme.stability.factor < 1 else "yes"
+
+
+def _named(design: Design) -> dict[str, Scheme]:
+    """The case as it stands, and each answer that reaches the target."""
+    found = {name: x for name, x in design.schemes.items() if x.status != "none"}
+    return {"present": design.present} | found if design.present else {}
+
+
+def _schemes_table(design: Design) -> Table | None:
+    rows = [(_LABELS.get(name, "as it stands"), x) for name, x in _named(design).items()]
+    levelled = ", with the fill made up to its level" if design.trials.levels else ""
+    return _schemes(design, rows, f"Each row is a solve of that design{levelled}.")
+
+
+def _trade_off_table(design: Design) -> Table | None:
+    traded = vars(design.trade_off).items()
+    rows = [(f"by {name.removesuffix('s')}", x) for name, schemes in traded for x in schemes]
+    caption = (
+        "The widest spacing for each length and surcharge, and the earliest removal for each "
+        "height, with the case's own lifts. A row that misses the target is the best found."
+    )
+    return _schemes(design, rows, caption)
+
+
+def _lifts_table(design: Design) -> Table | None:
+    lifts, fill = design.lifts, design.case.load.fill
+    length, pressure = unit("length"), unit("pressure")
+    columns = {
+        "lift": [str(i) for i in range(1, len(lifts) + 1)],
+        "starts\nday": [_days(lift.start) for lift in lifts],
+        "ends\nday": [_days(lift.end) for lift in lifts],
+        f"fill\n{length.label}": [
+            length.fixed(lift.load / fill.unit_weight) if fill else "-" for lift in lifts
+        ],
+        f"load\n{pressure.label}": [pressure.fixed(lift.load) for lift in lifts],
+        "safety\nfactor": [down(lift.factor) for lift in lifts],
+    }
+    whose = "the design" if design.leading else "the case at its own spacing"
+    how = wording.checked_on(design.case)
+    return _table(columns, f"The lifts of {whose}, with the factor {how} as each is finished.")
+
+
+def _ranges_table(design: Design, most: int | None) -> Table | None:
+    ranges, settlement = design.ranges, unit("settlement")
+    if not (each := ranges.each[:most]):
+        return None
+    shown = {
+        "remaining": (f"remaining\n{settlement.label}", settlement.fixed),
+        "degree": ("U\n%", lambda degree: fixed(100 * degree)),
+        "safety": ("safety\nfactor", down),
+    }
+    labels = zip(["as designed", "", ""], *(described(x.assumptions) for x in each), strict=True)
+    columns: dict[str, Iterable[str]] = dict(zip(("input", "value", "range"), labels, strict=True))
+    for demand, value in ranges.answer.items():
+        title, text = shown[demand]
+        columns[title] = [
+            text(x) for x in (value, *(cautions.unfavourable(x, demand) for x in each))
+        ]
+    short = [cautions.shortfall(design.trials, x) for x in each]
+    columns["holds"] = [
+        "",
+        *("no" if x > 0 else "yes" for x in short),
+    ]
+    caption = "The design at the unfavourable end of each assumed or stated range, in turn."
+    return _table(columns, caption, labels=3)
+
+
+def _chart_table(design: Design) -> Table | None:
+    case, chart, length, settlement = design.case, design.chart, unit("length"), unit("settlement")
+    if not chart:
+        return None
+    name, per, scale = wording.material(case)
+    columns = {
+        f"{pattern}\nspacing, {length.label}": [
+            fixed(length.of(x.case.ground.b * layout.spacing_per_radius(pattern)), 2) for x in chart
+        ]
+        for pattern in layout.patterns(case)
+    }
+    columns |= {
+        "area\nratio": [number(x.case.ground.area_ratio, 3) if case.column else "-" for x in chart],
+        f"{name}\n{per}": [number(scale * layout.quantity(x.case), 3) for x in chart],
+        f"days to\n{percent(design.asked.timed_degree)}": [_days(x.time) for x in chart],
+        "U at\nhandover, %": [fixed(100 * x.outcome.degree if x.outcome else None) for x in chart],
+        f"remaining\n{settlement.label}": [
+            settlement.fixed(x.outcome.remaining) if x.outcome else "-" for x in chart
+        ],
+    }
+    return _table(columns, "The case at other spacings. Their stability is not checked.")
+
+
+def _degrees_table(design: Design) -> Table | None:
+    """U by settlement beside U by pore pressure."""
+    if not (found := design.pore_pressure):
+        return None
+    columns = {
+        "U by": ["settlement", "pore pressure, mean", "pore pressure, worst point"],
+        f"days to\n{percent(design.asked.timed_degree)}": [*map(_days, (design.time, *found.time))],
+    }
+    if design.present and found.degree and found.pressure and found.depth:
+        degrees, pressure = (design.present.outcome.degree, *found.degree), unit("pressure")
+        columns |= {
+            "at handover\n%": [fixed(100 * degree) for degree in degrees],
+            f"excess then\n{pressure.label}": ["-", *map(pressure.fixed, found.pressure)],
+            f"depth\n{unit('length').label}": ["-", "-", fixed(unit("length").of(found.depth))],
+        }
+    return _table(columns, "The degree of consolidation of the case as it stands.", labels=1)
+
+
+def _by_hand(design: Design) -> Chapter:
+    """The hand methods beside the headline's design; empty for drains."""
+    case, result = design.leading.case if design.leading else design.plan.case, design.result
+    if not case.column or layout.slender(case):
+        return Chapter("", [])
+    natural = dict.fromkeys(_COLUMN)
+    last = result.times[-1:]
+    try:
+        bare = case.replace(natural).with_output(last)
+        untreated = solve(bare, find_model(result.model).untreated).final_settlement
+    except StonecolError:  # such as a vacuum or a sealed top, which need the column
+        untreated = math.nan
+    treated = design.trials.solve(case, last).final_settlement
+    label = f"{result.model}, with creep" if "life_s" in result.facts else result.model
+    chapter = hand_chapter(case, {label: (treated, untreated)})
+    which = "For the design in the headline." if design.leading else "For the case as it stands."
+    return _chapter(chapter.heading, which if chapter.blocks else None, *chapter.blocks)
+
+
+def _command(design: Design) -> str:
+    result, asked = design.result, design.asked
+
+    def time(seconds: float | None) -> tuple[float | None, str]:
+        return (seconds / DAY, "d") if seconds and not seconds % DAY else (seconds, "s")
+
+    given = {"by": time(asked.by), "remaining": (asked.remaining, "m")}
+    given |= {"surcharge": (asked.surcharge, "kPa"), "removal": time(asked.removal)}
     return command_line(
         "design",
         "inputs.toml",
+        *([] if asked.level else ["--no-level"]),
         model=result.model,
         method=result.method,
         tolerance=f"{result.tolerance:g}",
-        region=design.region,
-        degree=f"{design.degree:g}",
-        **{name: f"{value:.12g} {unit}" for name, (value, unit) in asked.items() if value},
-        safety=design.staging and f"{design.staging.safety:g}",
+        region=asked.region,
+        degree=asked.degree,
+        **{name: f"{x:.12g} {label}" for name, (x, label) in given.items() if x is not None},
+        safety=asked.safety,
         out="DIR",
     )
+
+
+def _rows(design: Design) -> dict[str, list[Any]]:
+    """The table of designs, for programs."""
+    rows = [{"design": name} | _scheme(scheme) for name, scheme in _named(design).items()]
+    return {key: [row[key] for row in rows] for key in rows[0]} if rows else {}
+
+
+def _scheme(scheme: Scheme) -> dict[str, Any]:
+    outcome, stability = scheme.outcome, scheme.stability
+    return {
+        "status": scheme.status,
+        "meets": scheme.meets,
+        "misses": " ".join(scheme.misses),
+        "spacing_m": scheme.spacing,
+        "pattern": scheme.pattern,
+        "length_m": scheme.length,
+        "quantity": scheme.quantity,
+        "quantity_unit": "m/m2" if layout.slender(scheme.case) else "m3/m2",
+        "fill_m": scheme.fill,
+        "make_up_m": scheme.make_up,
+        "surcharge_kPa": scheme.surcharge,
+        "removal_s": scheme.removal,
+        "pumped_until_s": scheme.pumped_until,
+        "degree": outcome.degree,
+        "settled_m": outcome.settled,
+        "remaining_m": outcome.remaining,
+        "remaining_error_m": outcome.doubt,
+        "heave_m": outcome.heave,
+        "total_m": outcome.total,
+        "factor": stability and stability.factor,
+        "factor_time_s": stability and stability.time,
+    }
+
+
+def _spacing(spacing: Spacing | None) -> dict[str, Any] | None:
+    if spacing is None:
+        return None
+    return {
+        "status": spacing.status,
+        "cell_radius_m": spacing.radius,
+        "area_ratio": spacing.area_ratio,
+        "spacing_m": spacing.spacings,
+        "closest_spacing_m": spacing.closest,
+        "reached": spacing.reached,
+    }
+
+
+def _summary(design: Design) -> dict[str, Any]:
+    asked, extra, water, plan = design.asked, design.surcharge, design.pore_pressure, design.staging
+    return {
+        "command": "design",
+        "model": design.result.model,
+        "method": design.result.method,
+        "converged": design.converged,
+        "region": asked.region,
+        "degree": asked.timed_degree,
+        "by_s": asked.by,
+        "life_s": design.trials.life,
+        "remaining_m": asked.remaining,
+        "safety": design.trials.required,
+        "at_level": design.trials.levels,
+        "final_settlement_m": design.final_settlement,
+        "time_s": design.time,
+        "factor": design.stability and design.stability.factor,
+        "spacing_for_degree": _spacing(design.spacing_for_degree),
+        "spacing_for_remaining": _spacing(design.spacing_for_remaining),
+        "surcharge_needed_kPa": design.surcharge_needed,
+        "surcharge": extra
+        and {
+            "pressure_kPa": extra.pressure,
+            "time_s": extra.time,
+            "removal_time_s": extra.removal_time,
+        },
+        "leading": next(iter(design.cases), None),
+        "present": design.present and _scheme(design.present),
+        "schemes": {name: _scheme(scheme) for name, scheme in design.schemes.items()},
+        "trade_off": {name: [*map(_scheme, x)] for name, x in vars(design.trade_off).items()},
+        "lifts": [
+            {"start_s": x.start, "end_s": x.end, "load_kPa": x.load, "factor": x.factor}
+            for x in design.lifts
+        ],
+        "staging": plan and {"safety": plan.safety, "complete": plan.complete},
+        "remedies": [
+            {"kind": x.kind, "size": x.size, "enough": x.enough, "factor": x.factor, "end_s": x.end}
+            for x in design.remedies
+        ],
+        "ranges": [
+            {"key": described(x.assumptions)[0], "low": x.low, "high": x.high}
+            | {"holds": cautions.shortfall(design.trials, x) <= 0}
+            for x in design.ranges.each
+        ],
+        "pore_pressure": water
+        and {
+            name: {
+                "time_s": water.time[i],
+                "degree": water.degree and water.degree[i],
+                "excess_kPa": water.pressure and water.pressure[i],
+            }
+            for i, name in enumerate(("mean", "worst"))
+        },
+        "hand_methods": hand_summary(design.leading.case if design.leading else design.plan.case),
+        "answers": design.answers,
+        "case": design.case.to_dict(),
+    }

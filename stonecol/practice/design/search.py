@@ -11,7 +11,7 @@ from scipy.optimize import brentq, minimize_scalar
 from cellmodel.errors import SolverError, Unsupported
 
 Status = Literal["found", "any", "none"]
-_REFUSALS = (Unsupported, SolverError)
+REFUSALS = (Unsupported, SolverError)
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,12 @@ class Edge:
 
 @dataclass
 class Search:
-    """`margin(x)` is zero or more where x meets the target. Edges are found to `precision`."""
+    """`margin(x)` is zero or more where x meets the target. Edges are found to a relative
+    `precision`, or to `within` if that is coarser."""
 
     margin: Callable[[float], float]
     precision: float
+    within: float = 0.0
     tried: dict[float, float] = field(default_factory=dict)
 
     def __call__(self, x: float) -> float:
@@ -46,7 +48,7 @@ class Search:
             met = bool(solved) and self(solved[-1]) >= 0
             try:
                 self(x)
-            except _REFUSALS as reason:
+            except REFUSALS as reason:
                 refused = x, reason
                 if met:
                     break
@@ -76,7 +78,7 @@ class Search:
         for x in points:
             try:
                 self(x)
-            except _REFUSALS as reason:
+            except REFUSALS as reason:
                 if not solved:
                     raise
                 refusal = _cause(reason)
@@ -102,7 +104,7 @@ class Search:
             # The true turning point lies no further out than its neighbours lie back.
             if middle < min(before, after) and 2 * middle < max(before, after):
                 low, high = sorted(trio[::2])
-                with suppress(*_REFUSALS):
+                with suppress(*REFUSALS):
                     minimize_scalar(
                         lambda x, sign=sign: sign * self(float(x)),
                         bounds=(low, high),
@@ -111,8 +113,8 @@ class Search:
 
     def _edge(self, meets: float, misses: float) -> float:
         """The last value that meets the target with no miss before it, however rough the margin."""
-        least = 0.01 * self.precision * max(abs(meets), abs(misses))
-        with suppress(*_REFUSALS):
+        least = max(0.01 * self.precision * max(abs(meets), abs(misses)), self.within)
+        with suppress(*REFUSALS):
             brentq(self, meets, misses, xtol=least, rtol=self.precision)
         low, high = sorted((meets, misses))
         order = sorted((x for x in self.tried if low <= x <= high), reverse=meets > misses)
@@ -127,7 +129,7 @@ class Search:
                 if (self(middle) >= 0) != side:
                     return solved, middle
                 solved = middle
-            except _REFUSALS:
+            except REFUSALS:
                 refused = middle
         return solved, None
 
@@ -158,3 +160,11 @@ def rounded(value: float, step: float, bound: float) -> Iterator[float]:
             break
         yield x
     yield value
+
+
+def round_up(value: float, step: float) -> float:
+    return float(f"{math.ceil(value / step - 1e-9) * step:.12g}")
+
+
+def round_down(value: float, step: float) -> float:
+    return -round_up(-value, step) + 0.0

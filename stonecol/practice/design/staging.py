@@ -1,8 +1,11 @@
-"""The earliest day for each lift at a factor of safety on bearing."""
+"""The fill placed as soon as the ground can bear it, and what would let it go on sooner."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,23 +13,186 @@ from cellmodel import progress
 from cellmodel.errors import InputError
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.units import DAY, YEAR
-from stonecol.practice.design.bearing import Bearing, bearing, placing_times, require_strength
-from stonecol.practice.design.programme import from_rest, with_load
-from stonecol.practice.design.search import Search, round_step
-from stonecol.practice.design.trial import Trials
+from stonecol.practice.design import layout
+from stonecol.practice.design.levers import load_step
+from stonecol.practice.design.programme import (
+    Pairs,
+    earthworks,
+    from_rest,
+    instant,
+    paved,
+    with_load,
+)
+from stonecol.practice.design.search import Search, round_down, round_step, round_up, rounded
+from stonecol.practice.design.trials import Stability, Trials
 
 LONGEST_WAIT = 10 * YEAR
-_THIN, _PARTS = 10.0, 12  # a lift that cannot go on whole is divided: kPa each, and at most
-_LIFTS = 40
-Pairs = list[tuple[float, float]]
+MOST_LIFTS = 40
+THIN = 5.0  # kPa, the least that is worth placing as a part of a lift
+_CONFIRMATIONS = 4
 
 
-@dataclass(frozen=True)
-class Lift:
-    start: float  # s, the earliest
-    end: float  # s; it is placed at the case's own rate
+class Rise(NamedTuple):
+    """A lift that is still to be given its day."""
+
+    top: float  # kPa
+    pace: float  # s for each kPa
+    not_before: float
+
+
+class Lift(NamedTuple):
+    start: float  # s
+    end: float
     load: float  # kPa once it is on
-    bearing: Bearing  # the least while it is placed
+    factor: float  # of safety then; NaN if that is not checked
+
+
+def rises(case: Case) -> tuple[list[Rise], Pairs]:
+    """The rises before the load first falls, and the points from the last one's end on."""
+    points, last = from_rest(earthworks(case)), 0
+    found: list[Rise] = []
+    # A lift stays behind whatever it follows in the case: drains going in, or pumps starting.
+    works = [float(case.drain.installed) if case.drain else 0.0, case.suction.onset]
+    for i, ((t0, q0), (t1, q1)) in enumerate(pairwise(points), 1):
+        if q1 < q0:
+            break
+        if q1 > q0:
+            after = max(t for t in (0.0, *works) if t <= t0) if found else t0
+            found.append(Rise(q1, (t1 - t0) / (q1 - q0), after))
+            last = i
+    if not found or found[-1].top < max(q for _, q in points):
+        cause = "staging needs a load that rises to its peak before any is taken off"
+        raise InputError(cause, case.load.key, case.source)
+    if len(found) > MOST_LIFTS:
+        cause = f"has {len(found)} rises, each of them a lift; staging takes at most {MOST_LIFTS}"
+        raise InputError(cause, case.load.key, case.source)
+    return found, points[last:]
+
+
+def laid(lifts: Sequence[Rise], low: float, top: float, start: float) -> list[tuple[float, float]]:
+    """The load raised from `low` to `top` at the case's own rates, with no pause that it can spare.
+
+    Past the last lift the rate is that lift's. A rise of some days takes a whole number of them.
+    """
+    pairs: list[tuple[float, float]] = []
+    for rise in lifts:
+        if (high := top if rise is lifts[-1] else min(top, rise.top)) <= low:
+            continue
+        start, duration = max(start, rise.not_before), rise.pace * (high - low)
+        end = start + (round_up(duration, DAY) if duration > 2 * DAY else duration)
+        joins = pairs[-1:] == [(start, low)]
+        pairs = [*pairs[:-1], (end, high)] if joins else [*pairs, (start, low), (end, high)]
+        start, low = end, high
+    return pairs
+
+
+def part_built(case: Case, placed: Pairs, peak: float) -> Case:
+    """With these lifts alone, on their way to `peak`, and no load that waits for the last."""
+    changes: dict[str, Any] = {"output": None}
+    if (day := paved(case)) < math.inf:
+        early = [(t, q) for t, q in from_rest(case.load.on_top) if t < day]
+        changes |= {"load.pressure": None, "load.history": _pressures(early) or None}
+    return with_load(case.replace(changes), placed, peak)
+
+
+@dataclass
+class _Stager:
+    """Places the case's lifts in turn, each with only those before it in the ground.
+
+    A lift goes on whole, on its earliest day. If no wait lets it, as much of it goes on as the
+    ground bears, after waits of `interval` or more.
+    """
+
+    trials: Trials
+    case: Case
+    safety: float
+    peak: float  # kPa
+    interval: float
+    placed: list[tuple[float, float]] = field(default_factory=list)
+    _spare: bool = True  # whether the ground could have borne more than the last lift
+    _factors: dict[tuple[float, float], float] = field(default_factory=dict)
+
+    @property
+    def height(self) -> float:
+        return self.placed[-1][1] if self.placed else 0.0
+
+    def place(self, rise: Rise) -> bool:
+        """Whether all of it can go on."""
+        while self.height < rise.top:
+            progress.report(f"staging the lift to {rise.top:.3g} kPa")
+            ready = max(rise.not_before, self.placed[-1][0] if self.placed else 0.0)
+            if not (found := self._whole(rise, ready) or self._part(rise, ready)):
+                return False
+            self.placed += laid([rise], self.height, found[1], found[0])
+            self._spare, self._factors = found == (ready, rise.top), {}
+        return True
+
+    def _margin(self, rise: Rise, start: float, top: float) -> float:
+        if (start, top) not in self._factors:
+            pairs = [*self.placed, *laid([rise], self.height, top, start)]
+            trial = part_built(self.case, pairs, self.peak)
+            self._factors[start, top] = self.trials.factors(trial, [pairs[-1][0]])[0]
+        return 1 - self.safety / self._factors[start, top]
+
+    def _starts(self, ready: float) -> list[float]:
+        """Ever longer waits, if anything is yet at work to strengthen the ground."""
+        waits = [0.0] if self._spare else []
+        if self.placed or self.case.suction.peak:
+            count = math.ceil(math.log(LONGEST_WAIT / self.interval, 3))
+            waits += [*(self.interval * 3**i for i in range(count)), LONGEST_WAIT]
+        return [_on_a_day(ready + wait) if wait else ready for wait in waits]
+
+    def _whole(self, rise: Rise, ready: float) -> tuple[float, float] | None:
+        """Its start and its top."""
+        starts, margin = self._starts(ready), partial(self._margin, rise, top=rise.top)
+        if starts[0] == ready and margin(ready) >= 0:
+            return ready, rise.top
+        if margin(starts[-1]) < 0:
+            return None
+        start = Search(margin, 2e-4).first(sorted({ready, *starts})).value
+        return _on_a_day(start) if start > ready else ready, rise.top
+
+    def _part(self, rise: Rise, ready: float) -> tuple[float, float] | None:
+        step, starts = load_step(self.case), self._starts(ready)
+        least = round_up(self.height + min(THIN, self.peak / 10), step)
+        if least >= rise.top or self._margin(rise, starts[-1], least) < 0:
+            return None
+        start = next(t for t in starts if self._margin(rise, t, least) >= 0)
+        search = Search(partial(self._margin, rise, start), 1e-4, step / 2)
+        return start, round_down(search.last([least, rise.top]).value, step)
+
+
+def _on_a_day(time: float) -> float:
+    """Or on a round part of one, at a laboratory's scale."""
+    return round_up(time, round_step(20 * time, DAY))
+
+
+def _pressures(pairs: Pairs) -> list[list[object]]:
+    return [[instant(t), f"{q:.12g} kPa"] for t, q in pairs]
+
+
+def followed(case: Case, placed: Pairs, tail: Pairs) -> Case:
+    """The case with these lifts. What follows them is as long after the last as it was before."""
+    delay, day = placed[-1][0] - tail[0][0], paved(case)
+    built = with_load(
+        case, [*placed, *((placed[-1][0] + (t - tail[0][0]), q) for t, q in tail[1:])]
+    )
+    if day < math.inf:
+        on_top = from_rest(case.load.on_top)
+        moved = [(t + max(delay, 0.0) if t >= day else t, q) for t, q in on_top]
+        built = built.replace({"load.history": _pressures(moved)})
+    late = built.output.life and built.output.life <= built.knots[-1]
+    return built.replace({"output.life": None}) if late else built
+
+
+def lifts_of(trials: Trials, case: Case) -> list[Lift]:
+    """Rises that follow each other at one instant are one lift."""
+    spans = {
+        t1: (t0, t1, q1) for (t0, q0), (t1, q1) in pairwise(from_rest(earthworks(case))) if q1 > q0
+    }
+    checked = trials.checks_stability and 0 < len(spans) <= 2 * MOST_LIFTS
+    factors = trials.factors(case, list(spans)) if checked else [math.nan] * len(spans)
+    return [Lift(*span, factor) for span, factor in zip(spans.values(), factors, strict=True)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,162 +200,95 @@ class Staging:
     """The fill placed as soon as the ground can bear it.
 
     safety: the factor asked for.
-    lifts: each with `start` and `end` in s, `load` in kPa and its `bearing`.
-    refused: the next lift in kPa, if no wait lets it on; else 0, and the staging is `complete`.
-    divided: whether a lift of the case had to be divided into thinner ones.
+    lifts: each with `start` and `end` in s, `load` in kPa and its `factor`.
+    refused: the load in kPa that no wait lets on.
     case: the case with these lifts; None if not even the first can be placed.
+    stability: that of the whole staged case.
     """
 
     safety: float
-    lifts: tuple[Lift, ...]
+    lifts: Sequence[Lift]
     refused: float
-    divided: bool
     case: Case | None
+    stability: Stability | None
 
     @property
     def complete(self) -> bool:
-        return not self.refused
-
-    @property
-    def confirmed(self) -> bool:
-        """Whether the solve of the whole staged case gave every lift its factor."""
-        return all(lift.bearing.factor >= self.safety for lift in self.lifts)
+        """Whether all of the load is on, and a check of the whole case gives the factor."""
+        return bool(not self.refused and self.stability and self.stability.factor >= self.safety)
 
 
-@dataclass(frozen=True)
-class _Rise:
-    low: float  # kPa
-    high: float
-    duration: float  # s
-    not_before: float
-
-    def parts(self) -> list["_Rise"]:
-        count = min(math.ceil((self.high - self.low) / _THIN - 1e-9), _PARTS)
-        loads = np.linspace(self.low, self.high, max(count, 2) + 1).tolist()
-        duration = self.duration / (len(loads) - 1)
-        return [_Rise(low, high, duration, self.not_before) for low, high in pairwise(loads)]
-
-
-def require_lifts(case: Case) -> None:
-    """Refuses a case that cannot be staged."""
-    require_strength(case)
-    _rises(case)
-
-
-def staged(trials: Trials, case: Case, safety: float, own_days: bool = False) -> Staging:
-    """Each lift is found with only those before it, and then the whole is solved.
-
-    A surcharge is held as long as before; with `own_days`, until its own day if it is on by then.
-    """
-    for allowance in (1.0, 1.002, 1.01):  # for the difference between those two solutions
-        found = _planned(trials, case, safety, safety * allowance, own_days)
-        if found.confirmed:
+def earliest_lifts(trials: Trials, case: Case, safety: float) -> Staging:
+    """At the case's own spacing. The factor sought is raised until the full check agrees."""
+    (lifts, tail), sought = rises(case), safety
+    interval = float(np.clip(trials.time_to(trials.base, 0.5) / 2, 7 * DAY, 90 * DAY))
+    for _ in range(_CONFIRMATIONS):
+        stager = _Stager(trials, case, sought, lifts[-1].top, interval)
+        whole = all(stager.place(rise) for rise in lifts)
+        if not stager.placed:
+            return Staging(safety, (), lifts[-1].top, None, None)
+        built = followed(case, stager.placed, tail)
+        if not whole:
+            built = part_built(case, stager.placed, stager.peak)
+        built = built.replace({"model": trials.base.model})
+        found = trials.stability(built)
+        if not found or found.factor >= safety or found.drained:
             break
-    return found
+        sought *= 1.001 * safety / found.factor
+    return Staging(safety, lifts_of(trials, built), stager.peak - stager.height, built, found)
 
 
-def _rises(case: Case) -> tuple[list[_Rise], Pairs]:
-    """The rises before the load first falls, and the points from the last one's end on."""
-    points, last = from_rest(case.load.pairs), 0
-    rises: list[_Rise] = []
-    # A lift stays behind whatever it follows in the case: drains going in, or pumps starting.
-    works = [float(case.drain.installed) if case.drain else 0.0, case.suction.onset]
-    for i, ((t0, q0), (t1, q1)) in enumerate(pairwise(points), 1):
-        if q1 < q0:
-            break
-        if q1 > q0:
-            after = max(t for t in (0.0, *works) if t <= t0) if rises else t0
-            rises.append(_Rise(q0, q1, t1 - t0, after))
-            last = i
-    if not rises or rises[-1].high < case.history.peak:
-        cause = "staging needs a load that rises to its peak before any is taken off"
-        raise InputError(cause, case.load.key, case.source)
-    if len(rises) > _LIFTS:
-        cause = f"has {len(rises)} rises, each of which is a lift; staging takes at most {_LIFTS}"
-        raise InputError(cause, case.load.key, case.source)
-    return rises, points[last:]
+class Remedy(NamedTuple):
+    """A change to the section: the least that lets the fill go on with no pause, if any does."""
+
+    kind: str  # reinforcement, berm or treated width
+    size: float  # kN/m, or a width in m
+    enough: bool  # if not, `size` is the most that was tried
+    factor: float  # of safety, with no pause
+    end: float  # s, when the last lift is on
+    case: Case
 
 
-def _planned(trials: Trials, case: Case, safety: float, sought: float, own_days: bool) -> Staging:
-    rises, tail = _rises(case)
-    unending = case.replace({"output.life": None})
-    placed: Pairs = []
+def remedies(trials: Trials, case: Case, safety: float) -> list[Remedy]:
+    """None unless the case is an embankment of fill that cannot go on without a pause."""
+    if not (case.load.embankment and case.load.fill):
+        return []
+    lifts, tail = rises(case)
+    hurried = followed(case, placed := laid(lifts, 0.0, lifts[-1].top, 0.0), tail)
+    if not (plain := trials.stability(hurried)) or plain.factor >= safety:
+        return []
+    own, height, base = case.section, case.thickness.peak, layout.loaded_width(case)
+    berm = own.berm.height if own.berm else round_down(0.4 * height, 0.1)
+    widths = own.berm.width if own.berm else 0.0, round_up(6 * height, 1.0)
+    sheet = own.reinforcement.strength if own.reinforcement else 0.0
+    options: dict[str, tuple[Callable[[float], dict[str, Any]], float, float, float]] = {
+        "reinforcement": (
+            lambda x: {"section.reinforcement.strength": f"{x:g} kN/m"}, sheet, 1000.0, 10.0
+        ),
+        "berm": (
+            lambda x: {"section.berm": {"width": f"{x:g} m", "height": f"{berm:.10g} m"}},
+            *widths,
+            0.5,
+        ),
+    }  # fmt: skip
+    if case.core:
+        widths = layout.treated_width(case), round_up(base + 2 * case.ground.H, 1.0)
+        options["treated width"] = (lambda x: {"section.treated_width": f"{x:g} m"}, *widths, 1.0)
+    ends = sorted({t for t, _ in placed[1::2]})
 
-    def place(rise: _Rise) -> bool:
-        progress.report(f"staging the lift to {rise.high:.3g} kPa")
-        if (start := _earliest(trials, unending, placed, rise, sought)) is not None:
-            placed.extend([(start, rise.low), (_tidy(start + rise.duration), rise.high)])
-        return start is not None
+    def least(kind: str) -> Remedy:
+        progress.report(f"searching for the {kind}")
+        change, given, most, step = options[kind]
 
-    refused, divided = None, False
-    for rise in rises:
-        if not place(rise):
-            divided, first = True, len(placed)
-            refused = next((part for part in rise.parts() if not place(part)), None)
-            placed[first:] = _joined(placed[first:])
-            if refused:
+        def margin(size: float) -> float:
+            return 1 - safety / min(trials.factors(hurried.replace(change(size)), ends))
+
+        edge = Search(margin, 1e-3, step / 2).first([min(given + step, most), most])
+        for size in [most] if edge.status == "none" else rounded(edge.value, step, most):
+            found = trials.stability(changed := hurried.replace(change(size)))
+            if not found or found.factor >= safety or size == most:
                 break
-    more = refused.high - refused.low if refused else 0.0
-    if not placed:
-        return Staging(safety, (), more, divided, None)
-    tail = [] if refused else _following(tail, placed[-1][0], own_days)
-    built = with_load(case if placed[-1][0] < case.life else unending, placed + tail)
-    built = built.replace({"model": trials.base.model})
-    return Staging(safety, _lifts(trials, built, placed), more, divided, built)
+        assert found
+        return Remedy(kind, size, found.factor >= safety, found.factor, ends[-1], changed)
 
-
-def _following(tail: Pairs, end: float, own_days: bool) -> Pairs:
-    """What follows the last lift, which ends at `end` and not at `tail[0]`."""
-    falls = next((t for (t, q), (_, later) in pairwise(tail) if later < q), -math.inf)
-    if own_days and falls > end:
-        return [(t, q) for t, q in tail if t >= falls]
-    return [(_tidy(end + t - tail[0][0]), q) for t, q in tail[1:]]
-
-
-def _joined(parts: Pairs) -> Pairs:
-    """Parts of one lift that follow each other with no wait, as one."""
-    joined: Pairs = []
-    for start, end in zip(parts[::2], parts[1::2], strict=True):
-        joined = [*joined[:-1], end] if joined[-1:] == [start] else [*joined, start, end]
-    return joined
-
-
-def _tidy(time: float) -> float:
-    return float(f"{time:.12g}")
-
-
-def _earliest(
-    trials: Trials, case: Case, placed: Pairs, rise: _Rise, safety: float
-) -> float | None:
-    ready = max(rise.not_before, placed[-1][0] if placed else 0.0)
-
-    def margin(wait: float) -> float:
-        start, end = _tidy(ready + wait), _tidy(ready + wait + rise.duration)
-        trial = with_load(case, [*placed, (start, rise.low), (end, rise.high)])
-        return 1 - safety / min(x.factor for x in bearing(trials, trial, placing_times(start, end)))
-
-    search = Search(margin, 2e-3)
-    if search(0.0) >= 0:
-        return ready
-    if not (placed or case.suction.peak):
-        return None
-    edge = search.first([0.0, *np.geomspace(LONGEST_WAIT / 625, LONGEST_WAIT, 5).tolist()])
-    if edge.status == "none":
-        return None
-    step = round_step(20 * (ready + edge.value), DAY)
-    return _tidy(math.ceil((ready + edge.value) / step - 1e-9) * step)
-
-
-def _lifts(trials: Trials, case: Case, placed: Pairs) -> tuple[Lift, ...]:
-    """Lifts that go on at one instant are one lift."""
-    spans: list[tuple[float, float, float]] = []
-    for (start, _), (end, load) in zip(placed[::2], placed[1::2], strict=True):
-        if spans and spans[-1][0] == end:
-            spans.pop()
-        spans.append((start, end, load))
-    times = [placing_times(start, end) for start, end, _ in spans]
-    found = {x.time: x for x in bearing(trials, case, np.unique(np.concatenate(times)))}
-    return tuple(
-        Lift(*span, min((found[t] for t in checked), key=lambda x: x.factor))
-        for span, checked in zip(spans, times, strict=True)
-    )
+    return [least(kind) for kind, (_, given, most, _) in options.items() if given < most and berm]

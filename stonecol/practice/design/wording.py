@@ -1,314 +1,399 @@
-"""A design's question and answers in words."""
+"""A design's question and answers in words. Each number is rounded to the safe side."""
+
+from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from itertools import chain
+from typing import TYPE_CHECKING
 
+from cellmodel.inputs.case import Case
 from cellmodel.inputs.units import YEAR
-from cellmodel.wording import amount, fixed, unit
-from stonecol.practice.design.amounts import (
-    days,
-    down,
-    loaded,
-    long,
-    percent,
-    spaced,
-    sunk,
-    up,
-    used,
-)
-from stonecol.practice.design.findings import Findings
-from stonecol.practice.design.layout import WALLS, core_name, own_pattern, quantity, slender
-from stonecol.practice.design.scheme import Scheme
-from stonecol.practice.design.spacing import Spacing
-from stonecol.practice.design.staging import LONGEST_WAIT, Staging
-from stonecol.practice.design.surcharge import MOST
+from cellmodel.wording import amount, fixed, listing, unit, worded
+from stonecol.practice.design import layout
+from stonecol.practice.design.cautions import shortfall
+from stonecol.practice.design.levers import MOST_SURCHARGE, Spacing
+from stonecol.practice.design.search import round_down, round_up
+from stonecol.practice.design.staging import LONGEST_WAIT, Remedy, Staging
+from stonecol.practice.design.trials import Scheme
+from stonecol_io.reports.case.assumed import described
 from stonecol_io.reports.case.settings import life_text
 
-
-def goal(design: Findings) -> str:
-    """The target that governs."""
-    if not design.remaining:
-        return _degree_goal(design)
-    return f"leave at most {amount(design.remaining, 'settlement', 4)} after {_day(design.by)}"
+if TYPE_CHECKING:
+    from stonecol.practice.design.design import Design
 
 
-def _degree_goal(design: Findings) -> str:
-    return f"reach {percent(design.degree)} by {_day(design.by)}"
+def down(value: float) -> str:
+    return fixed(round_down(value, 0.01), 2) if math.isfinite(value) else "-"
+
+
+def up(value: float, decimals: int = 2) -> str:
+    return f"{round_up(value, 10.0**-decimals):g}"
+
+
+def percent(degree: float) -> str:
+    return f"{100 * degree:.4g} %"
+
+
+def spacing_text(spacing: float, pattern: str) -> str:
+    """From the whole centimetre below it, which is the spacing that was solved."""
+    grid = "apart" if pattern == layout.WALLS else f"on a {pattern} grid"
+    return f"{down(unit('length').of(round_down(spacing, 0.01)))} {unit('length').label} {grid}"
+
+
+def length_text(length: float) -> str:
+    return f"{up(unit('length').of(length))} {unit('length').label}"
+
+
+def load_text(pressure: float, case: Case) -> str:
+    """A pressure, and the fill that makes it."""
+    text = f"{up(unit('pressure').of(pressure), 1)} {unit('pressure').label}"
+    fill = case.load.fill
+    return f"{text} ({length_text(pressure / fill.unit_weight)} of fill)" if fill else text
+
+
+def material(case: Case) -> tuple[str, str, float]:
+    """What is counted under each unit of ground, its unit, and the factor that shows it."""
+    label, size = unit("length")
+    if layout.slender(case):
+        return "drain", f"{label}/{label}²", size
+    return "stone", f"{label}³/{label}²", 1 / size
+
+
+def checked_on(case: Case) -> str:
+    return "on the slope" if case.load.embankment else "on bearing"
 
 
 def _day(time: float | None) -> str:
-    return f"day {days(time or 0.0)}"
+    return worded("{time:day}", time=time or 0.0)
 
 
-def _until(design: Findings) -> str:
-    end = f"the end of the design life, {life_text(design.life)}" if design.life else "the end"
-    return f"{end}, {'creep included' if design.creeps else 'with no creep'}"
-
-
-def question(design: Findings) -> str:
-    asked = []
-    if design.remaining:
-        asked.append(f"What will {goal(design)}, counted to {_until(design)}?")
-    elif design.by:
-        asked.append(f"What will {goal(design)}?")
-    if design.surcharge:
-        asked.append(
-            f"What does a surcharge of {loaded(design.surcharge.pressure, design.case)} do?"
-        )
-    if plan := design.staging:
-        asked.append(f"How soon can each lift go on at a factor of {plan.safety:g} on bearing?")
-    return " ".join(asked) or f"How long until {percent(design.degree)} consolidation?"
-
-
-def headline(design: Findings) -> str:
-    return _finding(design) + ("" if design.converged else "; the tolerance was not reached")
-
-
-def _finding(design: Findings) -> str:
-    if design.by and (met := _for_target(design)):
-        lead = design.leading
-        if lead and lead.bearing and not design.borne(lead):
-            met += f"; but the factor of safety on bearing is only {down(lead.bearing.factor)}"
-        return met
-    if plan := design.staging:
-        return staged(design, plan)
-    if extra := design.surcharge:
-        size = loaded(extra.pressure, design.case)
-        return (
-            f"With {size} of surcharge, the final settlement is reached {_when(extra.removal_time)}"
-        )
-    return f"{percent(design.degree)} consolidation after {days(design.time)} days"
-
-
-def _for_target(design: Findings) -> str:
-    found, aim, case = (
-        design.spacing_for_remaining or design.spacing_for_degree,
-        goal(design),
-        design.case,
+def _after(time: float) -> str:
+    return (
+        "at no time in the design life" if math.isnan(time) else f"after {amount(time, 'time', 4)}"
     )
-    cores, pattern = f"{core_name(case)}s", own_pattern(case)
-    if design.together and design.staging:
-        grid = spaced(design.schemes["staged"].spacing or 0.0, pattern)
-        grid, lifts = grid + " apart" * (pattern == WALLS), _lifts(design.staging)
-        return f"Space the {cores} at most {grid}, and place the load in {lifts}, to {aim}"
-    if found and found.status != "none":
-        widest = _span(found, pattern) + " apart" * (pattern == WALLS)
-        if found.status == "any" and not found.closest:
+
+
+def _cores(design: Design) -> str:
+    return f"{layout.core_name(design.case)}s"
+
+
+def _count(lifts: int) -> str:
+    return "1 lift" if lifts == 1 else f"{lifts} lifts"
+
+
+def goal(design: Design) -> str:
+    """The demands on settlement."""
+    target, day, parts = design.asked.target, _day(design.asked.by), []
+    if target.degree:
+        parts.append(f"reach {percent(target.degree)} by {day}")
+    if target.remaining:
+        parts.append(f"leave at most {amount(target.remaining, 'settlement', 4)} after {day}")
+    return listing(parts)
+
+
+def _factor(design: Design) -> str:
+    return f"a factor of safety of {design.trials.required:g} {checked_on(design.case)}"
+
+
+def _until(design: Design) -> str:
+    life = design.trials.life
+    end = f"the end of the design life, {life_text(life)}" if life else "the end"
+    return f"{end}, {'creep included' if 'life_s' in design.result.facts else 'with no creep'}"
+
+
+def question(design: Design) -> str:
+    asked, fill, found = design.asked, design.plan.case.load.fill, []
+    if asked.by:
+        terms = [f"counted to {_until(design)}"] if asked.remaining else []
+        if fill and design.trials.levels:
+            terms.append(f"with the fill finished {length_text(fill.pairs[-1][1])} high")
+        if design.trials.required:
+            terms.append(f"at {_factor(design)}")
+        found.append(f"What will {', '.join([goal(design), *terms])}?")
+    elif asked.safety:
+        found.append(f"How soon can each lift go on at {_factor(design)}?")
+    if asked.surcharge:
+        found.append(f"What does a surcharge of {load_text(asked.surcharge, design.case)} do?")
+    return " ".join(found) or f"How long until {percent(asked.timed_degree)} consolidation?"
+
+
+def headline(design: Design) -> str:
+    text, scheme = _finding(design), design.leading
+    stability = scheme.stability if scheme else design.stability
+    if stability and stability.factor < 1 and not design.staging:
+        assumed = "" if design.trials.strength_given else "with su assumed "
+        text += f"; but {assumed}the ground fails, at a factor of {down(stability.factor)}"
+    if any(note.kind == "few columns" for note in (scheme or design.result).warnings):
+        text += "; but a footing on so few columns is no unit cell"
+    missed = design.trials.doubts or not design.result.converged
+    return f"{text}; the tolerance was not reached" if missed else text
+
+
+def _finding(design: Design) -> str:
+    if design.asked.by:
+        return _for_target(design)
+    if design.staging:
+        return _staging(design, design.staging)
+    if extra := design.surcharge:
+        size, when = load_text(extra.pressure, design.case), _after(extra.removal_time)
+        return f"With {size} of surcharge, the final settlement is reached {when}"
+    return f"{percent(design.asked.timed_degree)} consolidation {_after(design.time)}"
+
+
+def _for_target(design: Design) -> str:
+    scheme, aim, cores = design.leading, goal(design), _cores(design)
+    if not scheme:
+        if design.staging:
+            return f"No design can {aim} at {_factor(design)}"
+        tried = [name for name in ("spacing", "length", "surcharge") if name in design.schemes]
+        if not tried:
+            return f"As it stands, the ground will not {aim}"
+        if any(x.on_target for x in design.schemes.values()):
+            return f"No design can {aim} and meet the other demands"
+        return f"No {listing(tried).replace(' and ', ' or ')} can {aim}"
+    if design.leader == "staged":
+        return f"{_together(design, scheme)}, to {aim} at {_factor(design)}"
+    if design.leader == "spacing":
+        widest = spacing_text(scheme.spacing, scheme.pattern)
+        if scheme.start:
+            return (
+                f"Space the {cores} from {up(unit('length').of(scheme.start))} to {widest} to {aim}"
+            )
+        if scheme.status == "any":
             return f"Every spacing searched, up to {widest}, will {aim}"
-        return f"Space the {cores} {'from' if found.closest else 'at most'} {widest} to {aim}"
-    if design.surcharge_leads:
-        size, alone = _needed(design), "; no spacing can alone" if found else ""
-        return f"A surcharge of {size} until {_day(design.removal)} will {aim}{alone}"
-    if (longer := design.schemes.get("length")) and longer.meets:
-        return f"Make the {cores} {long(longer.length)} long to {aim}; no spacing can alone"
-    if found:
-        return f"No spacing {'or surcharge ' * (design.surcharge_needed is not None)}can {aim}"
-    if design.present and (design.remaining or not (design.staging or design.surcharge)):
-        if design.surcharge_needed == 0:
-            return f"With no surcharge, the ground will {aim}"
-        return f"As it stands, the ground will {'' if design.present.meets else 'not '}{aim}"
-    return ""
+        return f"Space the {cores} at most {widest} to {aim}"
+    if design.leader == "length":
+        return f"Make the {cores} {length_text(scheme.length)} long to {aim}"
+    if scheme.surcharge and design.leader:
+        size = load_text(scheme.surcharge, scheme.case)
+        return f"A surcharge of {size} until {_day(scheme.removal)} will {aim}"
+    return f"{'With no surcharge' if design.leader else 'As it stands'}, the ground will {aim}"
 
 
-def answers(design: Findings) -> list[str]:
-    """The case as it stands, the answers for the target that governs, and then the rest."""
-    groups = [_for_degree(design), _others(design)]
-    if design.remaining:
-        groups = [_for_remaining(design), *groups[::-1]]
-    return list(chain(_as_it_stands(design), *groups, _pore_pressure(design)))
+def _together(design: Design, scheme: Scheme) -> str:
+    load = f"{length_text(scheme.fill)} of fill" if scheme.fill else "the load"
+    steps = [f"place {load} in {_count(len(design.lifts))} by {_day(design.lifts[-1].end)}"]
+    if "spacing" in design.schemes:
+        grid, length = spacing_text(scheme.spacing, scheme.pattern), length_text(scheme.length)
+        steps.insert(0, f"space {_cores(design)} {length} long at {grid}")
+    if scheme.surcharge:
+        fill = scheme.case.load.fill
+        off = length_text(scheme.surcharge / fill.unit_weight) if fill else None
+        off = off or load_text(scheme.surcharge, scheme.case)
+        steps.append(f"take {off} off by {_day(scheme.removal)}")
+    text = listing(steps)
+    return text[0].upper() + text[1:]
 
 
-def _for_degree(design: Findings) -> Iterator[str]:
-    if found := design.spacing_for_degree:
-        text = _spacing(design, found, _degree_goal(design), f"reaches {percent(found.reached)}")
-        text += " That degree counts a lifetime's creep." * design.creeps
-        yield text + ("" if design.remaining else _unborne(design))
-
-
-def _unborne(design: Findings) -> str:
-    return " That is with the case's own lifts, which are too quick for it." * design.together
-
-
-def _as_it_stands(design: Findings) -> Iterator[str]:
-    final, case = design.final_settlement, design.case
-    first = (
-        f"As it stands, the ground reaches {percent(design.degree)} of its final {design.region} "
-        f"settlement of {sunk(final)} after {days(design.time)} days."
-    )
-    if design.chart and not slender(case):
-        first += f" The area replacement ratio is {case.ground.area_ratio:.3f}."
-    yield first
-    if design.present:
-        outcome = design.present.outcome
-        left = f"{sunk(outcome.remaining)} remains"
-        left += f" until {_until(design)}" if design.life else ""
-        if outcome.remaining < -5e-5:
-            left = f"is {sunk(-outcome.remaining)} past that final settlement"
-        yield f"By {_day(design.by)} it reaches {percent(outcome.degree)}, and {left}."
-
-
-def _span(found: Spacing, pattern: str) -> str:
-    least = f"{up(unit('length').of(found.closest[pattern]))} to " if found.closest else ""
-    return least + spaced(found.spacings[pattern], pattern)
-
-
-def _spacing(design: Findings, found: Spacing, aim: str, outcome: str) -> str:
-    case, cores = design.case, f"{core_name(design.case)}s"
-    grids = " or ".join(_span(found, pattern) for pattern in found.spacings)
-    ratio = f"area replacement ratio {found.area_ratio:.3f}"
-    ratio = used(quantity(case, found.radius), case) if slender(case) else ratio
-    ended = f" The search ended there: {found.limit}." if found.limit else ""
-    if found.closest:
-        return (
-            f"Closer spacings miss the target. To {aim}, space the {cores} from {grids} "
-            f"({ratio} at the widest).{ended}"
-        )
-    if found.status == "found":
-        return f"To {aim}, space the {cores} at most {grids} ({ratio})."
-    if found.status == "any":
-        return f"Spacings up to {grids} ({ratio}) all {aim}.{ended}"
-    where = f", {found.limit}" if found.limit else ""
-    return f"No spacing can {aim}. The best, {grids} ({ratio}{where}), {outcome}."
-
-
-def _for_remaining(design: Findings) -> Iterator[str]:
-    aim, needed = goal(design), design.surcharge_needed
-    if found := design.spacing_for_remaining:
-        yield _spacing(design, found, aim, f"leaves {sunk(found.reached)}") + _unborne(design)
-    if needed is None:
-        return
-    best = design.schemes.get("surcharge")
-    if math.isnan(needed):
-        text = f"No surcharge that the model takes, up to {MOST:g} times the load, can {aim}."
-        if best:
-            text += f" The best, {loaded(best.surcharge, design.case)}, {_gives(design, best)}."
-            text += f" With more, {best.refusal}." if best.refusal else ""
-        yield text
-    elif not needed:
-        yield f"No surcharge is needed to {aim}."
-    else:
-        where = "At the present spacing, a" if design.chart else "A"
-        yield f"{where} surcharge of {_needed(design)}, off on {_day(design.removal)}, will {aim}."
-
-
-def _needed(design: Findings) -> str:
-    scheme = design.schemes.get("surcharge")
-    return loaded(scheme.surcharge if scheme else design.surcharge_needed or 0.0, design.case)
-
-
-def _gives(design: Findings, scheme: Scheme) -> str:
-    if design.remaining:
-        return f"leaves {sunk(scheme.outcome.remaining)}"
-    return f"reaches {percent(scheme.outcome.degree)}"
-
-
-def _when(time: float) -> str:
-    return "at no time in the design life" if math.isnan(time) else f"after {days(time)} days"
-
-
-def _others(design: Findings) -> Iterator[str]:
-    schemes = design.schemes
-    if scheme := schemes.get("length"):
-        yield _length(design, scheme)
-    if extra := design.surcharge:
-        text = (
-            f"With a surcharge of {loaded(extra.pressure, design.case)}, {percent(design.degree)} "
-            f"of the permanent load's final settlement is reached {_when(extra.time)}, and all of "
-            f"it {_when(extra.removal_time)}."
-        )
-        if design.removal:
-            text += f" If it is off on {_day(design.removal)}, {sunk(max(extra.remaining, 0))} "
-            text += f"remains after {_day(design.by)}."
-        yield text
+def answers(design: Design) -> Iterator[str]:
+    """The case as it stands, each answer, and how far the headline's can be relied on."""
+    asked, schemes = design.asked, design.schemes
+    yield from _as_it_stands(design)
+    if "spacing" in schemes:
+        yield _spacing(design, schemes["spacing"])
+    if "surcharge" in schemes:
+        yield _surcharge(design, schemes["surcharge"])
+    if "length" in schemes:
+        yield _length(design, schemes["length"])
+    if design.surcharge:
+        yield _as_asked(design)
     if scheme := schemes.get("removal"):
-        what = f"the surcharge of {loaded(scheme.surcharge, design.case)}"
-        yield _ending(design, scheme, what, scheme.removal)
+        yield _ending(design, scheme, "the surcharge", scheme.removal)
     if scheme := schemes.get("vacuum"):
         yield _ending(design, scheme, "the vacuum", scheme.pumped_until)
-    if plan := design.staging:
-        text = f"{staged(design, plan)}."
-        if scheme := schemes.get("staged"):
-            text += f" Built so, it {_gives(design, scheme)}."
-        yield text
+    if design.staging and asked.by:
+        yield f"{_alone(design)}: {_staging(design, design.staging)}."
+    if design.leading:
+        yield from _earthworks(design, design.leading)
+    if design.remedies:
+        yield from _remedies(design, design.remedies)
+    if design.ranges.each:
+        yield _holds(design)
+    if _asks_degree(design) and (water := design.pore_pressure):
+        mean, worst = map(_after, water.time)
+        yield (
+            f"By pore pressure, U is {percent(asked.timed_degree)} {mean} in the mean, and {worst} "
+            "at the worst point."
+        )
 
 
-def _length(design: Findings, scheme: Scheme) -> str:
-    cores, length, aim = f"{core_name(design.case)}s", long(scheme.length), goal(design)
-    if not scheme.meets:
-        best = f"The best, {length}, {_gives(design, scheme)}."
-        return f"At the present spacing, no length can {aim}. {best}"
-    text = f"At the present spacing, {cores} at least {length} long will {aim}."
-    if scheme.start:
-        most = f"{down(unit('length').of(scheme.start))} {unit('length').label}"
-        text = f"At the present spacing, {cores} from {length} to {most} long will {aim}."
-        text += " Longer ones miss it."
+def _asks_degree(design: Design) -> bool:
+    asked = design.asked
+    return bool(asked.target.degree and (asked.by or asked.degree or not asked.safety))
+
+
+def _as_it_stands(design: Design) -> Iterator[str]:
+    asked, present = design.asked, design.present
+    if _asks_degree(design):
+        final = amount(design.final_settlement, "settlement", 4)
+        yield (
+            f"As it stands, the ground reaches {percent(asked.timed_degree)} of its final "
+            f"{asked.region} settlement of {final} {_after(design.time)}."
+        )
+    if present:
+        yield f"As it stands, the case {_gives(design, present)}{_other_misses(design, present)}."
+    elif found := design.stability:
+        factor = f"{down(found.factor)} {checked_on(design.case)}"
+        yield f"As it stands, the least factor of safety is {factor}, on {_day(found.time)}."
+
+
+def _gives(design: Design, scheme: Scheme) -> str:
+    target, outcome, parts = design.asked.target, scheme.outcome, []
+    if target.degree:
+        parts.append(f"reaches {percent(outcome.degree)} by {_day(design.asked.by)}")
+    if target.remaining:
+        verb, shown = "leaves" if outcome.remaining > -5e-5 else "rises by", unit("settlement")
+        parts.append(f"{verb} {shown.fixed(abs(outcome.remaining))} {shown.label} after handover")
+    return listing(parts)
+
+
+def _other_misses(design: Design, scheme: Scheme) -> str:
+    """A clause on the demands besides settlement that it fails, if there are any."""
+    factor = down(scheme.stability.factor) if scheme.stability else ""
+    reasons = {
+        "safety": f"its factor of safety is only {factor}",
+        "level": "its fill is not at the finished level at handover",
+        "spacing": f"no rig places {_cores(design)} so close",
+    }
+    text = listing([reasons[demand] for demand in scheme.misses if demand in reasons])
+    return text and f"; {'but' if scheme.on_target else 'and'} {text}"
+
+
+def _spacing(design: Design, scheme: Scheme) -> str:
+    aim, case = goal(design), scheme.case
+    both = design.spacing_for_degree, design.spacing_for_remaining
+    found: Spacing = min(filter(None, both), key=lambda x: abs(x.radius - case.ground.b))
+    grids = " or ".join(
+        (f"{up(unit('length').of(found.closest[pattern]))} to " if found.closest else "")
+        + spacing_text(spacing, pattern)
+        for pattern, spacing in found.spacings.items()
+    )
+    if not layout.slender(case):
+        grids += f" (area ratio {case.ground.area_ratio:.3f})"
+    if not scheme.on_target:
+        best = f"{spacing_text(scheme.spacing, scheme.pattern)}, {_gives(design, scheme)}"
+        return f"No spacing that a rig can place is enough alone. The best, {best}."
+    text = f"To {aim}, space the {_cores(design)} {'from' if found.closest else 'at most'} {grids}"
     if scheme.status == "any":
-        text += f" The search ended there{f': {scheme.refusal}' if scheme.refusal else ''}."
+        text = f"Spacings up to {grids} all {aim} (the widest searched{_why(scheme)})"
+    return f"{text}{_other_misses(design, scheme)}."
+
+
+def _why(scheme: Scheme) -> str:
+    return f": {scheme.refusal}" if scheme.refusal else ""
+
+
+def _alone(design: Design) -> str:
+    return "At the present spacing" if "spacing" in design.schemes else "On this ground"
+
+
+def _surcharge(design: Design, scheme: Scheme) -> str:
+    size = load_text(scheme.surcharge, scheme.case)
+    if not scheme.on_target:
+        text = f"no surcharge of up to {MOST_SURCHARGE:g} times the load is enough{_why(scheme)}"
+        return f"{_alone(design)}, {text}."
+    text = f"a surcharge of {size}, off on {_day(scheme.removal)}"
+    return _enough(design, scheme, text if scheme.surcharge else "no surcharge")
+
+
+def _enough(design: Design, scheme: Scheme, means: str) -> str:
+    return f"{_alone(design)}, the settlement is met with {means}{_other_misses(design, scheme)}."
+
+
+def _length(design: Design, scheme: Scheme) -> str:
+    cores, length = _cores(design), length_text(scheme.length)
+    if not scheme.on_target:
+        return f"{_alone(design)}, no length is enough."
+    span = f"at least {length}"
+    if scheme.start:
+        span = f"from {length} to {down(unit('length').of(scheme.start))} {unit('length').label}"
+    ended = f" (the shortest searched{_why(scheme)})" if scheme.status == "any" else ""
+    return _enough(design, scheme, f"{cores} {span} long{ended}")
+
+
+def _as_asked(design: Design) -> str:
+    extra, scheme = design.surcharge, design.schemes.get("surcharged")
+    assert extra
+    text = (
+        f"With a surcharge of {load_text(extra.pressure, design.case)} kept on, "
+        f"{percent(design.asked.timed_degree)} of the permanent load's final settlement is reached "
+        f"{_after(extra.time)}, and all of it {_after(extra.removal_time)}."
+    )
+    if scheme:
+        text += f" Taken off on {_day(scheme.removal)}, it {_gives(design, scheme)}"
+        text += f"{_other_misses(design, scheme)}."
     return text
 
 
-def _ending(design: Findings, scheme: Scheme, what: str, day: float | None) -> str:
-    aim = goal(design)
-    if not scheme.meets:
-        best = f"The best, {_day(day)}, {_gives(design, scheme)}."
-        return f"No day for ending {what} can {aim}. {best}"
-    text = f"To {aim}, {what} may be off by {_day(day)} at the earliest."
+def _ending(design: Design, scheme: Scheme, what: str, day: float | None) -> str:
+    if not scheme.on_target:
+        return f"{_alone(design)}, no day for ending {what} is late enough."
+    text = f"{_alone(design)}, {what} may be off by {_day(day)} at the earliest"
+    if scheme.status == "any" or not day:
+        text = f"{_alone(design)}, {what} need not be held at all"
     if scheme.start:
-        text += f" Keeping it past {_day(scheme.start)} misses the target."
-    return text + " The search ended there: it need not be held at all." * (scheme.status == "any")
+        text += f", and must be by {_day(scheme.start)}"
+    return f"{text}{_other_misses(design, scheme)}."
 
 
-def _lifts(plan: Staging) -> str:
-    return f"{len(plan.lifts)} lift{'s' * (len(plan.lifts) > 1)}"
-
-
-def staged(design: Findings, plan: Staging) -> str:
-    at = f"at a factor of {plan.safety:g} on bearing"
-    more = amount(plan.refused, "pressure")
+def _staging(design: Design, plan: Staging) -> str:
     if not plan.lifts:
-        text = f"not even {more} can be placed {at}"
-    elif plan.complete:
-        text = f"the load can be on by {_day(plan.lifts[-1].end)}, in {_lifts(plan)}, {at}"
-    else:
-        last = plan.lifts[-1]
-        text = (
-            f"only {loaded(last.load, design.case)} can be placed {at}, by {_day(last.end)}; "
-            f"no wait of up to {LONGEST_WAIT / YEAR:g} years lets {more} more on"
-        )
-    where = staged_at(design, plan)
-    return f"{where.capitalize()}, {text}" if where else text[0].upper() + text[1:]
-
-
-def staged_at(design: Findings, plan: Staging) -> str:
-    """Which spacing the lifts are for; empty if none was searched."""
-    if "spacing" not in design.schemes:
-        return ""
-    if not plan.case or plan.case.ground.b == design.case.ground.b:
-        return "at the present spacing"
-    return f"at {spaced(plan.case.cell.spacing or 0.0, own_pattern(plan.case))}"
-
-
-def _dissipated(design: Findings, time: float) -> str:
-    if math.isnan(time):
-        return "never"
-    load, suction = design.result.case.history, design.case.suction
-    falls = [x.knots[(x.slopes < 0) | (x.jumps < 0)] for x in (load, suction)]
-    eased = any((starts <= time).any() for starts in falls)
-    return f"after {days(time)} days" + " (once load has come off)" * eased
-
-
-def _pore_pressure(design: Findings) -> Iterator[str]:
-    if not (found := design.pore_pressure):
-        return
-    mean, worst = (_dissipated(design, time) for time in found.time)
-    text = (
-        f"U is {percent(design.degree)} after {days(design.time)} days by settlement; by pore "
-        f"pressure, {mean} in the mean and {worst} at the worst point."
+        return f"No load can be placed at {_factor(design)}"
+    last = plan.lifts[-1]
+    if plan.complete:
+        lifts = _count(len(plan.lifts))
+        return f"The load can be on by {_day(last.end)}, in {lifts}, at {_factor(design)}"
+    if plan.stability and plan.stability.factor < plan.safety:
+        least = down(plan.stability.factor)
+        return f"No staging gives {_factor(design)}: the best has {least}"
+    return (
+        f"Only {load_text(last.load, design.case)} can be placed at {_factor(design)}, by "
+        f"{_day(last.end)}, with waits of up to {LONGEST_WAIT / YEAR:g} years"
     )
-    if design.present and found.degree and not math.isnan(found.degree[0]):
-        settled, mean, worst = (
-            f"{fixed(100 * degree)} %" for degree in (design.present.outcome.degree, *found.degree)
+
+
+def _earthworks(design: Design, scheme: Scheme) -> Iterator[str]:
+    case, fill, own = scheme.case, scheme.case.load.fill, design.case.load.embankment
+    if not (fill and scheme.fill and design.trials.levels):
+        return
+    parts = [
+        worded("{x:length} stands above the original ground", x=fill.pairs[-1][1] - scheme.make_up),
+        worded("{x:length.2} makes up for settlement", x=scheme.make_up),
+    ]
+    if scheme.surcharge:
+        parts.append(f"{length_text(scheme.surcharge / fill.unit_weight)} comes off")
+    text = f"The design places {length_text(scheme.fill)} of fill: {listing(parts)}."
+    if own and (shape := case.load.embankment) and shape.base_width > own.base_width:
+        text += worded(
+            " At the case's crest and side slope, the base is {x:length} wide.", x=shape.base_width
         )
-        text += f" On {_day(design.by)} these are {settled}, {mean} and {worst}."
     yield text
+
+
+def remedy_text(remedy: Remedy) -> str:
+    if remedy.kind == "reinforcement":
+        return f"basal reinforcement of {amount(remedy.size, 'force per length', 4)}"
+    if berm := remedy.case.section.berm if remedy.kind == "berm" else None:
+        return f"berms {length_text(berm.width)} wide and {length_text(berm.height)} high"
+    return f"a treated width of {length_text(remedy.size)}"
+
+
+def _remedies(design: Design, remedies: list[Remedy]) -> Iterator[str]:
+    day, case = _day(remedies[0].end), remedies[0].case
+    where = "At the present spacing" if case.core else "On this ground"
+    if case.core and not math.isclose(case.ground.b, design.case.ground.b):
+        where = f"At {spacing_text(layout.spacing(case), layout.own_pattern(case))}"
+    if enough := [remedy_text(x) for x in remedies if x.enough]:
+        means = ", or ".join(enough)
+        yield f"{where}, the fill could go on with no pause, by {day}, given {means}."
+    if short := [f"{down(x.factor)} with {remedy_text(x)}" for x in remedies if not x.enough]:
+        yield f"{where} and with no pause, the factor would be only {listing(short)}."
+
+
+def _holds(design: Design) -> str:
+    each = design.ranges.each
+    short = [described(x.assumptions)[0] for x in each if shortfall(design.trials, x) > 0]
+    if not short:
+        return "The design holds at the unfavourable end of every assumption and stated range."
+    count = f"{len(short)} of {len(each)} assumed or stated ranges"
+    return f"The design does not hold at the unfavourable end of {count}: {listing(short)}."

@@ -117,7 +117,7 @@ def test_both_curves_run_on_to_their_headlines():
 @pytest.mark.parametrize(("name", "day"), [("design-example", 33), ("drains-surcharge", 400)])
 def test_what_is_left_after_handover_is_the_figure_that_design_works_with(name, day):
     found = answer.cell(Question(example(name), day * DAY))
-    designed = stonecol.design(name, by=f"{day} d").present.outcome
+    designed = stonecol.design(name, by=f"{day} d", level=False).present.outcome
     assert found.remaining == pytest.approx(designed.remaining, abs=2e-3 * found.settlement)
     assert found.degree == pytest.approx(designed.degree, abs=2e-3)
     assert day * DAY in found.times

@@ -5,5 +5,5 @@ import pytest
 def short_charts():
     """Charts of their two ends and the case itself: each spacing takes three solves."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("stonecol.practice.design.chart.SPACINGS", 2)
+        patch.setattr("stonecol.practice.design.levers.CHARTED", 2)
         yield

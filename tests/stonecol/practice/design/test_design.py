@@ -10,7 +10,7 @@ from support import REFERENCE, cli, reference_case
 
 import stonecol
 from cellmodel.wording import shown_in
-from stonecol.practice.design.amounts import spaced
+from stonecol.practice.design.wording import spacing_text
 
 DAY = 86400
 
@@ -50,10 +50,12 @@ def test_time_and_spacings_meet_their_targets(name, model, by, accuracy):
     assert limit.area_ratio == pytest.approx(
         math.pi * case.ground.a**2 / limit.spacings["square"] ** 2
     )
-    radius, time = next(iter(found.chart.items()))
-    assert state(case, model, time, cell_radius=f"{radius} m")[0] == pytest.approx(
-        0.85, abs=accuracy
-    )
+    closest = found.chart[0]
+    assert state(closest.case, model, closest.time)[0] == pytest.approx(0.85, abs=accuracy)
+    both = found.schemes["spacing"]
+    if both.meets:
+        degree, left = state(both.case, model, by * DAY)
+        assert degree >= 0.85 and left <= 0.01
 
 
 def test_surcharges_do_what_is_said():
@@ -65,26 +67,34 @@ def test_surcharges_do_what_is_said():
         return stonecol.solve(case.replace({"load.history": history})).at([time]).settlement_mean[0]
 
     final = stonecol.solve(case).final_settlement
-    assert final - settlement(found.surcharge_needed, 10 * DAY) == pytest.approx(0.02, abs=1e-6)
+    needed = found.surcharge_needed
+    left = [final - settlement(pressure, 10 * DAY) for pressure in (needed, needed - 0.1)]
+    assert left[0] <= 0.02 < left[1]
     assert settlement(50, found.surcharge.time) == pytest.approx(0.9 * final, rel=1e-5)
     assert settlement(50, found.surcharge.removal_time) == pytest.approx(final, rel=1e-5)
-    assert final - settlement(50, 10 * DAY) == pytest.approx(found.surcharge.remaining, abs=1e-6)
+    assert final - settlement(50, 10 * DAY) == pytest.approx(
+        found.schemes["surcharged"].outcome.remaining, abs=1e-6
+    )
 
 
 def test_an_impossible_target_is_said_plainly(undrawn, tmp_path):
     run = cli("design", "port-hedland", "--by", "10 d", "--remaining", "5 mm", "--out", tmp_path)
     assert run.exit_code == 0
-    assert "No spacing can reach 90 % by day 10." in run.stdout
-    assert "No surcharge" in run.stdout
     summary = json.loads((tmp_path / "summary.json").read_text())
-    assert summary["spacing_for_degree"]["status"] == "none"
-    assert summary["spacing_for_degree"]["reached"] <= 476 / 532
-    assert "triangular" in (tmp_path / "figures" / "spacing.csv").read_text()
+    assert summary["spacing_for_remaining"]["status"] == "none"
+    assert summary["leading"] is None and not (tmp_path / "designs").exists()
+    assert "triangular" in (tmp_path / "figures" / "remaining.csv").read_text()
+
+
+def test_a_degree_that_is_not_asked_for_is_not_answered():
+    found = stonecol.design("design-example", by="20 d", remaining="10 mm")
+    assert found.leading and found.spacing_for_degree is None
+    assert not any("%" in answer for answer in found.answers)
 
 
 def test_the_printed_spacing_errs_on_the_safe_side():
     run = cli("design", REFERENCE / "plane-strain.toml", "--by", "30 d", "--degree", "80")
-    spacing = float(re.search(r"at most ([\d.]+) m \(", run.stdout)[1])
+    spacing = float(re.search(r"at most ([\d.]+) m apart", run.stdout)[1])
     case = reference_case("plane-strain")
     reached = [
         state(case, None, 30 * DAY, cell_spacing=f"{s} m")[0] for s in (spacing, spacing + 0.01)
@@ -94,14 +104,14 @@ def test_the_printed_spacing_errs_on_the_safe_side():
 
 def test_a_spacing_in_feet_is_no_wider_than_the_one_that_was_solved():
     with shown_in(us_units=True):
-        assert spaced(1.8699, "square") == "6.10 ft on a square grid"  # 1.86 m
+        assert spacing_text(1.8699, "square") == "6.10 ft on a square grid"  # 1.86 m
 
 
 def test_a_target_that_needs_no_columns_and_ground_without_any():
     assert stonecol.design("port-hedland", by="50 yr").spacing_for_degree.status == "any"
     natural = stonecol.design("port-hedland", "terzaghi", by="1 yr")
     assert natural.spacing_for_degree is None
-    assert any("spacing has no effect" in note for note in natural.notes)
+    assert "no column" in [note.kind for note in natural.notes]
 
 
 @pytest.mark.parametrize(
@@ -131,10 +141,7 @@ def test_close_spacings_that_miss_the_target_are_not_said_to_meet_it():
     closest = found.spacing_for_degree.closest["square"]
     grid = {"cell_spacing": f"{closest} m", "cell_pattern": "square"}
     assert state(case, None, by, **grid)[0] == pytest.approx(0.9, abs=1e-5)
-    assert (
-        f"from {math.ceil(100 * found.spacing_for_degree.closest['triangular']) / 100}"
-        in (found.answers[2])
-    )
+    assert f"{math.ceil(100 * found.schemes['spacing'].start) / 100}" in found.headline
     assert stonecol.design("design-example", by="20 d").spacing_for_degree.closest is None
 
 
@@ -148,15 +155,15 @@ def test_instruments_do_not_limit_the_spacing():
 def test_settlement_past_the_final_is_not_called_remaining():
     history = [["0 d", "150 kPa"], ["200 d", "150 kPa"], ["200 d", "100 kPa"]]
     case = stonecol.load_case("design-example").replace({"load.history": history})
-    answer = stonecol.design(case, by="199 d").answers[1]
-    assert "150 %, and is 142.9 mm past that final settlement" in answer
+    outcome = stonecol.design(case, by="199 d").present.outcome
+    assert (outcome.degree, outcome.remaining) == pytest.approx((1.5, -0.1429), rel=1e-3)
 
 
-def test_columns_on_a_hexagonal_grid_never_overlap():
+def test_columns_are_never_denser_than_a_rig_can_place():
     case = stonecol.load_case("design-example")
     grid = case.replace({"cell.spacing": "2 m", "cell.pattern": "hexagonal"})
     best = stonecol.design(grid, by="1 min").spacing_for_degree
-    assert best.spacings["hexagonal"] == pytest.approx(0.85)
+    assert best.status == "none" and 0.39 < best.area_ratio <= 0.4
 
 
 def test_a_tolerance_not_reached_fails_the_design(undrawn, tmp_path):
@@ -167,4 +174,5 @@ def test_a_tolerance_not_reached_fails_the_design(undrawn, tmp_path):
     finally:
         stonecol.unregister_method("han-ye", "vague")
     assert run.exit_code == 1
-    assert "the tolerance was not reached" in (tmp_path / "report.html").read_text()
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert not summary["converged"] and "tolerance" in summary["note_kinds"]

@@ -1,0 +1,386 @@
+"""One design tried out: brought to its level, solved, and held to every demand."""
+
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from cellmodel.errors import SolverError, Unsupported
+from cellmodel.inputs.case import Case
+from cellmodel.inputs.signals import Array
+from cellmodel.inputs.units import DAY
+from cellmodel.notes import Note, warnings_as_notes
+from cellmodel.results.result import Result
+from compare.solving.bearing import TOLERANCE, bearing, least_bearing
+from compare.solving.methods import find_model
+from compare.solving.solving import solve
+from stonecol.practice.design import layout
+from stonecol.practice.design.programme import (
+    Plan,
+    Preload,
+    earthworks,
+    instant,
+    is_structure,
+    taken_off,
+)
+from stonecol.practice.design.question import USUAL_SAFETY, Question, Target
+from stonecol.practice.design.search import Status
+
+if TYPE_CHECKING:
+    from compare.solving.section.cells import Cells
+
+_MILLIMETRE = 1e-3  # to which the fill is brought to its level
+_LEVELLINGS, _RESPREADINGS = 20, 3
+
+
+@dataclass(frozen=True)
+class Handover:
+    """Settlements in m."""
+
+    settled: float  # at handover
+    total: float  # at the end of the design life
+    degree: float  # `settled` over the final settlement
+    remaining: float  # the most that it sinks below its level at handover; negative if it rises
+    heave: float  # the most that it rises above that level
+    doubt: float  # the bound on the numerical error of `remaining`
+
+    def margins(self, target: Target) -> dict[str, float]:
+        """By demand, in m of settlement: zero or more where it is met."""
+        found = {}
+        if target.degree:
+            found["degree"] = (self.degree - target.degree) * abs(self.total)
+        if target.remaining:
+            found["remaining"] = target.remaining - self.remaining
+        return found
+
+    def margin(self, target: Target) -> float:
+        return min(self.margins(target).values())
+
+
+class Stability(NamedTuple):
+    """The least factor of safety: of an embankment's slope, or else on bearing."""
+
+    factor: float
+    time: float  # s
+    drained: bool = False  # whether it is that of the drained state, which no staging helps
+
+
+@dataclass(frozen=True, eq=False)
+class Scheme:
+    """One way to build, and what a solve of it gave.
+
+    case: the designed case. Its output times include handover and the end of the life.
+    outcome: its settlements in m: `settled`, `remaining`, `heave`, `total`, `doubt`; and `degree`.
+    stability: its least `factor` of safety, and the `time` of it; None if that is not checked.
+    misses: the demands that it fails, of `degree`, `remaining`, `safety`, `level` and `spacing`.
+    make_up: the thickness of fill in m that stays in place for what has sunk by handover.
+    warnings: those of its solution.
+    status: `found`; `any` if the search ended with the target still met; `none` if this is only
+        the best tried.
+    start: the searched value beyond which more treatment misses the target, if it does.
+    refusal: why the search could go no further.
+    """
+
+    case: Case
+    outcome: Handover
+    stability: Stability | None
+    misses: tuple[str, ...]
+    make_up: float
+    warnings: tuple[Note, ...]
+    plan: Plan = field(repr=False)
+    status: Status = "found"
+    start: float | None = None
+    refusal: str = ""
+
+    @property
+    def meets(self) -> bool:
+        """Whether it meets every demand."""
+        return not self.misses
+
+    @property
+    def on_target(self) -> bool:
+        """Whether it meets those on settlement."""
+        return not {"degree", "remaining"} & {*self.misses}
+
+    @property
+    def bearing(self) -> Stability | None:
+        """`stability`, by the name that programs for release 2 use."""
+        return self.stability
+
+    @property
+    def pattern(self) -> str:
+        return layout.own_pattern(self.case)
+
+    @property
+    def spacing(self) -> float:
+        """Centre to centre in m, on `pattern`; NaN in natural ground."""
+        return layout.spacing(self.case) if self.case.core else np.nan
+
+    @property
+    def length(self) -> float:
+        """Of a column or drain, in m."""
+        return self.case.ground.length
+
+    @property
+    def quantity(self) -> float:
+        """Cubic metres of stone, or metres of drain, per square metre."""
+        return layout.quantity(self.case) if self.case.core else 0.0
+
+    @property
+    def material(self) -> float:
+        """The same per metre of embankment, whose width may differ from design to design."""
+        return self.quantity * (layout.treated_width(self.case) if self.case.load.embankment else 1)
+
+    @property
+    def fill(self) -> float | None:
+        """The greatest thickness placed, in m."""
+        return self.case.thickness.peak if self.case.load.fill else None
+
+    @property
+    def _temporary(self) -> Preload | None:
+        return None if is_structure(self.case) else taken_off(earthworks(self.case))
+
+    @property
+    def surcharge(self) -> float:
+        """The load that really comes off again, in kPa."""
+        return found.size if (found := self._temporary) else 0.0
+
+    @property
+    def removal(self) -> float | None:
+        """When the surcharge is wholly off, in s."""
+        return found.removal if (found := self._temporary) else None
+
+    @property
+    def pumped_until(self) -> float | None:
+        """When the vacuum is off, in s."""
+        vacuum = self.case.load.vacuum
+        return found.removal if vacuum and (found := taken_off(vacuum.history)) else None
+
+
+@lru_cache(maxsize=2)
+def cells_of(case: Case) -> "Cells":
+    from compare.solving.section.cells import Cells
+
+    return Cells(case)
+
+
+@dataclass
+class Trials:
+    """Solves the trials of one design as `base` was solved, and remembers tolerances missed.
+
+    An embankment settles as its section's centreline: the cell, and what spreading adds. That takes
+    a row of cells, so a search estimates it from the last design for which it was worked out.
+    """
+
+    base: Result
+    asked: Question
+    doubts: list[Note] = field(default_factory=list)
+    spread: float = 0.0  # by handover, as a share of the cell's settlement
+    spread_later: float = 0.0  # m more, by the end
+    _sunk: float = 0.0  # the last make-up, in m, from which the next is sought
+    _sinking: float = 0.1  # the settlement that a metre more of it caused
+
+    @property
+    def life(self) -> float | None:
+        """The end of the design life in s; None if settlement is followed until it stops."""
+        life = self.base.case.output.life or self.base.facts.get("life_s")
+        return float(life) if life else None
+
+    @property
+    def precision(self) -> float:
+        """The relative precision to which a search is worth taking."""
+        return float(np.clip(self.base.tolerance / 4, 1e-6, 1e-3))
+
+    @property
+    def levels(self) -> bool:
+        """Whether the fill is handed over at its level."""
+        return bool(self.asked.level and self.asked.by and self.base.case.load.fill)
+
+    @property
+    def spreads(self) -> bool:
+        """A paper's model is left as its paper has it."""
+        return bool(self.base.case.load.embankment and not find_model(self.base.model).linear)
+
+    @property
+    def strength_given(self) -> bool:
+        return any(soil.su or soil.strength_ratio for soil in self.base.case.soil)
+
+    @property
+    def checks_stability(self) -> bool:
+        """Only a model of real ground assumes a strength."""
+        case = self.base.case
+        known = self.strength_given or not find_model(self.base.model).linear
+        return known and case.history.peak > 0
+
+    @property
+    def required(self) -> float | None:
+        """The factor of safety that a design must have; the usual one if it rests on a given su."""
+        usual = USUAL_SAFETY if self.strength_given and self.checks_stability else None
+        return self.asked.safety or usual
+
+    def coarse(self) -> "Trials":
+        """For a ranking, where a solver that refines its mesh need not go far."""
+        if self.base.tolerance < 1e-3:
+            return self
+        return replace(self, base=replace(self.base, tolerance=max(self.base.tolerance, 1e-2)))
+
+    def solve(self, case: Case, times: Any, tolerance: float | None = None) -> Result:
+        base, case = self.base, case.with_output(np.atleast_1d(times), ())
+        return self.counted(solve(case, base.model, base.method, tolerance or base.tolerance))
+
+    def counted(self, result: Result) -> Result:
+        """The result, with any miss of its tolerance remembered."""
+        self.doubts += [note for note in result.warnings if note.kind == "tolerance"]
+        return result
+
+    def time_to(self, result: Result, degree: Any) -> Any:
+        with warnings_as_notes() as warned:
+            time = result.time_to(degree, self.asked.region)
+        self.doubts += warned
+        return time
+
+    def settlements(self, result: Result) -> tuple[Array, float]:
+        """The cell's settlement that the design is about: at the result's times, and in the end."""
+        if self.asked.region == "soil":
+            return result.settlement_soil, result.final_soil
+        return result.settlement_mean, result.final_settlement
+
+    def watched(self, case: Case) -> Array:
+        """Handover, the end of the life and, if the ground may swell, times between them."""
+        by, life = self.asked.by or 0.0, self.life
+        times = np.array([by, life or by])
+        if any(driver.unloads for driver in case.drivers) or case.water_changes:
+            span = (life or by + self.base.times[-1]) - by
+            ages = np.geomspace(min(by, span) / 100, span, 15)[:-1]
+            later = [float(f"{t:.4g}") * DAY for t in (by + ages) / DAY]
+            times = np.concatenate([times, later, case.knots])
+        return np.unique(times[(times >= by) & (times <= (life or np.inf))])
+
+    def outcome(self, case: Case, estimate: bool = True) -> Handover:
+        return self.read(self.solve(case, self.watched(case)), estimate)
+
+    def read(self, result: Result, estimate: bool) -> Handover:
+        """From a result that has the `watched` times among its own."""
+        (curve, final), times = self.settlements(result), self.watched(result.case)
+        after = curve[np.isin(result.times, times)]
+        degree = float(after[0]) / final if final else np.nan
+        doubt = 2 * result.error * max(float(np.abs(curve).max()), abs(final))
+        if self.spreads:
+            end = self.life or max(result.case.life, times[-1], self.base.times[-1])
+            known = np.unique([times[0], times[after.argmax()], end])
+            if estimate:
+                first = self.spread * after[0]
+                known, added = known[[0, -1]], np.array([first, first + self.spread_later])
+            else:
+                added = self._spreading(result.case.given, known)
+                self.spread = float(added[0] / after[0]) if after[0] > 0 else 0.0
+                self.spread_later = float(added[-1] - added[0])
+            after, final = after + np.interp(np.log(times), np.log(known), added), final + added[-1]
+        settled, total = float(after[0]), float(after[-1] if self.life else final)
+        lowest = float(after.max())
+        remaining = (lowest if lowest > max(settled, total) + doubt else total) - settled
+        heave = settled - min(float(after.min()), total)
+        return Handover(settled, total, degree, remaining, heave, doubt)
+
+    def _spreading(self, case: Case, times: Array) -> Array:
+        from compare.solving.section.trough import trough
+
+        return trough(cells_of(case.with_output((), ())), times, [0.0]).spreading[:, 0]
+
+    def curve(self, case: Case, times: Array) -> Array:
+        """The settlement to draw."""
+        curve = self.settlements(self.solve(case, times))[0]
+        if not self.spreads:
+            return curve
+        known = np.union1d(times[:: len(times) // 8 + 1], [*case.knots[-12:], times[-1]])
+        return curve + np.interp(times, known, self._spreading(case, known))
+
+    def levelled(self, plan: Plan) -> tuple[Case, Handover, float]:
+        """The plan with as much more fill left in place as sinks by handover; and that, in m."""
+        if not (self.levels and plan.load):
+            return (case := plan.built()), self.outcome(case), 0.0
+        weight, before = plan.case.load.material.unit_weight, None
+        for _ in range(_LEVELLINGS):
+            make_up = round(self._sunk, 3)
+            outcome = self.outcome(case := plan.built(make_up * weight))
+            sunk = max(outcome.settled, 0.0)
+            if abs(sunk - make_up) <= max(_MILLIMETRE, outcome.doubt / 2):
+                return case, outcome, make_up
+            if before and abs(make_up - before[0]) > 2 * _MILLIMETRE:
+                self._sinking = float(np.clip((sunk - before[1]) / (make_up - before[0]), 0, 0.8))
+            before = make_up, sunk
+            self._sunk = max(make_up + (sunk - make_up) / (1 - self._sinking), 0.0)
+        self._sunk = 0.0
+        raise SolverError("no thickness of fill reaches its level: it sinks as it is placed")
+
+    def margin(self, plan: Plan, target: Target | None = None) -> float:
+        return self.levelled(plan)[1].margin(target or self.asked.target)
+
+    def stability(self, case: Case) -> Stability | None:
+        """Through construction and, for a slope, once drained too."""
+        if not self.checks_stability:
+            return None
+        if not case.load.embankment:
+            found = least_bearing(self.solve(case, case.knots[-1]))
+            return found and Stability(found.factor, found.time)
+        from compare.solving.section.safety import governing
+
+        try:
+            slip = governing(cells_of(case.with_output((), ())))
+        except Unsupported:
+            if self.required:
+                raise
+            return None
+        return Stability(slip.factor, slip.time, slip.drained)
+
+    def factors(self, case: Case, times: Any) -> list[float]:
+        """Just after these increasing times: the lesser by Bishop and Spencer, or bearing."""
+        times = np.asarray(times, dtype=float)
+        if case.load.embankment:
+            from compare.solving.section.safety import factors, searched
+
+            found = factors(cells_of(case.with_output((), ())), times)
+            return [min(x.factor, searched(x.section, "spencer").factor) for x in found]
+        tolerance = max(self.base.tolerance, TOLERANCE)
+        return [found.factor for found in bearing(self.solve(case, times, tolerance), times)]
+
+    def scheme(self, plan: Plan, target: Target | None = None, estimate: bool = False) -> Scheme:
+        """The plan solved as it would be saved, and not yet checked for stability.
+
+        Where numerical error could decide it, a finer solution must meet the target too.
+        """
+        base, by, target = self.base, self.asked.by or 0.0, target or self.asked.target
+        for _ in range(_RESPREADINGS):
+            case, estimated, make_up = self.levelled(plan)
+            times = np.union1d(base.times[base.times < by], self.watched(case))
+            case = case.replace({"model": base.model, "output.times": list(map(instant, times))})
+            outcome = self.read(result := self.solve(case, case.times), estimate)
+            off = abs(outcome.settled - estimated.settled) if self.levels else 0.0
+            if off <= max(5 * _MILLIMETRE, outcome.doubt):
+                break
+        if not estimate and 0 <= outcome.margin(target) < outcome.doubt and base.tolerance > 1e-5:
+            finer = self.read(solve(case, base.model, base.method, base.tolerance / 4), False)
+            outcome = finer if finer.doubt < outcome.doubt else outcome
+        margins = outcome.margins(target)
+        misses = [demand for demand, margin in margins.items() if not margin >= 0]
+        fill = case.thickness
+        if self.levels and not (plan.load and fill.after(by) <= fill.final + _MILLIMETRE):
+            misses.append("level")
+        spaced = layout.spacing_counts(case, base.model)
+        if spaced and layout.spacing(case) < layout.closest_built(case) * (1 - 1e-9):
+            misses.append("spacing")
+        return Scheme(case, outcome, None, tuple(misses), make_up, result.warnings, plan)
+
+    def misjudged(self, spread_later: float) -> bool:
+        """Whether a search that took this for the spreading after handover should be made again."""
+        allowed = self.asked.remaining or np.inf
+        return abs(self.spread_later - spread_later) > max(0.01 * allowed, _MILLIMETRE / 2)
+
+    def checked(self, scheme: Scheme) -> Scheme:
+        """With its stability."""
+        found, least = self.stability(scheme.case), self.required
+        if not least and scheme.plan.surcharge:  # no load is added to ground that may not bear it
+            least = USUAL_SAFETY
+        unsafe = ("safety",) if found and least and found.factor < least else ()
+        return replace(scheme, stability=found, misses=(*scheme.misses, *unsafe))
