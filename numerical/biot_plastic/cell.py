@@ -51,7 +51,7 @@ def problem(ground: Continuum, level: int, loaded: bool = True) -> Problem:
         materials += [lift for lift, _ in fill]
         loads += [weight for _, weight in fill]
         loads += _on_top(ground, depths, [lift.presence or 0.0 for lift, _ in fill])
-        loads += _below(ground, depths)
+        loads += below(ground, depths)
     outlets = [x if loaded else Outlet(x.where) for x in outlets_of(ground)]
     knots = np.union1d(load_knots(case), case.thickness.knots if loaded else ())
     springs, supports = list(_springs(ground, loaded)), list(_supports(ground))
@@ -103,7 +103,7 @@ def _on_top(ground: Continuum, depths: Array, shares: Sequence[Amount]) -> Itera
             yield Pressure(Box(z=float(z)), partial(exposed, own, above))
 
 
-def _below(ground: Continuum, depths: Array) -> Iterator[Load]:
+def below(ground: Continuum, depths: Array) -> Iterator[Load]:
     """The load's spread; and the weight of a rising water table, on ground that is still dry."""
     case, top = ground.case, ground.case.water.top
     if ground.spreads:

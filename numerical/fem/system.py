@@ -13,7 +13,7 @@ import numpy as np
 from cellmodel.inputs.signals import Array
 from numerical.fem.kernels import assembly
 from numerical.fem.kernels.element import CORNERS, MOVES, NODES, UNKNOWNS, U, Z
-from numerical.fem.laws.law import Law, Start
+from numerical.fem.laws.law import Law, Start, Vented
 from numerical.fem.problem import BodyForce, Field, Moment, Pressure, Problem, Spring
 from numerical.fem.solvers import SOLVERS, Solve
 from numerical.fem.space import Space
@@ -53,6 +53,7 @@ class Trial(NamedTuple):
     tangent: Array
     failing: np.ndarray
     conductance: Array
+    vents: list[tuple[slice, Array]]  # the whole derivative of each `Vented` law
 
 
 class _Springs(NamedTuple):
@@ -206,10 +207,18 @@ class System:
         assembly.strains(self.geometry, x, start.x, step.flow, change, conductance)
         material, tangent = start.material.copy(), np.empty((*points, 4, 4))
         failing, width = np.zeros(points, dtype=bool), material.shape[2]
+        vents = []
         for law, rows in self.laws:
             state, strain = material[rows].reshape(-1, width), change[rows].reshape(-1, 4)
             filled = tangent[rows].reshape(-1, 4, 4), failing[rows].reshape(-1)
-            law.respond(state, strain, step.dt, *filled)
+            if not isinstance(law, Vented):
+                law.respond(state, strain, step.dt, *filled)
+                continue
+            above = x[space.places[rows, U]] - x[space.drains[rows], None]
+            excess = np.einsum("eia,ea->ei", space.N[rows, :, 0], above).ravel()
+            vented, whole = law.vent(state, strain, excess, step.dt, filled[1])
+            filled[0][:], strain[:, 2] = whole[:, :4, :4], strain[:, 2] - vented
+            vents.append((rows, whole.reshape(-1, points[1], 5, 5)))
         if not (present := step.elements[0]).all():
             material[present == 0] = self.rest.material[present == 0]
         out = -step.force
@@ -220,7 +229,7 @@ class System:
             moved = space.places[springs.elements, :MOVES]
             out += np.bincount(moved.ravel(), (force[:, None] @ springs.rows).ravel(), space.size)
         out[space.free :] = 0.0
-        return Trial(State(x, material, present), out, tangent, failing, conductance)
+        return Trial(State(x, material, present), out, tangent, failing, conductance, vents)
 
     def _pull(self, springs: _Springs, x: Array) -> Array:
         """What they would give with no limit."""
@@ -247,6 +256,13 @@ class System:
         added = stiffening * trial.failing[:, :, None] * step.moduli
         points = trial.tangent, added, trial.conductance
         assembly.jacobian(self.geometry, step.elements, x, points, K)
+        for rows, whole in trial.vents:
+            B, N = self.space.B[rows], self.space.N[rows, :, 0]
+            weighted = N.transpose(0, 2, 1) * self.space.weights[rows, None]
+            edges = whole[:, :, :4, 4], whole[:, :, 4, :4]
+            pushes, vents = (np.einsum("eic,eica->eia", x, B) for x in edges)
+            K[rows, :MOVES, U] += (weighted @ pushes).transpose(0, 2, 1)
+            K[rows, U] -= weighted @ np.concatenate([vents, whole[:, :, 4, 4:] * N], axis=2)
         for springs, most in zip(self._springs, step.limits, strict=True):
             pull, spring = self._pull(springs, x), springs.spring
             slope = spring.stiffness * springs.weights * ((pull >= spring.least) & (pull < most))

@@ -12,6 +12,7 @@ equation in η², whose root is bracketed. The cone lies below η = M, so the cl
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -66,6 +67,26 @@ class SoftClay(Law):
         """g, the shear modulus over p′."""
         return 3 * (1 - 2 * self.nu) / (2 + 2 * self.nu) / self.kappa
 
+    @property
+    def _steepest(self) -> float:
+        """η² at failure in triaxial compression."""
+        k = passive(self.friction)
+        return (3 * (k - 1) / (k + 2)) ** 2
+
+    def cohesion_for(self, su: Array, vertical: Array, past: Array) -> Array:
+        """What gives that undrained strength in plane strain, from rest at a vertical stress.
+
+        The mean stress stays as it is until the cap, which hardens a little, brings it down.
+        """
+        rest = np.array([self.K, 1, self.K, 0])
+        first, size = vertical * rest[:3].mean(), self._cap(np.outer(past, rest))
+        p, share = first, self.kappa / self.lam
+        for _ in range(12):
+            on_cap = size / (1 + np.minimum(3 * (su / p) ** 2, self._steepest) / self.M**2)
+            p = np.minimum(first, on_cap ** (1 - share) * first**share)
+        in_plane = p + (vertical * rest[:2].mean() - first) * (p / first) ** 4
+        return np.asarray(su / math.cos(self.friction) - in_plane * math.tan(self.friction))
+
     def _cap(self, stress: Array) -> Array:
         """The size of the ellipse through each stress."""
         p, q = invariants(stress[:, :4])
@@ -82,7 +103,8 @@ class SoftClay(Law):
         pace = math.log(max(dt / self.reference_time, 1e-30) * self.mu) if self.mu else 0.0
         shape = self.M**2, self._rigidity, passive(self.friction)
         constants = self.kappa, plastic, self.mu, pace, *shape, self.tight, self.room
-        _respond(tuple(map(float, constants)), state, strain, tangent, failing)
+        bonded = len(self.internal) > len(SoftClay.internal)
+        _respond(tuple(map(float, constants)), bonded, state, strain, tangent, failing)
 
     def moduli(self, state: Array) -> Array:
         return np.outer(np.exp(state[:, 4]), [1 / self.kappa, self._rigidity])
@@ -98,8 +120,33 @@ class SoftClay(Law):
         return np.where(fails, FAILING, HARDENING * capped)
 
 
+@dataclass(frozen=True)
+class CohesiveClay(SoftClay):
+    """With a cohesion, a function of x and z, which moves the cone's apex by c cot φ.
+
+    Past the steepest η of the cone with no cohesion the cap is upright, so nothing softens.
+    """
+
+    cohesion: Callable[[Array, Array], Any] = lambda x, z: 0 * x
+    internal: ClassVar[tuple[str, ...]] = (*SoftClay.internal, "attraction")
+
+    def initial(self, start: Start) -> Any:
+        attraction = self.cohesion(start.x, start.z) / math.tan(self.friction)
+        return np.column_stack([super().initial(start), attraction])
+
+    def yielding(self, state: Array, first: Array) -> Any:
+        major, minor = (each + state[:, 7] for each in extremes(state))
+        p = state[:, :3].mean(axis=1)
+        size = np.minimum(self._cap(state), p * (1 + self._steepest / self.M**2))
+        capped = size >= ON_SURFACE * np.exp((first if self.mu else state)[:, 5])
+        fails = major >= ON_SURFACE * passive(self.friction) * minor
+        return np.where(fails, FAILING, HARDENING * capped)
+
+
 @kernel
-def _respond(constants: Any, state: Array, strain: Array, D: Array, failing: Any) -> None:
+def _respond(
+    constants: Any, bonded: bool, state: Array, strain: Array, D: Array, failing: Any
+) -> None:
     kappa, plastic, mu, pace, M2, g, k, tight, room = constants
     share, steepest = kappa * plastic / (kappa + plastic), (3 * (k - 1) / (k + 2)) ** 2
     unit_creep = share * mu / plastic
@@ -125,17 +172,23 @@ def _respond(constants: Any, state: Array, strain: Array, D: Array, failing: Any
             over_p, wet = over_trial * math.exp(x / kappa), M2 - z
             shrink = wet / (wet + 6 * g * x)
             v = scaled(add(new, old, over_p), shrink)
-            where, ratio, loss = returned(0.0, 0.5, k, 1.0, 0.0, add(v, ONES, 1.0))
-            t = add(ratio, ONES, -1.0)
+            bond = max(state[n, 7] * over_p, -0.8) if bonded else 0.0
+            where, ratio, loss = returned(0.0, 0.5, k, 1.0, 0.0, add(v, ONES, 1.0 + bond))
+            t, ratio = add(ratio, ONES, -1.0 - bond), add(ratio, ONES, -bond)
+            t_bond = scaled(add(_on_cone(where, loss, ONES), ONES, -1.0), bond * (bond > -0.8))
             v_x = scaled(add(scaled(old, over_p / kappa), v, -6 * g / wet), shrink)
             v_z = add(scaled(v_x, dx / (M2 + z)), v, (shrink - 1) / wet)
-            t_z = _on_cone(where, loss, v_z)
-            miss, slope = z - _dot(t, t), 1 - 2 * _dot(t, t_z)
+            t_z = add(_on_cone(where, loss, v_z), t_bond, dx / (M2 + z) / kappa)
+            upright = _dot(t, t) > high and z >= steepest
+            miss, slope = (0.0, math.inf) if upright else (z - _dot(t, t), 1 - 2 * _dot(t, t_z))
             move = -miss / slope
             if not abs(move) > _CLOSE or high - low < 1e-14:
                 break
             low, high = (low, z) if miss > 0 else (z, high)
-            z = z + move if low <= z + move <= high else (low + high) / 2
+            if bonded and z + move > high > steepest > z:
+                z = steepest
+            else:
+                z = z + move if low <= z + move <= high else (low + high) / 2
 
         last = dx * move / (M2 + z)  # the last correction is small enough to be linear
         x, p, failing[n] = x + last, (1 - last / kappa) / over_p, where != INSIDE
@@ -144,6 +197,7 @@ def _respond(constants: Any, state: Array, strain: Array, D: Array, failing: Any
             d_trial = (j < 3) / kappa
             d_new = add(hooke(-2 * g / 3, g, unit(j)), old, -over_p * d_trial)
             d_t = _on_cone(where, loss, add(scaled(d_new, shrink), v_x, dx * d_trial))
+            d_t = add(d_t, t_bond, (dx / kappa - 1) * d_trial)
             d_z = 2 * _dot(t, d_t) / slope
             d_log_p = d_trial - dx * (d_trial + d_z / (M2 + z)) / kappa
             column = scaled(add(add(d_t, t_z, d_z), ratio, d_log_p), p * stiffer)
