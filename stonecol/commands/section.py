@@ -8,7 +8,7 @@ from stonecol.commands import CaseArgument, OutOption, ToleranceOption, UsUnitsO
 
 def command(
     case: CaseArgument,
-    model: Annotated[str, typer.Option(metavar="M", help="The model of the section.")] = "cells",
+    model: Annotated[str, typer.Option(metavar="M", help="cells, or coupled.")] = "cells",
     handover: Annotated[
         str | None,
         typer.Option(metavar="TIME", help='Such as "1 yr"; the last change of load by default.'),

@@ -13,6 +13,7 @@ from cellmodel.inputs.table import spelling
 from cellmodel.results.result import Result
 from cellmodel.results.sampling import checked_tolerance
 from compare.solving.levels import at_levels
+from compare.solving.section import coupled
 from compare.solving.section.cells import TOLERANCE, Cells
 from compare.solving.section.trough import Trough, centreline, trough
 from compare.solving.solving import CaseLike
@@ -24,6 +25,7 @@ class SectionModel(NamedTuple):
     summary: str
     tolerance: float  # the default
     trough: Callable[[Cells, Array, Array | None], Trough]  # at times and offsets
+    require: Callable[[Cells], None] = lambda _: None  # refuses what it cannot take
 
 
 MODELS = {
@@ -31,6 +33,13 @@ MODELS = {
     for model in (
         SectionModel(
             "cells", "A cell at each offset, and the ground's spreading.", TOLERANCE, trough
+        ),
+        SectionModel(
+            "coupled",
+            "Coupled finite elements of the half section, in which the ground may yield.",
+            coupled.TOLERANCE,
+            coupled.trough,
+            coupled.require_solvable,
         ),
     )
 }
@@ -45,11 +54,12 @@ def find_section_model(name: str) -> SectionModel:
 
 def prepared(case: CaseLike, model: str = "cells", tolerance: float | None = None) -> Cells:
     """The case, checked, with none of its cells solved yet."""
-    usual, case = find_section_model(model).tolerance, load_case(case)
+    chosen, case = find_section_model(model), load_case(case)
     if (count := len(case.times)) > limits.SECTION_TIMES:
         cause = f"has {count:,} times; a section takes at most {limits.SECTION_TIMES:,}"
         raise Unsupported(cause, "output.times", case.source)
-    cells = Cells(case, usual if tolerance is None else checked_tolerance(tolerance))
+    cells = Cells(case, chosen.tolerance if tolerance is None else checked_tolerance(tolerance))
+    chosen.require(cells)
     return _at_levels(cells) if case.given.load.fill and case.given.load.fill.levels else cells
 
 

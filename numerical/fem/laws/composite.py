@@ -144,7 +144,7 @@ class Composite(Vented):
         return state, force, D.reshape(count, 5, 5), failing
 
     @cached_property
-    def _spreads(self) -> list[Array]:
+    def _spreads(self) -> list[Any]:
         """What turns each part's tangent into the whole's, both flattened."""
         return [np.kron(part.gives.T, part.takes) for part in self._parts]
 

@@ -66,7 +66,12 @@ def overview(moved: Movement | None, safe: Safety | None, notes: Sequence[Note])
     )
 
 
-def whole(moved: Movement | None, safe: Safety | None, notes: Sequence[Note]) -> Report:
+def whole(
+    moved: Movement | None,
+    safe: Safety | None,
+    notes: Sequence[Note],
+    of_the_trough: Sequence[str] = _OF_THE_TROUGH,
+) -> Report:
     progress.report("preparing the report")
     first, cells = overview(moved, safe, notes), _cells(moved, safe)
     how: dict[str, Any] = {"tolerance": f"{cells.tolerance:g}"}
@@ -96,7 +101,7 @@ def whole(moved: Movement | None, safe: Safety | None, notes: Sequence[Note]) ->
     given, *appendices = inputs.chapters(
         cells.given, command_line("section", "inputs.toml", **how, out="DIR"), cells.model
     )
-    method = [*(_OF_THE_TROUGH if moved else ()), *(_OF_STABILITY if safe else ())]
+    method = [*(of_the_trough if moved else ()), *(_OF_STABILITY if safe else ())]
     chapters += [Chapter("Slices", slices), given, defaults]
     chapters += [Chapter("How the section is worked out", [Bullets(method)], appendix=True)]
     summary |= {"error": cells.error, "assumptions": [each.row() for each in assumed]}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -10,10 +11,11 @@ from cellmodel.errors import InputError, option
 from cellmodel.notes import Note, notice
 from cellmodel.results.sampling import in_range
 from compare.solving.section import safety
+from compare.solving.section.coupled import CoupledTrough, SectionCollapse
 from compare.solving.section.failure import ground_failure, strength_known
 from compare.solving.section.models import find_section_model, output_times, prepared
 from compare.solving.solving import CaseLike
-from stonecol.practice.section import report, tables
+from stonecol.practice.section import continuum, report, tables
 from stonecol.practice.section.findings import Movement, Safety
 from stonecol_io.reports.outcome import Outcome
 
@@ -86,6 +88,29 @@ class CrossSection(Movement, Outcome):
         return report.whole(self, self.stability, self.notes)
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class CoupledSection(CrossSection):
+    """By finite elements. If the ground fails, `trough` ends then, and `final` raises Collapse."""
+
+    trough: CoupledTrough
+
+    def cautions(self) -> Iterator[Note]:
+        """Those of the cells do not hold here."""
+        yield from ()
+
+    def overview(self) -> Report:
+        if self.trough.failed_at is None:
+            return super().overview()
+        return continuum.failed(self.trough, self.stability, self.notes, whole=False)
+
+    def report(self) -> Report:
+        if self.trough.failed_at is None:
+            found = report.whole(self, self.stability, self.notes, continuum.METHOD)
+        else:
+            found = continuum.failed(self.trough, self.stability, self.notes, whole=True)
+        return continuum.with_fields(found, self.trough)
+
+
 def section(
     case: CaseLike,
     model: str = "cells",
@@ -97,8 +122,8 @@ def section(
 
     Args:
         case: a Case, the path of a case file, or a bundled case's name.
-        model: a model of the section.
-        tolerance: of each cell, as a fraction of its largest settlement; 1e-2 by default.
+        model: "cells", or "coupled" for finite elements.
+        tolerance: as a fraction of the largest settlement; 1e-2 by default, or 2e-2 if coupled.
         handover: in seconds, or such as "1 yr"; by default the last change of load.
     """
     cells, chosen = prepared(case, model, tolerance), find_section_model(model)
@@ -107,7 +132,13 @@ def section(
         if handover > cells.case.life:
             cause = f"is after output.life, which ends on day {cells.case.life / 86400:,.0f}"
             raise InputError(cause, option("handover"), cells.given.source)
-    return CrossSection(cells, chosen, chosen.trough(cells, output_times(cells), None), handover)
+    try:
+        trough = chosen.trough(cells, output_times(cells), None)
+    except SectionCollapse as collapse:
+        trough = collapse.trough
+    if isinstance(trough, CoupledTrough):
+        return CoupledSection(cells, chosen, trough, handover)
+    return CrossSection(cells, chosen, trough, handover)
 
 
 def stability(case: CaseLike, method: str = "bishop", tolerance: float | None = None) -> Stability:
