@@ -8,6 +8,7 @@ from scipy.optimize import differential_evolution, minimize
 
 import stonecol
 from numerical.slopes import bishop, spencer
+from numerical.slopes.slope import Band, slope
 
 WALLS = {
     "ground": {"water_table": "10 m"},
@@ -38,6 +39,17 @@ WALLS = {
         },
     },
 }
+
+
+def strip():
+    """A unit pressure, 2 wide, on clay of unit strength."""
+    pressure = [(-1.0001, 0), (-1, 1), (1, 1), (1.0001, 0)]
+    return slope([(-1, 0), (1, 0)], [Band([-10, 0], 1, 1)], pressure=pressure)
+
+
+def griffiths_and_lane():
+    """Their example 3 with no weak layer: 1 in 2, su/γH = 0.25, and H more of the same clay."""
+    return slope([(20, 10), (40, 0)], [Band([-10, 10], 20, 50)])
 
 
 def random_section(seed):

@@ -260,6 +260,8 @@ def _nodes(cells: Cells) -> Array:
     for inner, outer in pairwise([*corners, corners[-1] + 6 * H]):
         x = inner + (outer - inner) * (1 - np.cos(np.linspace(0, np.pi, 200))) / 2
         distance = np.abs(x[:, None] - corners[1:]).min(axis=1)
+        if shape.round:  # the node on an axis is the least accurate
+            distance = np.minimum(distance, 2 * x - 4 * least)
         count = cumulative_trapezoid(1 / (least + _GROWTH * distance), x, initial=0)
         nodes.append(np.interp(np.linspace(0, count[-1], math.ceil(count[-1]) + 1)[1:], count, x))
     return np.concatenate(nodes)

@@ -113,7 +113,8 @@ class Sketch:
         for name, middle, at in named_layers(self.case):
             axes.plot([b, b + 0.8 * gap], [of(middle), of(at)], color="#777777", lw=0.6)
             axes.text(b + gap, of(at), literal(name, 28), va="center", **beside)
-        axes.text(b + gap, -0.05 * H, "\n".join(self.load), va="bottom", **beside)
+        load = "\n".join(self.load).replace(" (", "\n(" if self.to_scale else " (")
+        axes.text(b + gap, -0.05 * H, load, va="bottom", **beside)
         axes.set(xlim=(-b - 0.4 * gap, b + room), ylim=(foot + 0.04 * H, top - 0.07 * H))
         axes.set_yticks([z for z in axes.get_yticks() if 0 <= z <= H * (1 + 1e-9)])
         axes.set_xticks([x for x in axes.get_xticks() if abs(x) <= b and self.xlabel])
