@@ -44,6 +44,7 @@ _FLOW = {
     "friction_angle": ("φ′\n°", ""),
     "cohesion": ("c′", "pressure"),
     "K0": ("K0", ""),
+    "law": ("own law", ""),
 }
 _ACROSS = 10  # columns of values that fit on a page
 _LEGEND = {

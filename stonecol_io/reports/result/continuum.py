@@ -25,7 +25,7 @@ _STRETCHED = "The radial axis is stretched."
 
 
 def has_mesh(survey: Survey) -> bool:
-    return survey.result.model == "biot-plastic" and survey.smooth.snapshots is not None
+    return survey.result.snapshots is not None and survey.smooth.snapshots is not None
 
 
 def continuum_chapters(survey: Survey) -> list[Chapter]:

@@ -61,8 +61,8 @@ def test_solve_writes_a_report_that_can_be_run_again(tmp_path, undrawn):
     assert json.loads((tmp_path / "summary.json").read_bytes())["command"] == "solve"
 
     drawn = pd.read_csv(tmp_path / "figures" / "settlement.csv").groupby("series").last()
-    assert drawn.x.tolist() == pytest.approx([50 * 365.25] * 3)
-    parts = end.settlement_background_m, end.settlement_creep_m, end.settlement_mean_m
+    parts = end[[f"settlement_{of}_m" for of in ("background", "column", "creep", "soil", "mean")]]
+    assert drawn.x.tolist() == pytest.approx([50 * 365.25] * 5)
     assert drawn.y.tolist() == pytest.approx([1000 * part for part in parts], abs=0.5)
     down = pd.read_csv(tmp_path / "profiles.csv").query("time_s == time_s.max()")
     assert np.trapezoid(down.strain, down.depth_m) == pytest.approx(end.settlement_mean_m, 0.01)
