@@ -1,8 +1,9 @@
 """What a design, a fit or a laboratory test changes in a case, as edits in the file's own units."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
+from itertools import product
 from typing import Any
 
 from cellmodel.inputs import keys, units
@@ -11,13 +12,14 @@ from stonecol.app.editing.entries import plain_values, unit_of, units_among
 from stonecol.app.editing.places import Edit, Place, Tables, children, holds_tables, value_at
 
 
-def to_case(given: Case, found: Case) -> list[Edit]:
-    """The edits that make one case of the other, but for its output times and lost provenance."""
+def to_case(given: Case, found: Case, kept: Sequence[str] = ("output.times",)) -> list[Edit]:
+    """The edits that make one case of the other, but for the keys `kept` and lost provenance."""
     before, after = given.to_dict(), found.to_dict()
     if found.model == given.model and "model" not in before:
         after.pop("model", None)
-    for tables in (before, after):
-        tables.setdefault("output", {}).pop("times", None)
+    for tables, key in product((before, after), kept):
+        tables.setdefault("output", {})
+        keys.assign(tables, key, None)
     said = before.pop("provenance", {})
     new = sorted(after.pop("provenance", {}).items())
     sources = [Edit(("provenance", key), entry) for key, entry in new if said.get(key) != entry]

@@ -76,12 +76,16 @@ class Version:
         return [self.problem] if self.problem else []
 
     @cached_property
+    def completed(self) -> Case | None:
+        """With what its model assumes, if that model takes it."""
+        with suppress(StonecolError):
+            return find_model((case := self.valid()).model).completed(case)
+        return self.case
+
+    @cached_property
     def assumed(self) -> dict[str, Any]:
         """What its model takes for each key that it leaves out."""
-        with suppress(StonecolError):
-            case = self.valid()
-            return {x.key: x.value for x in find_model(case.model).completed(case).assumptions}
-        return {}
+        return {x.key: x.value for x in self.completed.assumptions} if self.completed else {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Version, (self.name, self.text)

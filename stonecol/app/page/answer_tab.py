@@ -8,8 +8,10 @@ from xml.etree.ElementTree import Element
 import numpy as np
 from nicegui import ui
 
+from cellmodel.inputs.units import DAY
 from cellmodel.notes import Severity, gravest_first
-from cellmodel.wording import worded
+from cellmodel.wording import number, worded
+from compare.solving.section.models import MODELS
 from stonecol import InputError
 from stonecol.app.editing.draft import Draft
 from stonecol.app.editing.levers import NAMES, levers, slide
@@ -36,6 +38,7 @@ from stonecol.app.work.answer import Answer
 from stonecol.app.work.ground import Whole
 
 PINS = 6
+_LACKS = ("no section", "stability unchecked")  # notes that say why the picture has less
 _SCALES = ("Log time", "Linear")
 _HANDOVER = Field("by", "Handover", "By default, the last change of load.", unit="d")
 
@@ -99,7 +102,7 @@ class AnswerTab:
                 Sliders(session)
                 handover = Options(session, "Design", [_HANDOVER])
                 handover.shown.classes("own-undo")
-                handover.fault = self._bad_handover
+                handover.fault, handover.assumed = self._bad_handover, self._usual_handover
                 self.pin = button("Pin this result", self._pin)
             with box("results") as self.results:
                 self._cards()
@@ -111,7 +114,11 @@ class AnswerTab:
             with box("heading"):
                 self.when = text("", "h2", "when")
                 self.time = Slider(move=self._timed).props("data-time")
+                with box("row-of") as self.confirming:
+                    for model in [*MODELS.values()][1:]:
+                        self._offer(model.name, model.summary)
             self.picture = Markup("picture")
+            self.unsolved = text("", classes="outdated")
         with box("card safety", "section") as self.safety:
             text("Stability", "h2")
             self.factors = ui.plotly(plots.empty()).classes("plot factor")
@@ -139,12 +146,21 @@ class AnswerTab:
             text("Figures and notes", "h2")
             self.words = Markup("cards")
 
+    def _offer(self, model: str, summary: str) -> None:
+        offer = link(f"Run the {model} section", lambda: self.session.run_section(model))
+        offer.props["title"] = summary
+
     def _bad_handover(self) -> InputError | None:
         try:
             self.session.handover()
         except InputError as error:
             return error
         return None
+
+    def _usual_handover(self) -> dict[str, str]:
+        answer = self.session.answer
+        usual = answer.handover if answer and not answer.asked.handover else 0
+        return {"by": number(usual / DAY, 5)} if usual else {}
 
     def _scale(self) -> str:
         return str(self.desk.choices.get("scale", _SCALES[0]))
@@ -201,20 +217,21 @@ class AnswerTab:
         self._list_notes(answer)
 
     def _show_time(self, answer: Answer, whole: Whole | None) -> float:
-        """Until one is chosen, it is when the ground is least safe, or the load is greatest."""
         self.times = whole.times if whole and whole.times else answer.times
-        usual = whole.least.time if whole and whole.least else answer.first_time
-        time = self.times[row := _nearest(self.times, self.desk.choices.get("time") or usual)]
+        time = self.times[row := _nearest(self.times, self.session.time(whole))]
         self.when.text = words = worded("On {time:day}", time=time)
         self.time.show(min=0, max=len(self.times) - 1, step=1, value=row, label="Time", words=words)
         return time
 
     def _draw_ground(self, answer: Answer, whole: Whole | None, time: float) -> None:
-        case = self.session.now.case or answer.asked.version.valid()
+        case = self.session.now.completed or answer.asked.version.valid()
         current = bool(self.session.current("whole"))
         mark(self.ground, "stale", self.session.now.case is None)
         if not self._is_new("picture", case, whole, current, time):
             return
+        self.confirming.visible = bool(case.load.spread)
+        lacks = [x.sentence for x in whole.notes if x.kind in _LACKS] if whole and current else []
+        self.unsolved.text, self.unsolved.visible = " ".join(lacks), bool(lacks)
         mark(self.results, "no-section", not case.load.spread)
         if case.load.spread:
             self.picture.hold(picture.section_picture(case, time, whole, current, (690, 240)))

@@ -61,7 +61,9 @@ def section_figures(whole: Whole | None) -> list[Figure]:
     if whole and (left := whole.remaining):
         shown, edge = unit("settlement"), amount(left.edge, "settlement")
         centre = f"{shown.number(left.centre, 3)} {shown.label}"
-        found.append(Figure("Left in the section", centre, f"at its centre; {edge} at the edge"))
+        found.append(
+            Figure("Left in the whole section", centre, f"at its centre; {edge} at the edge")
+        )
     if whole and (least := whole.least):
         when = "long term" if least.drained else worded("{time:day}", time=least.time)
         remark, kind = f"{when}, {least.method}", "bad" if least.factor < 1 else ""

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from cellmodel.wording import amount, number, unit
+from cellmodel.wording import amount, number, unit, worded
 from stonecol import Case
 from stonecol.app.page.session import Session
 from stonecol.app.page.widgets import Markup, key_entry, mark, node
@@ -24,6 +24,7 @@ from stonecol_io.reports.case.sketch import (
 
 _LEFT, _RIGHT, _TOP, _FOOT = 30, 104, 8, 34  # margins, in pixels
 _LINE = 14  # the height of a line of text
+_SUNK = Look(fill="#26323850")  # between the original surface and the settled one
 Scale = Callable[[float], float]
 
 
@@ -142,20 +143,25 @@ def section_picture(
     case = whole.case if current else case
     sketch, frame = (section_sketch(case, each, reach) for each in (time, None))
     # Settlement is drawn larger than life, by a round number that serves every time.
-    most = 0.25 * case.ground.H / (np.abs(whole.settlement).max() or math.inf)
-    scale = max((k for k in (2, 5, 10, 20, 50, 100) if k <= most), default=1)
+    most = 0.35 * case.ground.H / (np.abs(whole.settlement).max() or math.inf)
+    scale = max((k for k in (2, 3, 5, 8, 10, 20, 50, 100) if k <= most), default=1)
     x = np.append(whole.x[whole.x < sketch.half], sketch.half)
     settled = np.interp(x, whole.x, whole.settlement[row])
     words = f"settlement × {scale}" if scale > 1 else "settlement"
     trough = trough_shape(
         x, scale * settled, f"{words}: {amount(settled[0], 'settlement')} at the centre"
     )
-    shapes = [trough, *whole.slips.get(whole.times[row], ())]
-    plain = [replace(s, look=replace(s.look, label="")) for s in sketch.shapes]
-    plain.append(Shape(Look(), [(0.0, z) for z in frame.depths]))  # so that no time shifts it
-    return picture(
-        replace(sketch, shapes=plain + shapes), *size, faded=0 if current else len(shapes)
-    )
+    sunk = Shape(_SUNK, [*trough.points, (x[-1], 0.0), (-x[-1], 0.0)])
+    shapes = [sunk, trough, *whole.slips.get(whole.times[row], ())]
+    extent = Shape(Look(), [(0.0, z) for z in frame.depths])  # so that no time shifts it
+    drawn = _unlabelled(sketch).with_shapes([extent, *shapes])
+    return picture(drawn, *size, faded=0 if current else len(shapes))
+
+
+def _unlabelled(sketch: Sketch) -> Sketch:
+    """Leaves the legend to the results."""
+    shapes = [replace(s, look=replace(s.look, label="")) for s in sketch.shapes]
+    return replace(sketch, shapes=shapes)
 
 
 class CasePicture:
@@ -166,13 +172,24 @@ class CasePicture:
         session.follow(self.refresh)
 
     def refresh(self) -> None:
-        mark(self.drawing, "stale", (case := self.session.now.case) is None)
+        mark(self.drawing, "stale", (case := self.session.now.completed) is None)
         if case:
             if case.load.spread:
-                whole = picture(section_sketch(case), 400, 200, section_caption(case))
-                self.drawing.hold(whole, cell_picture(case, 400, 190))
+                self.drawing.hold(self._section(case), cell_picture(case, 460, 170))
             else:
-                self.drawing.hold(cell_picture(case, 400, 300))
+                self.drawing.hold(cell_picture(case, 460, 300))
         elif not (self.drawing.content and self.session.answer):
             mark(self.drawing, "stale", False)
             self.drawing.hold(node("p", "The ground is drawn once the case is whole.", kind="help"))
+
+    def _section(self, case: Case) -> Element:
+        """With all its fill, over the critical slip of its last section."""
+        whole, current = self.session.last("whole"), self.session.current("whole")
+        slips, caption = [], section_caption(case)
+        if whole and whole.least:
+            slips = whole.slips[whole.least.time]
+            caption += worded(" It is least safe on {time:day}.", time=whole.least.time)
+        reach = max((x for slip in slips for x, _ in slip.points), default=0)
+        sketch = section_sketch(current.case or case if current else case, None, reach)
+        drawn, faded = _unlabelled(sketch).with_shapes(slips), 0 if current else len(slips)
+        return picture(drawn, 460, 200, caption, faded)

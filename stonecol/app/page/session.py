@@ -67,6 +67,7 @@ class Session:
         self.shared, self.desk, self.draft, self.client = shared, desk, desk.draft, client
         self.building = ""  # the tab
         self.takers: dict[str, Callable[..., object]] = {}  # of uploads, by their kind
+        self.run_section: Callable[[str], object] = lambda model: None  # once its tab is built
         self.lanes: dict[str, Lane] = {}
         self.remarks: list[str] = []
         self.refused = False  # whether the remarks are of something that could not be done
@@ -121,6 +122,11 @@ class Session:
     def faults(self) -> Sequence[StonecolError]:
         failure = self.refusal("cell")
         return self.now.faults or ([failure] if failure else [])
+
+    def time(self, whole: ground.Whole | None) -> float:
+        """Until one is chosen, it is when the ground is least safe, or the load is greatest."""
+        usual = whole.least.time if whole and whole.least else None
+        return self.desk.choices.get("time") or usual or getattr(self.answer, "first_time", 0.0)
 
     def last(self, name: str) -> Any:
         return kept.found if (kept := self.desk.results.get(name)) else None

@@ -38,13 +38,20 @@ DESIGN = (
     Field("by", "Handover", "Finds the spacing and length that are ready by then.", unit="d"),
     Field("remaining", "Settlement left", "The most allowed after handover.", unit="mm"),
     Field("degree", "Degree", "Of consolidation by handover: 90 % or 0.9.", placeholder="90 %"),
-    Field("surcharge", "Surcharge", "Shows what it does. Or a thickness of fill.", unit="kPa"),
+    Field("surcharge", "Surcharge", "To try; or a thickness of fill. 0 allows none.", unit="kPa"),
     Field("removal", "Surcharge off by", "By default the case's own day, or handover.", unit="d"),
-    Field("safety", "Factor of safety", "Finds the earliest day for each lift."),
+    Field("safety", "Factor of safety", "Stages the fill; with a handover, for the least stone."),
+    Field(
+        "level",
+        "Finish at level",
+        "Adds the fill that sinks by handover.",
+        choices=[("", "yes"), ("no", "no")],
+    ),
     Field("region", "Settlement of", choices=[("", "the whole cell"), ("soil", "the soil")]),
 )
 _ELSEWHERE = {
     "model": "Model, in the Case tab",
+    "life": "Design life, in the Case tab",
     "site.start": "Start date, in the Case tab",
     "site.instruments": "Instruments, in the Case tab",
     "instruments": "Instruments, in the Case tab",
@@ -58,6 +65,7 @@ class Options:
         self.session, self.form, self.fields = session, session.desk.form(form), fields
         self.shown = Fields(edit=self._edit, leave=self._leave).list([])
         self.fault: Callable[[], object] = lambda: None
+        self.assumed: Callable[[], Mapping[str, str]] = dict  # shown in grey, by field
         session.follow(self._refresh)
 
     def _edit(self, name: str, text: str, unit: str) -> None:
@@ -79,7 +87,8 @@ class Options:
             )
             bare = typed.removesuffix(f" {unit}")
             value, error = bare if is_bare(bare) else typed, faults.get(field.name, "")
-            fields.append(replace(field, unit=unit, value=value, error=error))
+            grey = self.assumed().get(field.name, field.placeholder)
+            fields.append(replace(field, unit=unit, value=value, error=error, placeholder=grey))
         self.shown.list(fields)
 
     @property
@@ -185,8 +194,8 @@ class Task:
         versions: Mapping[str, Version] = {x: start.after(y) for x, y in written.offers.items()}
         self.taken = list(versions.values())
         return {
-            name: button(f"Take the {name} case", partial(self._take, version), main=True)
-            for name, version in versions.items()
+            name: button(f"Take {name}", partial(self._take, version), main=i == 0)
+            for i, (name, version) in enumerate(versions.items())
         }
 
     def _take(self, version: Version) -> None:
@@ -211,17 +220,31 @@ def compare(session: Session) -> None:
     Task(session, "comparison", reports.compare, about, COMPARE)
 
 
-def section(session: Session) -> None:
-    about = "The report on the whole embankment or tank: its trough, and its factor of safety."
-    fields = [Field("handover", "Handover", "By default, the last change of load.", unit="d")]
-    if len(MODELS) > 1:
+class Section(Task):
+    """Its handover is the Answer tab's, so that the two agree."""
+
+    def __init__(self, session: Session) -> None:
+        about = (
+            "The report on the whole embankment or tank: its trough, its factor of safety, and "
+            "what is left after the Answer tab's handover."
+        )
         first, *others = MODELS
         line = " ".join(f"{model.name}: {model.summary}" for model in MODELS.values())
         menu = [("", first), *zip(others, others, strict=True)]
-        fields.insert(0, Field("model", "Model", line, choices=menu, wide=True))
-    Task(session, "section", reports.section, about, fields)
+        fields = [Field("model", "Model", line, choices=menu, wide=True)]
+        super().__init__(session, "section", reports.section, about, fields)
+        session.run_section = self._run_by
+
+    def asked(self) -> Asked:
+        asked, handover = super().asked(), self.session.question.handover
+        return replace(asked, options={**asked.options, "handover": handover})
+
+    def _run_by(self, model: str) -> None:
+        self.options.form.put({"model": model})
+        self.session.desk.choices["tab"] = "Section"
+        self.run()
 
 
 def design(session: Session) -> None:
-    about = "Finds the spacing, length, surcharge or staging that meets a specification."
+    about = "Finds the spacing, length, surcharge and staging that meet a specification."
     Task(session, "design", reports.design, about, DESIGN)

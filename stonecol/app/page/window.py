@@ -65,7 +65,7 @@ class Window:
         builders: dict[str, Callable[[Session], object]] = {
             "Case": case_tab.build,
             "Answer": AnswerTab,
-            "Section": tasks.section,
+            "Section": tasks.Section,
             "Check": tasks.check,
             "Compare": tasks.compare,
             "Design": tasks.design,

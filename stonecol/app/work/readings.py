@@ -98,7 +98,7 @@ def forecast(asked: Asked) -> Found:
     if "start" in asked.reading and readings.start:
         case = case.replace({"site.start": readings.start})
     found = stonecol.fit(case, readings, **options)
-    return found, {"fitted": changes.to_case(asked.case, found.case)}
+    return found, {"the fitted case": changes.to_case(asked.case, found.case)}
 
 
 def _bounded(texts: list[str]) -> dict[str, Any]:

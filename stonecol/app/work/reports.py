@@ -22,6 +22,7 @@ from stonecol_io.reports.folder import MANIFEST
 from stonecol_io.reports.outcome import Outcome
 
 Found = tuple[Outcome, dict[str, Any]]
+_NOT_DESIGNED = ("output", "site", "load.cycle")  # which a designed case leaves out
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,9 +134,15 @@ def section(asked: Asked) -> Found:
 
 
 def design(asked: Asked) -> Found:
-    """Offers each design as edits."""
-    found = stonecol.design(asked.case, **asked.options)
-    return found, {name: changes.to_case(asked.case, x) for name, x in found.cases.items()}
+    """Offers each design as edits, under the name that its report gives it."""
+    from stonecol.practice.design.report import LABELS
+
+    case, level = asked.case, asked.options.get("level") != "no"
+    found = stonecol.design(case, **{**asked.options, "level": level})
+    return found, {
+        f"the design “{LABELS.get(name, 'as it stands')}”": changes.to_case(case, x, _NOT_DESIGNED)
+        for name, x in found.cases.items()
+    }
 
 
 def oedometer(asked: Asked) -> Found:

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 OPENING = "# A design by stonecol"
 _LEADING_RANGES = 5
-_LABELS = {
+LABELS = {
     "spacing": "widest spacing",
     "surcharge": "least surcharge",
     "length": "shortest length",
@@ -173,7 +173,7 @@ def _named(design: Design) -> dict[str, Scheme]:
 
 
 def _schemes_table(design: Design) -> Table | None:
-    rows = [(_LABELS.get(name, "as it stands"), x) for name, x in _named(design).items()]
+    rows = [(LABELS.get(name, "as it stands"), x) for name, x in _named(design).items()]
     levelled = ", with the fill made up to its level" if design.trials.levels else ""
     return _schemes(design, rows, f"Each row is a solve of that design{levelled}.")
 

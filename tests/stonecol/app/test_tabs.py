@@ -77,11 +77,12 @@ def test_a_design_outlasts_a_reload_and_a_lost_connection_and_changes_only_itsel
         page.gone(".lost")
     found = stonecol.design(CASE, by="30 d", degree=0.8)
     reported(page, "Design", found.headline)
-    name, case = next(iter(found.cases.items()))
-    page.press(name, "[data-panel=Design] button")
+    case = next(iter(found.cases.values()))
+    page.press("Take the design", "[data-panel=Design] button")
     page.find(".figures:not(.stale)", "day 30, at U = 8")
     taken = case_of(text := page.text())
-    others = [line for line in TEXT.splitlines() if not line.startswith('radius = "0.85 m"')]
+    designed = ('radius = "0.85 m"', '"cell.radius"')  # and its provenance
+    others = [line for line in TEXT.splitlines() if not line.startswith(designed)]
     assert [line for line in text.splitlines() if line in others] == others
     assert taken.ground.b == pytest.approx(case.ground.b, rel=1e-5) != case_of(TEXT).ground.b
     page.tab("Design")

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,13 +10,14 @@ import pytest
 import stonecol
 from cellmodel.inputs.units import DAY
 from compare.solving.pool import Pool
-from stonecol.app.editing.draft import example
+from stonecol.app.editing.draft import Version, example
 from stonecol.app.editing.places import Edit
 from stonecol.app.work import answer, ground, readings, reports
 from stonecol.app.work.answer import Question
 from stonecol.app.work.lane import Lane, Order
 from stonecol.app.work.reports import Asked, Upload
 
+FEET = Path(__file__).with_name("in-feet.toml").read_text("utf-8")
 # The jobs are source for `exec`, since a worker cannot import a test module.
 ENDLESS = """
 import time
@@ -121,6 +123,16 @@ def test_what_is_left_after_handover_is_the_figure_that_design_works_with(name, 
     assert found.remaining == pytest.approx(designed.remaining, abs=2e-3 * found.settlement)
     assert found.degree == pytest.approx(designed.degree, abs=2e-3)
     assert day * DAY in found.times
+
+
+def test_a_design_that_is_taken_keeps_all_that_it_did_not_design():
+    text = FEET + '\n[site]\nstart = 2024-03-01\n\n[[site.instruments]]  # a plate\nname = "SP1"\n'
+    version = Version("feet.toml", text)
+    found, offers = reports.design(Asked(version, {"by": "300 d", "level": "no"}))
+    taken = version.after(next(iter(offers.values())))
+    assert taken.case.cell.spacing == pytest.approx(found.leading.spacing, rel=1e-5)
+    spacing = taken.tables["cell"]["spacing"]
+    assert taken.text == text.replace('"7 ft"', f'"{spacing}"') != text
 
 
 def whole_of(version, handover=None):
