@@ -12,7 +12,7 @@ from cellmodel.inputs.numerals import split_number
 from cellmodel.inputs.units import DAY
 from cellmodel.wording import counted
 from stonecol_io.monitoring.ledger import Channel, Ledger
-from stonecol_io.monitoring.record import Readings
+from stonecol_io.monitoring.summary import Readings
 from stonecol_io.tables.dates import OrderUnknown, read_moment
 from stonecol_io.tables.grid import Floats, Mask
 from stonecol_io.tables.measures import scale

@@ -17,8 +17,9 @@ from stonecol_io.monitoring.headings import MEASURES, TIMES, interpret, stated
 from stonecol_io.monitoring.identity import name_channels
 from stonecol_io.monitoring.ledger import Channel, Ledger, keys_naming, listed
 from stonecol_io.monitoring.options import ReadingOptions
-from stonecol_io.monitoring.record import LOADS, Column, Readings, Series
+from stonecol_io.monitoring.record import LOADS, Column, Series
 from stonecol_io.monitoring.roles import as_role, is_role
+from stonecol_io.monitoring.summary import Readings
 from stonecol_io.tables.ags import edition
 from stonecol_io.tables.dates import OrderUnknown, is_date
 from stonecol_io.tables.grid import Grid

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,10 +13,6 @@ from numpy.typing import NDArray
 from cellmodel.errors import InputError, excerpt, suggestion
 from cellmodel.notes import Note
 from cellmodel.wording import listing
-from stonecol_io.reports.outcome import Outcome
-
-if TYPE_CHECKING:
-    from stonecol_io.reports.page import Report
 
 # quantity: its column in the clean table
 QUANTITIES = {"settlement": "settlement_m", "pore pressure": "pore_pressure_kPa", "fill": "fill_m"}
@@ -60,7 +56,7 @@ class Series:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Readings(Outcome):
+class Record:
     """Everything read from one file.
 
     source: the file's name. format: its kind, in words.
@@ -154,16 +150,6 @@ class Readings(Outcome):
             names = dict.fromkeys([name] if shared else [name, load])
             return [found[key] for key in names if key in found]
         return [] if shared else list(found.values())  # a shared one lies over other sheets
-
-    def overview(self) -> "Report":
-        from stonecol_io.monitoring.summary import overview
-
-        return overview(self)
-
-    def report(self) -> "Report":
-        from stonecol_io.monitoring.summary import report
-
-        return report(self)
 
     def to_frame(self) -> pd.DataFrame:
         """One row per instrument and time. A load read when no instrument was has its own rows."""

@@ -12,9 +12,10 @@ import pyarrow.compute as pc
 from cellmodel.inputs.units import DAY
 from cellmodel.notes import Severity, gravest_first
 from cellmodel.wording import counted, number, unit
-from stonecol_io.monitoring.record import HEADER, Readings
+from stonecol_io.monitoring.record import HEADER, Record
 from stonecol_io.reports.blocks import Bullets, Chapter
 from stonecol_io.reports.figures import TIME, Curves, Figure, Series
+from stonecol_io.reports.outcome import Outcome
 from stonecol_io.reports.page import Report
 from stonecol_io.reports.tables import Table, csv_text
 from stonecol_io.reports.workbook import MOST_CELLS
@@ -26,7 +27,17 @@ _BATCH = 100_000
 _DRAWN, _POINTS = 12, 2_000  # series in a panel, and readings of each
 
 
-def overview(readings: Readings) -> Report:
+class Readings(Record, Outcome):
+    """Everything read from one file: a `Record`, with its report."""
+
+    def overview(self) -> Report:
+        return overview(self)
+
+    def report(self) -> Report:
+        return report(self)
+
+
+def overview(readings: Record) -> Report:
     """How the file was understood. Its routine notes are part of that answer."""
     count = sum(map(len, readings.measured))
     instruments = counted(len(readings.instruments), "instrument")
@@ -45,7 +56,7 @@ def overview(readings: Readings) -> Report:
     )
 
 
-def report(readings: Readings) -> Report:
+def report(readings: Record) -> Report:
     front, frame = overview(readings), readings.to_frame()
     sheet: Any = frame.size
     if frame.size <= MOST_CELLS:
@@ -69,7 +80,7 @@ def report(readings: Readings) -> Report:
     )
 
 
-def _figure(readings: Readings) -> Figure:
+def _figure(readings: Record) -> Figure:
     panels, caption = [], "The readings as they were understood."
     for quantity, measure in _MEASURES.items():
         own, shown, series = (
@@ -91,7 +102,7 @@ def _figure(readings: Readings) -> Figure:
     return Figure("readings", caption, panels)
 
 
-def column_table(readings: Readings) -> Table:
+def column_table(readings: Record) -> Table:
     """What each column of the file was taken for."""
     sheets = len({column.sheet for column in readings.columns}) > 1
     header = ["sheet", "column", "heading", "role", "instrument", "unit", "remark"]
@@ -103,7 +114,7 @@ def column_table(readings: Readings) -> Table:
     return Table(header[not sheets :], rows, labels=len(header))
 
 
-def series_table(readings: Readings) -> Table:
+def series_table(readings: Record) -> Table:
     """The extent of each instrument's record."""
     rows = []
     for series in readings.all_series:
@@ -122,7 +133,7 @@ def series_table(readings: Readings) -> Table:
     return Table([*header, "first", "last", "least", "most"], rows, start, labels=2)
 
 
-def readings_csv(readings: Readings, *, lossless: bool = False) -> str:
+def readings_csv(readings: Record, *, lossless: bool = False) -> str:
     """The clean table, cell for cell as `csv_text` writes it, but a column at a time.
 
     `lossless` keeps every digit, and adds a `type` where a pore pressure is total or excess.

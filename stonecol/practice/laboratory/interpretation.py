@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
+from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array
 from cellmodel.notes import Note
 from stonecol.practice.laboratory.constructions import compression, consolidation
@@ -20,9 +22,6 @@ from stonecol.practice.laboratory.constructions.compression import (
 from stonecol.practice.laboratory.constructions.consolidation import Curve, LogTime, RootTime
 from stonecol.practice.laboratory.constructions.lines import NotDerived, fitted
 from stonecol.practice.laboratory.specimen import Specimen, Step
-
-if TYPE_CHECKING:
-    from stonecol.practice.laboratory.simulation import Simulation
 
 T = TypeVar("T")
 _YIELDED = 2.0  # Cc/Cr below which the steepest slope is still recompression
@@ -53,6 +52,35 @@ class Increment:
     def creep_ratio(self) -> float | None:
         """Strain per log10 cycle of the time since primary consolidation ended."""
         return self.log.creep if self.log and self.kind != "unloading" else None
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """The test run by `elastoplastic` with its keys, from the end of its first step."""
+
+    case: Case
+    steps: NDArray[np.intp]  # the number of each reading's step
+    times: Array  # since that step began
+    measured: Array  # strain
+    simulated: Array
+    span: float  # the range of the measured strain
+
+    @property
+    def ends(self) -> NDArray[np.intp]:
+        return np.flatnonzero(np.diff(self.steps, append=0))
+
+    @property
+    def rms(self) -> float:
+        return float(np.sqrt(np.mean((self.simulated - self.measured) ** 2)))
+
+    @property
+    def worst(self) -> float:
+        return float(abs(self.simulated - self.measured).max())
+
+    @property
+    def misfit(self) -> float:
+        """`rms` as a share of the range of strain."""
+        return self.rms / self.span
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,19 +2,18 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import pandas as pd
 
 from cellmodel import progress
-from cellmodel.errors import InputError, StonecolError, excerpt, option
-from cellmodel.notes import Note, warning, warnings_as_notes
-from cellmodel.wording import listing
+from cellmodel.errors import InputError, StonecolError, excerpt
+from cellmodel.notes import warning, warnings_as_notes
 from stonecol.practice.laboratory import report
 from stonecol.practice.laboratory.cautions import cautions
 from stonecol.practice.laboratory.interpretation import Interpretation, interpret
-from stonecol.practice.laboratory.keys import layer_keys, layer_text
+from stonecol.practice.laboratory.interpreted import Interpreted
+from stonecol.practice.laboratory.keys import layer_keys
 from stonecol.practice.laboratory.reading.reader import read_specimens
 from stonecol.practice.laboratory.simulation import fit
 from stonecol.practice.laboratory.specimen import Specimen, fact
@@ -23,8 +22,7 @@ from stonecol_io.reports.page import Report
 from stonecol_io.tables.opening import with_encoding_hint
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Oedometer(Outcome):
+class Oedometer(Interpreted, Outcome):
     """The oedometer tests of one file.
 
     specimens: for each, its `keys`, its `increments` and its `simulation`; the
@@ -32,36 +30,6 @@ class Oedometer(Outcome):
         with the `work` and `casagrande` constructions; and `cv` in m2/s. A value that the test
         does not give is None, and `gaps` says why.
     """
-
-    source: str
-    specimens: tuple[Interpretation, ...]
-    remarks: tuple[Note, ...]  # on the file as a whole
-    options: dict[str, Any]  # as given, to run it again
-
-    @property
-    def notes(self) -> list[Note]:
-        """One that not all specimens share names those that it is for."""
-        whose: dict[Note, list[str]] = {}
-        for found in self.specimens:
-            for note in dict.fromkeys(found.notes):
-                whose.setdefault(note, []).append(found.specimen.name)
-        each = (
-            note if len(names) == len(self.specimens) else note.about(listing(names, len(names)))
-            for note, names in whose.items()
-        )
-        return [*self.remarks, *each]
-
-    @property
-    def keys(self) -> dict[str, Any]:
-        """The keys of a `[[soil]]` table, if there is one specimen."""
-        if len(self.specimens) > 1:
-            cause = f"has {len(self.specimens)} specimens; take the keys of one in `specimens`"
-            raise InputError(f"{cause}, or choose it with {option('specimen')}", source=self.source)
-        return dict(self.specimens[0].keys)
-
-    def to_toml(self) -> str:
-        """The keys as text to paste under a `[[soil]]` heading: a block for each specimen."""
-        return "\n".join(map(layer_text, self.specimens))
 
     def overview(self) -> Report:
         return report.overview(self)

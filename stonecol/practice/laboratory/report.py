@@ -1,25 +1,21 @@
 """The report of an oedometer test: its keys first, then the constructions behind them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cellmodel.wording import Unit, amount, fixed, unit
 from stonecol.practice.laboratory import figures
 from stonecol.practice.laboratory.cautions import MISFIT
 from stonecol.practice.laboratory.interpretation import Increment, Interpretation
+from stonecol.practice.laboratory.interpreted import Interpreted
 from stonecol.practice.laboratory.keys import layer_text
 from stonecol.practice.laboratory.simulation import RATIOS
 from stonecol_io.reports.blocks import Block, Bullets, Chapter, Listing
 from stonecol_io.reports.command import command_line
 from stonecol_io.reports.page import Report
 from stonecol_io.reports.tables import Table
-
-if TYPE_CHECKING:
-    from stonecol.practice.laboratory.oedometer import Oedometer
 
 FILES = ("report.html", "results.csv", "summary.json", "tables.xlsx", "keys.toml")
 _RATE = "coefficient of consolidation"
@@ -37,7 +33,7 @@ _METHODS = (
 )
 
 
-def overview(test: Oedometer) -> Report:
+def overview(test: Interpreted) -> Report:
     specimens, first = test.specimens, test.specimens[0]
     alone = len(specimens) == 1
     count = sum(bool(found.keys) for found in specimens)
@@ -57,7 +53,7 @@ def overview(test: Oedometer) -> Report:
     )
 
 
-def in_full(test: Oedometer) -> Report:
+def in_full(test: Interpreted) -> Report:
     front, alone = overview(test), len(test.specimens) == 1
     chapters = [c for i, s in enumerate(test.specimens, 1) for c in _chapters(s, 0 if alone else i)]
     methods = _METHODS if any(s.virgin for s in test.specimens) else _METHODS[:2]
@@ -212,7 +208,7 @@ def _chapters(found: Interpretation, position: int) -> Iterator[Chapter]:
         yield from (Chapter(heading, blocks) for heading, blocks in parts.items())
 
 
-def _again(test: Oedometer) -> list[Block]:
+def _again(test: Interpreted) -> list[Block]:
     given = dict(test.options)
     given["unit"] = [f"{role}={unit}" for role, unit in given.pop("units", {}).items()]
     given["sheet"] = given.pop("sheets", None)
@@ -222,7 +218,7 @@ def _again(test: Oedometer) -> list[Block]:
     return ["To make this report again:", Listing(command)]
 
 
-def _simulations(test: Oedometer) -> dict[str, list[Any]]:
+def _simulations(test: Interpreted) -> dict[str, list[Any]]:
     rows = [
         (found.specimen.name, *row)
         for found in test.specimens

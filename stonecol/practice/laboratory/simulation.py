@@ -6,12 +6,11 @@ constructions, give what the specimen's did.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import accumulate
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cellmodel.errors import Unsupported
 from cellmodel.inputs.case import Case
@@ -19,7 +18,12 @@ from cellmodel.inputs.insitu import LEAST_STRESS, RECOMPRESSION_SHARE
 from cellmodel.inputs.signals import Array
 from cellmodel.inputs.units import DAY
 from compare.solving.solving import solve
-from stonecol.practice.laboratory.interpretation import Increment, Interpretation, increments_of
+from stonecol.practice.laboratory.interpretation import (
+    Increment,
+    Interpretation,
+    Simulation,
+    increments_of,
+)
 from stonecol.practice.laboratory.specimen import Step
 
 RATIOS = ("compression_ratio", "recompression_ratio", "creep_ratio")
@@ -27,35 +31,6 @@ _MOST = 100  # readings of one step that are compared
 _EARLY = 1e-5  # a step's last reading is taken this share of its duration before the next load
 _ROUNDS = 4  # solutions at most
 _SETTLED = 0.01  # the change in a key below which it is not worth another
-
-
-@dataclass(frozen=True, eq=False)
-class Simulation:
-    """The test run by `elastoplastic` with its keys, from the end of its first step."""
-
-    case: Case
-    steps: NDArray[np.intp]  # the number of each reading's step
-    times: Array  # since that step began
-    measured: Array  # strain
-    simulated: Array
-    span: float  # the range of the measured strain
-
-    @property
-    def ends(self) -> NDArray[np.intp]:
-        return np.flatnonzero(np.diff(self.steps, append=0))
-
-    @property
-    def rms(self) -> float:
-        return float(np.sqrt(np.mean((self.simulated - self.measured) ** 2)))
-
-    @property
-    def worst(self) -> float:
-        return float(abs(self.simulated - self.measured).max())
-
-    @property
-    def misfit(self) -> float:
-        """`rms` as a share of the range of strain."""
-        return self.rms / self.span
 
 
 def ring_case(

@@ -12,7 +12,6 @@ from cellmodel.wording import unit
 from stonecol_io.reports.blocks import Block, Bullets, Chapter, Listing
 from stonecol_io.reports.case.loads import load_tables
 from stonecol_io.reports.case.settings import given_values, settings_table
-from stonecol_io.reports.case.sketch import cell_figure
 from stonecol_io.reports.case.soil import soil_tables
 from stonecol_io.reports.tables import Table
 
@@ -45,11 +44,6 @@ def chapters(case: Case, command: str, model: Model | None = None) -> list[Chapt
 def input_tables(case: Case) -> list[Block]:
     """The soil by layer, the load against time, and everything else."""
     return [*soil_tables(case), settings_table(case), *load_tables(case)]
-
-
-def inputs_chapter(case: Case) -> Chapter:
-    """For a report that names no `case`, and so has no drawing on its first page."""
-    return Chapter("Inputs", [cell_figure(case), *input_tables(case)])
 
 
 def given_table(case: Case) -> Table:

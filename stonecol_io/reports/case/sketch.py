@@ -184,11 +184,11 @@ def strata(case: Case, half: float) -> Iterator[Shape]:
 def faces_and_water(case: Case, half: float) -> Iterator[Shape]:
     """Where water may leave, and the water table."""
     sealed = case.load.vacuum and case.load.vacuum.membrane
-    for face, z in (
+    for face, depth in (
         ("membrane" if sealed else case.cell.top, 0.0),
         (case.cell.base, case.ground.H),
     ):
-        yield Shape(_FACES[face], [(-half, z), (half, z)])
+        yield Shape(_FACES[face], [(-half, depth), (half, depth)])
     if (z := water_table(case)) is not None and z <= case.ground.H:
         label = f"water table, {amount(z, 'length')} deep" if z else "water table at the top"
         if case.water.table < 0:
