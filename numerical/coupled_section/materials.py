@@ -133,14 +133,24 @@ def _with_strength(ground: Continuum, block: Block, law: Law) -> Law:
     return law
 
 
+def _normal(law: continuum.MohrCoulomb) -> continuum.MohrCoulomb:
+    """With normal flow, and the strength that the real flow has on a slip (Davis 1968).
+
+    A fill that spreads yields throughout, and with little dilation no mesh would be fine enough.
+    """
+    share = math.cos(law.friction) * math.cos(law.dilation)
+    share /= 1 - math.sin(law.friction) * math.sin(law.dilation)
+    friction = math.atan(share * math.tan(law.friction))
+    return replace(law, friction=friction, dilation=friction, cohesion=share * law.cohesion)
+
+
 def face_cohesion(shape: Geometry) -> float:
     """What keeps the fill's face from ravelling on firm ground, by Taylor's (1937) chart.
 
-    Its stability number is nearly straight in the slope, from 0 at φ. Fill that does not dilate has
-    tan φ* = sin φ (Davis 1968).
+    Its stability number is nearly straight in the slope, from 0 at φ.
     """
     fill, height = shape.case.load.material, shape.case.thickness.peak
-    friction = math.atan(math.sin(math.radians(fill.friction_angle)) / _FACE)
+    friction = math.atan(math.tan(_normal(continuum.fill(shape.case).law).friction) / _FACE)
     number = 0.2 * (math.atan2(1, shape.run) - friction) / (math.pi / 2 - friction)
     return max(_FACE * number * fill.unit_weight * height, _LEAST_COHESION)
 
@@ -148,8 +158,8 @@ def face_cohesion(shape: Geometry) -> float:
 def lifts(shape: Geometry, depths: Array) -> Iterator[tuple[Material, BodyForce]]:
     """One for each row above the ground, from the lowest, with its weight."""
     fill, berm = continuum.fill(shape.case), shape.case.section.berm
-    cohesion = max(fill.law.cohesion, face_cohesion(shape))
-    fill = replace(fill, law=replace(fill.law, cohesion=cohesion))
+    law = _normal(fill.law)
+    fill = replace(fill, law=replace(law, cohesion=max(law.cohesion, face_cohesion(shape))))
 
     def inside(row: Any, x: Array, z: Array) -> Any:
         side = np.interp(z, depths, [crest(shape, -depth) for depth in depths])
