@@ -73,6 +73,12 @@ class SoftClay(Law):
         k = passive(self.friction)
         return (3 * (k - 1) / (k + 2)) ** 2
 
+    def _size(self, p: Array, q: Array) -> Array:
+        """Of the cap through a stress, however steep: see `CohesiveClay`."""
+        z, first = (q / p) ** 2, self._steepest
+        counted = np.minimum(z, first * (2 - first / np.maximum(z, first)))
+        return np.asarray(p * (1 + counted / self.M**2))
+
     def cohesion_for(self, su: Array, vertical: Array, past: Array) -> Array:
         """What gives that undrained strength in plane strain, from rest at a vertical stress.
 
@@ -82,7 +88,7 @@ class SoftClay(Law):
         first, size = vertical * rest[:3].mean(), self._cap(np.outer(past, rest))
         p, share = first, self.kappa / self.lam
         for _ in range(12):
-            on_cap = size / (1 + np.minimum(3 * (su / p) ** 2, self._steepest) / self.M**2)
+            on_cap = size * p / self._size(p, 3**0.5 * su)
             p = np.minimum(first, on_cap ** (1 - share) * first**share)
         in_plane = p + (vertical * rest[:2].mean() - first) * (p / first) ** 4
         return np.asarray(su / math.cos(self.friction) - in_plane * math.tan(self.friction))
@@ -124,7 +130,8 @@ class SoftClay(Law):
 class CohesiveClay(SoftClay):
     """With a cohesion, a function of x and z, which moves the cone's apex by c cot φ.
 
-    Past the steepest η of the cone with no cohesion the cap is upright, so nothing softens.
+    Past η1, the steepest η of the cone with no cohesion, the cap takes η1² (2 − η1²/η²) for η².
+    It so turns upright, with flow that stays normal to it, and nothing softens.
     """
 
     cohesion: Callable[[Array, Array], Any] = lambda x, z: 0 * x
@@ -136,8 +143,7 @@ class CohesiveClay(SoftClay):
 
     def yielding(self, state: Array, first: Array) -> Any:
         major, minor = (each + state[:, 7] for each in extremes(state))
-        p = state[:, :3].mean(axis=1)
-        size = np.minimum(self._cap(state), p * (1 + self._steepest / self.M**2))
+        size = self._size(*invariants(state[:, :4]))
         capped = size >= ON_SURFACE * np.exp((first if self.mu else state)[:, 5])
         fails = major >= ON_SURFACE * passive(self.friction) * minor
         return np.where(fails, FAILING, HARDENING * capped)
@@ -161,15 +167,19 @@ def _respond(
         trial = state[n, 4] + (step[0] + step[1] + step[2]) / kappa
         over_trial, beyond = math.exp(-trial), trial - state[n, 5]
 
-        low, high = 0.0, steepest * (1 + 1e-9)
-        z = min(_dot(old, old) / max(mean * mean, 1e-300), steepest)  # η²
+        low, high = 0.0, math.inf if bonded else steepest * (1 + 1e-9)
+        z = min(_dot(old, old) / max(mean * mean, 1e-300), high)  # η²
         for _ in range(60):
-            past = beyond + math.log(1 + z / M2)
+            counted, wet, wetter = z, M2 - z, -1.0
+            if z > steepest:
+                counted, bend = steepest * (2 - steepest / z), (M2 + 2 * steepest) / steepest**2
+                wet, wetter = (bend * z - 3) * z, 2 * bend * z - 3
+            past, rate = beyond + math.log(1 + counted / M2), 1 / (wet + 2 * z)
             x, dx = share * max(past, 0.0), share * (past > 0)
             if mu:
                 w = _omega(past * plastic / mu + offset)
                 x, dx = unit_creep * w, share * w / (1 + w)
-            over_p, wet = over_trial * math.exp(x / kappa), M2 - z
+            over_p = over_trial * math.exp(x / kappa)
             shrink = wet / (wet + 6 * g * x)
             v = scaled(add(new, old, over_p), shrink)
             bond = max(state[n, 7] * over_p, -0.8) if bonded else 0.0
@@ -177,20 +187,16 @@ def _respond(
             t, ratio = add(ratio, ONES, -1.0 - bond), add(ratio, ONES, -bond)
             t_bond = scaled(add(_on_cone(where, loss, ONES), ONES, -1.0), bond * (bond > -0.8))
             v_x = scaled(add(scaled(old, over_p / kappa), v, -6 * g / wet), shrink)
-            v_z = add(scaled(v_x, dx / (M2 + z)), v, (shrink - 1) / wet)
-            t_z = add(_on_cone(where, loss, v_z), t_bond, dx / (M2 + z) / kappa)
-            upright = _dot(t, t) > high and z >= steepest
-            miss, slope = (0.0, math.inf) if upright else (z - _dot(t, t), 1 - 2 * _dot(t, t_z))
+            v_z = add(scaled(v_x, dx * rate), v, wetter * (1 - shrink) / wet)
+            t_z = add(_on_cone(where, loss, v_z), t_bond, dx * rate / kappa)
+            miss, slope = z - _dot(t, t), 1 - 2 * _dot(t, t_z)
             move = -miss / slope
-            if not abs(move) > _CLOSE or high - low < 1e-14:
+            if not abs(move) > _CLOSE * max(z, 1.0) or high - low < 1e-14:
                 break
             low, high = (low, z) if miss > 0 else (z, high)
-            if bonded and z + move > high > steepest > z:
-                z = steepest
-            else:
-                z = z + move if low <= z + move <= high else (low + high) / 2
+            z = z + move if low <= z + move <= high else min((low + high) / 2, 2 * z + 1)
 
-        last = dx * move / (M2 + z)  # the last correction is small enough to be linear
+        last = dx * move * rate  # the last correction is small enough to be linear
         x, p, failing[n] = x + last, (1 - last / kappa) / over_p, where != INSIDE
         ratio = add(ratio, t_z, move)
         for j in range(4):
@@ -199,7 +205,7 @@ def _respond(
             d_t = _on_cone(where, loss, add(scaled(d_new, shrink), v_x, dx * d_trial))
             d_t = add(d_t, t_bond, (dx / kappa - 1) * d_trial)
             d_z = 2 * _dot(t, d_t) / slope
-            d_log_p = d_trial - dx * (d_trial + d_z / (M2 + z)) / kappa
+            d_log_p = d_trial - dx * (d_trial + d_z * rate) / kappa
             column = scaled(add(add(d_t, t_z, d_z), ratio, d_log_p), p * stiffer)
             D[n, 0, j], D[n, 1, j], D[n, 2, j], D[n, 3, j] = column
             state[n, j] = p * ratio[j]
