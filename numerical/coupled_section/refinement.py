@@ -18,7 +18,7 @@ from numerical.fem.marching import March, estimate
 from numerical.fem.mesh import GROWTH
 from numerical.fem.system import System
 
-_STEP_ERROR = 5e-3  # allowed in each step of the first level
+_STEP_ERROR = 1e-3  # allowed in each step of the first level
 _WORK = 2.5e6  # elements × factorisations, on one level: a minute or two
 _STORED = 4e8  # bytes of steps kept, on one level
 
