@@ -59,6 +59,23 @@ class Survey:
         return self.smooth.columns()
 
     @property
+    def spreading(self) -> Array | None:
+        """What the ground settles beyond the cell at the smooth times, if that is known."""
+        return None
+
+    @property
+    def settled(self) -> Array:
+        """The answer at the smooth times: the cell's mean settlement, and any spreading."""
+        cell = self.curves["settlement_mean_m"]
+        return cell if self.spreading is None else cell + self.spreading
+
+    def settled_by(self, time: float | None) -> float:
+        """At one of the smooth times, or with None once the last load has drained."""
+        if time is not None:
+            return float(self.settled[np.searchsorted(self.smooth.times, time)])
+        return self.result.final_settlement + (0 if self.spreading is None else self.spreading[-1])
+
+    @property
     def notes(self) -> list[Note]:
         """The warnings that only the times between and after the result's own can give."""
         result, smooth = self.result, self.smooth

@@ -11,6 +11,7 @@ from compare.methods.findings import Findings
 from compare.methods.tables import balances_table, methods_table, pairs_table, refinement_table
 from compare.solving.assumed import settlement_costs
 from compare.solving.methods import methods
+from compare.solving.section.spreading import SpreadSurvey
 from stonecol_io.reports.blocks import Block, Bullets, Chapter
 from stonecol_io.reports.case import inputs
 from stonecol_io.reports.case.assumed import assumed_chapter, costs_table
@@ -60,7 +61,7 @@ def whole(check: Findings) -> Report:
     command = command_line(
         "check", "inputs.toml", model=check.model.name, tolerance=f"{check.tolerance:g}", out="DIR"
     )
-    survey, costs = Survey(reference), settlement_costs(reference)
+    survey, costs = SpreadSurvey(reference), settlement_costs(reference)
     with warnings_as_notes() as warned:
         given, *appendices = inputs.chapters(case, command, check.model)
         gaps = "Differences between methods" if check.pairs else "Refinement"

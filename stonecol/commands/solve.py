@@ -56,6 +56,8 @@ def command(
         folder.write_file(Path(csv), csv_text(result.columns()), _HEADER)
     how = f"{result.model} by {result.method}, error estimate {result.error:.1e}."
     with shown_in(us_units):
+        if result.survey.spreading is not None:
+            how += f" The table is the cell's, with no spreading. {result.headline}."
         terminal.notes([how, *result.notes], page)
     if not result.converged:
         raise typer.Exit(1)

@@ -150,7 +150,7 @@ def test_a_degree_within_the_error_of_the_end_is_flagged():
 def test_chosen_times_follow_a_load_that_starts_late():
     prompt, late = clay_under((0, 50)), clay_under((3000, 50))
     assert late.times - 3000 * 86400 == pytest.approx([0, *prompt.times])
-    days = [row[0] for row in result_table(late).rows]
+    days = [row[0] for row in result_table(late.survey).rows]
     assert [float(day) for day in days] == pytest.approx(late.times / 86400, rel=1e-9)
 
 

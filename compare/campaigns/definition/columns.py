@@ -36,6 +36,8 @@ RESULTS = {
     BUILD: True,
     "least_factor": False,
     "differential_settlement_m": False,
+    "centreline_final_m": False,
+    "centreline_remaining_m": False,
 }
 # The journal's rows also hold `seconds`, which differs from run to run, the bands' `curve`, and
 # `note_data`, from which `notes_of` makes the row's notes again.

@@ -64,7 +64,7 @@ def _differ(old: Row, new: Row) -> bool:
     # What remains is the difference of two settlements, so it has the error of both.
     if not np.allclose(before, after, 0, 2 * error * np.nanmax(np.abs(before)), equal_nan=True):
         return True
-    for column in ("least_factor", "differential_settlement_m"):
+    for column in ("least_factor", "differential_settlement_m", "centreline_final_m"):
         if old.get(column) and not math.isclose(
             old[column], new.get(column) or 0.0, rel_tol=_SECTION
         ):

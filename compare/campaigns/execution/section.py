@@ -1,4 +1,4 @@
-"""What a case's whole section adds to its row: its least factor and its differential settlement."""
+"""What a case's whole section adds to its row: its least factor, and settlements with spreading."""
 
 from cellmodel.errors import Unsupported
 from cellmodel.notes import Note, notice
@@ -7,7 +7,6 @@ from compare.campaigns.definition.columns import Row
 from compare.campaigns.definition.plan import Plan
 from compare.campaigns.definition.values import finite
 from compare.solving.bearing import least_bearing
-from compare.solving.section.cells import Cells
 from compare.solving.section.failure import ground_failure, slip_failure, strength_known
 
 _OWN_NOTES = ("tolerance", "section's model", "walls")  # the row has the cell's other notes
@@ -24,11 +23,16 @@ def section_answers(result: Result, plan: Plan) -> tuple[Row, list[Note]]:
             row["least_factor"] = bearing and finite(bearing.factor)
         if not case.load.spread:
             return row, notes
+        from compare.solving.section.models import prepared
         from compare.solving.section.safety import governing  # which is slow to import
-        from compare.solving.section.trough import after_handover
+        from compare.solving.section.trough import after_handover, centreline
 
-        cells = Cells(case)
-        row["differential_settlement_m"] = abs(after_handover(cells, plan.time).differential)
+        cells = prepared(case.with_output([], ()))
+        left = after_handover(cells, plan.time)
+        row["differential_settlement_m"] = abs(left.differential)
+        if result.real_ground:
+            row["centreline_final_m"] = float(centreline(cells, [left.life])[0])
+            row["centreline_remaining_m"] = left.centre
         if case.load.embankment and judged:
             least = governing(cells)
             row["least_factor"], notes = finite(least.factor), slip_failure(least)

@@ -171,7 +171,7 @@ def _spread(results: Results, summary: Mapping[str, Any]) -> list[str]:
         return []
     model, spans = found[0]["model"], []
     tails = ("p5", "p95") if results.campaign.design.sampled and not listed else ("p0", "p100")
-    for of in (FINAL, T90, SAFETY):
+    for of in (results.judged[FINAL.key], T90, SAFETY):
         if listed:
             ends = [(e[of.column], e["name"]) for e in listed if e["model"] == model]
         else:

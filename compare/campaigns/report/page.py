@@ -77,7 +77,7 @@ def _tables(results: Results, summary: Any) -> dict[str, list[Table]]:
     return {
         "verdict": [problems_table(tally), *counts] if judged else [],
         "cases": [spread.cases_table(listed, results)] if listed else [],
-        "chances": [targets.chances_table(chances)] if chances and not named else [],
+        "chances": [targets.chances_table(chances, results)] if chances and not named else [],
         "models": [departures.models_table(gaps, summary["reference_model"])] if gaps else [],
         "sensitivity": [sensitivity.sensitivity_table(indices)] if indices else [],
         "percentiles": [spread.percentiles_table(levels, results)] if levels else [],

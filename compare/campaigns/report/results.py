@@ -59,7 +59,7 @@ class Answer:
         return f"{self.number(value, digits)} {self.unit}".strip()
 
 
-T50, T90, FINAL, REMAINING, DIFFERENTIAL, SAFETY = ANSWERS = (
+T50, T90, FINAL, REMAINING, DIFFERENTIAL, SAFETY, *CENTRELINE = ANSWERS = (
     Answer("t50", "t50_s", "t50", "time"),
     Answer("t90", "t90_s", "t90", "time"),
     Answer("final_settlement", "final_settlement_m", "final settlement", "settlement"),
@@ -71,6 +71,13 @@ T50, T90, FINAL, REMAINING, DIFFERENTIAL, SAFETY = ANSWERS = (
         "settlement",
     ),
     Answer("safety", "least_factor", "least factor of safety", sign=-1),
+    Answer("final_settlement", "centreline_final_m", "centreline settlement", "settlement"),
+    Answer(
+        "remaining_settlement",
+        "centreline_remaining_m",
+        "remaining centreline settlement",
+        "settlement",
+    ),
 )
 
 
@@ -86,8 +93,11 @@ class Results:
         self.trial = journal.recall(TRIAL)
         self.superseded = {rows[0][BUILD] for _, rows in journal.superseded() if rows}
         self.curves = {model: self._curves(journal, model) for model in self.models}
-        target = campaign.settings.target
-        self.limits = {of: x for of in ANSWERS if (x := getattr(target, of.key)) is not None}
+        # One model's targets are for the centreline, if that is known. Several compare their cells.
+        centred = len(self.models) == 1 and np.isfinite(self.first(CENTRELINE[0].column)).any()
+        self.judged = {of.key: of for of in ANSWERS if centred or of not in CENTRELINE}
+        limits = {of: getattr(campaign.settings.target, key) for key, of in self.judged.items()}
+        self.limits = {of: limit for of, limit in limits.items() if limit is not None}
 
     def _batches(self, column: str, model: str | None = None) -> Any:
         """Places of cases, and the column's cells that are not empty."""

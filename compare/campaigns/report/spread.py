@@ -58,7 +58,8 @@ def cases_table(found: Entries, results: Results) -> Table:
     rows = [
         [entry[key] for key in labels]
         + [
-            of.number(entry[of.column]) + (" *" if of.key in entry["misses"] else "")
+            of.number(entry[of.column])
+            + (" *" if of in results.limits and of.key in entry["misses"] else "")
             for of in given
         ]
         for entry in found

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.stats import binomtest
 
 from cellmodel.wording import fixed
-from compare.campaigns.report.results import ANSWERS, FEW, Results
+from compare.campaigns.report.results import FEW, Results
 from stonecol_io.reports.figures import Curves, Figure, Series
 from stonecol_io.reports.tables import Table
 
@@ -37,8 +37,7 @@ def _interval(missed: int, unknown: int, total: int) -> tuple[float, float]:
     return low.low, high.high
 
 
-def chances_table(found: list[dict[str, Any]]) -> Table:
-    answers = {of.key: of for of in ANSWERS}
+def chances_table(found: list[dict[str, Any]], results: Results) -> Table:
     rows = [
         [
             entry["model"],
@@ -50,7 +49,7 @@ def chances_table(found: list[dict[str, Any]]) -> Table:
             " to ".join(fixed(100 * end) for end in entry["interval"] or ()) or "-",
         ]
         for entry in found
-        for of in [answers[entry["target"]]]
+        for of in [results.judged[entry["target"]]]
     ]
     header = ["model", "target", "cases", "missed", "failed", "chance\n%", "95 % interval\n%"]
     caption = "The interval allows for the sample's size and failed cases, not the model's error."

@@ -38,7 +38,7 @@ def overview(survey: Survey) -> Report:
         case=case,
         notes=notes,
         front=front,
-        chapters=[Chapter("Results", [result_table(result, most)])],
+        chapters=[Chapter("Results", [result_table(survey, most)])],
         results=result.columns(),
     )
 
@@ -69,6 +69,7 @@ def report(survey: Survey) -> Report:
             "converged": result.converged,
             "resolution": result.resolution,
             "final_settlement_m": result.final_settlement,
+            "centreline_settlement_m": survey.settled_by(survey.life),
             "t50_s": result.t50,
             "t90_s": result.t90,
             "facts": result.facts,

@@ -15,6 +15,8 @@ from compare.solving import solving
 from stonecol_io.reports.outcome import Outcome
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from stonecol_io.reports.page import Report
 
 
@@ -47,7 +49,17 @@ class Calculation(Result, Outcome):
 
     @cached_property
     def survey(self) -> Survey:
-        return Survey(self)
+        from compare.solving.section.spreading import SpreadSurvey
+
+        return SpreadSurvey(self)
+
+    def centreline(self) -> pd.DataFrame:
+        """`settlement_m` there against `time_s`: the cell's `cell_m`, and any `spreading_m`."""
+        import pandas as pd
+
+        from stonecol_io.reports.result.tabulated import centreline
+
+        return pd.DataFrame(centreline(self.survey))
 
     @property
     def headline(self) -> str:

@@ -35,7 +35,7 @@ def costs_table(costs: Costs, most: int | None = _LEADING) -> list[Table]:
     rows.insert(0, ["All as assumed", "", "", *(shown.number(x, 3) for x in costs.answer.values())])
     header = ["assumed", "value", "usual range", *(f"{x}\n{shown.label}" for x in costs.answer)]
     by = f", by the {costs.model} model" if costs.model else ""
-    caption = f"Settlement with each assumed value at the ends of its range{by}."
+    caption = f"The cell's settlement with each assumed value at the ends of its range{by}."
     return [Table(header, rows, caption, labels=3)]
 
 

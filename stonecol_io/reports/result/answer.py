@@ -18,12 +18,13 @@ _BACKGROUND = "Background creep: the same ground with no load"
 
 def settlement_text(survey: Survey) -> str:
     """The answer in a few words."""
-    result = survey.result
-    what = "mean settlement" if _differ(result) else "settlement"
+    what = "mean settlement" if _differ(survey.result) else "settlement"
+    if survey.spreading is not None:
+        what = "centreline settlement"
+    settled = amount(survey.settled_by(survey.life), "settlement")
     if life := survey.life:
-        settled = amount(survey.at("settlement_mean_m", life), "settlement")
         return f"{what.capitalize()} {settled} after {life_text(life)}"
-    return f"Final {what} {amount(result.final_settlement, 'settlement')}"
+    return f"Final {what} {settled}"
 
 
 def _differ(result: Result) -> bool:
@@ -38,24 +39,25 @@ def answer_table(survey: Survey) -> Table:
 
 def _settlements(survey: Survey) -> Iterator[Line]:
     result, life, s = survey.result, survey.life, unit("settlement")
-    end, creeps = result.final_settlement, "life_s" in result.facts
+    end, creeps = survey.settled_by(life), "life_s" in result.facts
+    spreads = survey.spreading is not None
     if not creeps:
-        differ = _differ(result)
-        yield (
-            "Final settlement, whole cell" if differ else "Final settlement",
-            s.fixed(end),
-            s.label,
-        )
+        differ = _differ(result) and not spreads
+        label = "Final settlement, whole cell" if differ else "Final settlement"
+        yield label, s.fixed(survey.settled_by(None)), s.label
         if differ:
             yield "Final settlement, soil", s.fixed(result.final_soil), s.label
             yield "Final settlement, column", s.fixed(result.final_column or 0.0), s.label
     if life:
-        end = end if creeps else survey.at("settlement_mean_m", life)
         yield f"Settlement by the end of the design life, {life_text(life)}", s.fixed(end), s.label
-        for name, words in (("creep", "Creep, as part of it"), ("background", _BACKGROUND)):
-            if f"settlement_{name}_m" in survey.curves:
-                yield words, s.fixed(survey.at(f"settlement_{name}_m", life)), s.label
-    if creeps and _differ(result):
+    if spreads:
+        cell = survey.at("settlement_mean_m", life) if life else result.final_settlement
+        yield "Spreading of the ground, as part of it", s.fixed(end - cell), s.label
+        yield "The cell alone, which cannot spread", s.fixed(cell), s.label
+    for name, words in (("creep", "Creep, as part of it"), ("background", _BACKGROUND)):
+        if life and f"settlement_{name}_m" in survey.curves:
+            yield words, s.fixed(survey.at(f"settlement_{name}_m", life)), s.label
+    if (creeps or spreads) and _differ(result):
         between = result.final_soil - (result.final_column or 0.0)
         yield "The soil settles more than the column by", s.fixed(between), s.label
     if (fill := result.case.given.load.fill) and fill.levels:
@@ -66,7 +68,7 @@ def _settlements(survey: Survey) -> Iterator[Line]:
             placed.label,
         )
     if 0 < survey.loaded < (life or math.inf):
-        then, day = survey.at("settlement_mean_m", survey.loaded), number(survey.loaded / DAY)
+        then, day = survey.settled_by(survey.loaded), number(survey.loaded / DAY)
         yield f"Settlement by day {day}, when the load last changes", s.fixed(then), s.label
         later = "Further settlement" if end >= then else "Net heave"
         until = "to the end of the design life" if life else "on"
@@ -80,7 +82,7 @@ def _reversals(survey: Survey, end: float) -> Iterator[Line]:
         return
     s, times = unit("settlement"), survey.smooth.times
     times = times[times <= (survey.life or math.inf)]
-    settled = survey.curves["settlement_mean_m"][: len(times)]
+    settled = survey.settled[: len(times)]
     least = max(2 * survey.smooth.error, 1e-3) * np.abs(settled).max()
     if (later := np.flatnonzero(times >= survey.loaded)).size:
         turn = later[settled[later].argmin()]
@@ -96,12 +98,11 @@ def _reversals(survey: Survey, end: float) -> Iterator[Line]:
 
 def _times(survey: Survey) -> Iterator[Line]:
     result = survey.result
-    whole = (
-        "the settlement at the design life" if "life_s" in result.facts else "the final settlement"
-    )
+    whose = "the" if survey.spreading is None else "the cell's"
+    whole = "settlement at the design life" if "life_s" in result.facts else "final settlement"
     if not math.isnan(result.t50):
         for share, time in ((50, result.t50), (90, result.t90)):
-            yield f"Time to {share} % of {whole}", number(time / DAY, 3), "days"
+            yield f"Time to {share} % of {whose} {whole}", number(time / DAY, 3), "days"
 
 
 def _column(survey: Survey) -> Iterator[Line]:

@@ -10,7 +10,7 @@ from stonecol_io.reports.blocks import Block, Chapter
 from stonecol_io.reports.result import depths
 from stonecol_io.reports.result.continuum import continuum_chapters, has_mesh
 from stonecol_io.reports.result.sections import section_figures
-from stonecol_io.reports.result.tabulated import facts_table, result_table
+from stonecol_io.reports.result.tabulated import centreline, facts_table, result_table
 
 _ROWS = 24  # of the result table; results.csv has them all
 _PROFILE_TIMES = 200
@@ -35,7 +35,7 @@ def ground_chapters(survey: Survey) -> list[Chapter]:
 
 def tables_chapter(survey: Survey, heading: str) -> Chapter:
     result = survey.result
-    blocks: list[Block] = [result_table(result, _ROWS)]
+    blocks: list[Block] = [result_table(survey, _ROWS)]
     if survey.layered:
         blocks.append(depths.profile_table(survey))
     elif result.facts:
@@ -44,9 +44,10 @@ def tables_chapter(survey: Survey, heading: str) -> Chapter:
 
 
 def profile_tables(survey: Survey) -> dict[str, Any]:
-    """profiles.csv: at the output times, or a choice of them, and at those that are drawn."""
+    """centreline.csv; and profiles.csv, at output times and at those that are drawn."""
+    tables = {} if survey.spreading is None else {"centreline": centreline(survey)}
     if not survey.layered:
-        return {}
+        return tables
     own = survey.result.times
     times = sorted({*own[:: -(-len(own) // _PROFILE_TIMES)], *survey.smooth.times[survey.shown]})
-    return {"profiles": profiles(survey.result, np.array(times)).columns()}
+    return tables | {"profiles": profiles(survey.result, np.array(times)).columns()}

@@ -19,7 +19,8 @@ def loading_figure(survey: Survey) -> list[Figure]:
     days, pressures = times[shown] / DAY, load_series(result.case, times[shown])
     if result.u_soil is not None:
         pressures.append(Series("u, soil mean", days, table["u_soil_kPa"][shown], colour=0))
-    settled = Series("whole cell", days, 1000 * table["settlement_mean_m"][shown], colour=2)
+    where = "whole cell" if survey.spreading is None else "centreline"
+    settled = Series(where, days, 1000 * survey.settled[shown], colour=2)
     drain = result.case.drain
     marks = [(drain.installed / DAY, "drains in")] if drain and drain.installed else []
     panels = [
@@ -36,6 +37,8 @@ def settlement_figure(survey: Survey, name: str = "settlement") -> Figure:
     curves = [("settlement", mean)]
     if np.isfinite(column).all() and not np.allclose(column, soil, rtol=1e-9, atol=0):
         curves = [("whole cell", mean), ("soil", soil), ("column", column)]
+    if survey.spreading is not None:
+        curves = [("centreline, with spreading", survey.settled), ("whole cell", mean), *curves[1:]]
     series = [Series(label, times / DAY, 1000 * values) for label, values in curves]
     caption = "Surface settlement against time."
     if "settlement_creep_m" in table:

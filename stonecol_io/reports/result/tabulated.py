@@ -4,6 +4,7 @@ import numpy as np
 
 from cellmodel.inputs.signals import Array
 from cellmodel.results.result import Result
+from cellmodel.results.survey import Survey
 from cellmodel.wording import Unit, number, unit
 from stonecol_io.reports.tables import Table, distinct_days
 
@@ -19,8 +20,17 @@ _ENDINGS = {
 }
 
 
-def result_table(result: Result, most: int | None = None) -> Table:
+def centreline(survey: Survey) -> dict[str, Array]:
+    """At the output times: the cell's mean settlement, any spreading, and the two together."""
+    result, added = survey.result, survey.spreading
+    times, cell = result.times, result.settlement_mean
+    more = np.zeros(len(times)) if added is None else np.interp(times, survey.smooth.times, added)
+    return {"time_s": times, "settlement_m": cell + more, "cell_m": cell, "spreading_m": more}
+
+
+def result_table(survey: Survey, most: int | None = None) -> Table:
     """The curves that matter for this case and model, on at most `most` rows."""
+    result = survey.result
     case, values, p, s = result.case, result.columns(), unit("pressure"), unit("settlement")
     shown = [("load_kPa", "load", p)]
     caption = "u: excess pore pressure. S: surface settlement. U: S / final S."
@@ -34,6 +44,11 @@ def result_table(result: Result, most: int | None = None) -> Table:
     pressures += [(f"u_{point.name}_kPa", f"u {point.name}", p) for point in case.points[:_POINTS]]
     if result.real_ground:
         shown += [*pressures, ("settlement_mean_m", "S", s)]
+        if survey.spreading is not None:
+            values["centre"] = centreline(survey)["settlement_m"]
+            shown.insert(-1, ("centre", "centre", s))
+            caption = caption.replace("S: surface settlement.", "S: settlement of the cell alone.")
+            caption += "\ncentre: settlement on the centreline, with the ground's spreading."
         if np.nan_to_num(values["differential_m"]).any():
             shown += [("differential_m", "soil−col", s)]
             caption += "\nsoil−col: how much more the soil settles than the column."

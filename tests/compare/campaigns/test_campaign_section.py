@@ -33,6 +33,17 @@ def test_a_strip_has_its_factor_and_differential_and_the_weak_case_misses(run, b
     assert frame.differential_settlement_m[1] == pytest.approx(centre - edge, rel=0.02)
 
 
+def test_a_target_is_judged_on_the_centreline_with_its_spreading(run, base):
+    case = stonecol.Case.from_dict(base)
+    cell = stonecol.solve(case).final_settlement
+    centre = stonecol.section(case.with_output([case.life])).to_frame().settlement_m[0]
+    assert centre > 1.05 * cell
+    target = {"final_settlement": f"{(cell + centre) / 2} m"}
+    found = run(vary={"soil.su": ["20 kPa"]}, run=[QUICK], target=target)
+    assert found.to_frame().centreline_final_m[0] == pytest.approx(centre, rel=1e-6)
+    assert found.summary["each_case"][0]["misses"] == ["final_settlement"]
+
+
 def test_a_footing_has_its_factor_on_bearing_and_its_dishing(run, base):
     base["load"] = {"pressure": "60 kPa", "footing": {"diameter": "8 m"}}
     frame = run(vary=STRENGTHS, run=[QUICK]).to_frame()

@@ -57,12 +57,14 @@ def test_solve_writes_a_report_that_can_be_run_again(tmp_path, undrawn):
     assert {"fill", "load", "S", "creep", "U", "n", "bulge", "yielded"} <= set(header)
     results = pd.read_csv(tmp_path / "results.csv")
     end, page = results.iloc[-1], unescape((tmp_path / "report.html").read_text(encoding="utf-8"))
-    assert f"<strong>Mean settlement {1000 * end.settlement_mean_m:.0f} mm after 50 years" in page
+    centre = pd.read_csv(tmp_path / "centreline.csv").settlement_m.iloc[-1]
+    assert f"<strong>Centreline settlement {1000 * centre:.0f} mm after 50 years" in page
     assert json.loads((tmp_path / "summary.json").read_bytes())["command"] == "solve"
 
     drawn = pd.read_csv(tmp_path / "figures" / "settlement.csv").groupby("series").last()
-    parts = end[[f"settlement_{of}_m" for of in ("background", "column", "creep", "soil", "mean")]]
-    assert drawn.x.tolist() == pytest.approx([50 * 365.25] * 5)
+    parts = [end[f"settlement_{of}_m"] for of in ("background", "column", "creep", "soil", "mean")]
+    parts.insert(1, centre)
+    assert drawn.x.tolist() == pytest.approx([50 * 365.25] * 6)
     assert drawn.y.tolist() == pytest.approx([1000 * part for part in parts], abs=0.5)
     down = pd.read_csv(tmp_path / "profiles.csv").query("time_s == time_s.max()")
     assert np.trapezoid(down.strain, down.depth_m) == pytest.approx(end.settlement_mean_m, 0.01)

@@ -1,0 +1,46 @@
+"""What a shaped load settles on its centreline: a cell's result, and the ground's spreading."""
+
+from functools import cached_property
+
+import numpy as np
+
+from cellmodel.errors import StonecolError
+from cellmodel.inputs.signals import Array
+from cellmodel.notes import Note, warning
+from cellmodel.results.survey import Survey
+from compare.solving.section.models import prepared
+from compare.solving.section.trough import trough
+
+_LATER = 24  # times after the last change of load at which the spreading is worked out
+
+
+class SpreadSurvey(Survey):
+    """In real ground under an embankment or a footing, `settled` is the section's centreline."""
+
+    @property
+    def spreading(self) -> Array | None:
+        return self._found if isinstance(self._found, np.ndarray) else None
+
+    @property
+    def notes(self) -> list[Note]:
+        return [*super().notes, *([self._found] if isinstance(self._found, Note) else [])]
+
+    @cached_property
+    def _found(self) -> Array | Note | None:
+        case = self.result.case
+        if not (self.result.real_ground and case.load.spread and case.history.peak):
+            return None
+        try:
+            return self._added(self.smooth.times)
+        except StonecolError as error:
+            text = "The settlement leaves out the ground's spreading, and is too low: {cause}."
+            return warning("no spreading", text, cause=getattr(error, "cause", str(error)))
+
+    def _added(self, times: Array) -> Array:
+        cells = prepared(self.result.case.given.with_output([], ()))
+        later = self.loaded + max(times[-1] - self.loaded, 1.0) * np.geomspace(1e-5, 1, _LATER)
+        known = np.unique([0.0, *cells.moments, *later])
+        added = np.interp(times, known, trough(cells, known, [0.0]).spreading[:, 0])
+        if self.result.model == cells.model.name:  # whose own cell feels berms, and any more fill
+            added += cells.settlement(cells.place(0.0), times) - self.curves["settlement_mean_m"]
+        return np.asarray(added)
