@@ -11,7 +11,9 @@ from cellmodel.results.survey import Survey
 from compare.solving.section.models import prepared
 from compare.solving.section.trough import trough
 
-_LATER = 24  # times after the last change of load at which the spreading is worked out
+# The spreading is worked out at this many times after the last change of load, and at most this
+# many of the output times. It is interpolated between them.
+_LATER, _OWN = 16, 60
 
 
 class SpreadSurvey(Survey):
@@ -39,7 +41,8 @@ class SpreadSurvey(Survey):
     def _added(self, times: Array) -> Array:
         cells = prepared(self.result.case.given.with_output([], ()))
         later = self.loaded + max(times[-1] - self.loaded, 1.0) * np.geomspace(1e-5, 1, _LATER)
-        known = np.unique([0.0, *cells.moments, *later])
+        own = self.result.times[:: 1 + len(self.result.times) // _OWN]
+        known = np.unique([0.0, *cells.moments, *later, *own])
         added = np.interp(times, known, trough(cells, known, [0.0]).spreading[:, 0])
         if self.result.model == cells.model.name:  # whose own cell feels berms, and any more fill
             added += cells.settlement(cells.place(0.0), times) - self.curves["settlement_mean_m"]

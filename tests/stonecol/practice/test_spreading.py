@@ -14,7 +14,8 @@ def test_the_centreline_is_that_of_the_coupled_reference_where_the_cell_is_far_s
     known = pd.read_csv(ELASTIC.with_suffix(".coupled.csv")).query("x_m == 0").settlement_m
     result = stonecol.solve(ELASTIC)
     found = result.centreline()
-    assert list(found.settlement_m) == pytest.approx(list(known), abs=0.05 * known.max())
+    assert list(found.settlement_m) == pytest.approx(list(known), rel=0.15)
+    assert found.settlement_m[0] == pytest.approx(known.iloc[0], rel=0.02)  # nearly undrained
     assert found.cell_m[0] < 0.3 * known.iloc[0]
     assert list(found.cell_m) == list(result.settlement_mean)
     assert result.survey.settled_by(None) == pytest.approx(known.iloc[-1], rel=0.03)
@@ -24,7 +25,7 @@ def test_solve_and_section_give_one_answer():
     case = stonecol.load_case("embankment").replace({"output.times": ["40 d", "95 d", "3 yr"]})
     section = stonecol.section(case).to_frame().query("x_m == 0").settlement_m
     result = stonecol.solve(case)
-    assert list(result.centreline().settlement_m) == pytest.approx(list(section), rel=0.01)
+    assert list(result.centreline().settlement_m) == pytest.approx(list(section), rel=0.005)
     last = stonecol.section(case.with_output([case.life])).to_frame().settlement_m[0]
     assert f"{1000 * last:.0f} mm" in result.headline
 
@@ -32,7 +33,7 @@ def test_solve_and_section_give_one_answer():
 def test_a_wide_load_and_a_papers_model_do_not_spread():
     case = stonecol.load_case(ELASTIC)
     for result in (
-        stonecol.solve(case.replace({"load.embankment": None})),
+        stonecol.solve(case.replace({"load.embankment": None, "section": None})),
         stonecol.solve(case, "terzaghi"),
     ):
         assert not result.centreline().spreading_m.any()
