@@ -327,14 +327,14 @@ def test_a_finished_campaign_is_signed_and_redrawn_in_us_units(write, base, in_p
     curves = pd.read_csv(out / "figures" / "settlement-bands.csv").groupby("series").y.max()
     left = 8 / np.pi**2 * np.exp(-(np.pi**2) / 4 * 2 * 10000 / 365.25 / 6.096**2)
     assert list(curves) == pytest.approx([6, 12 * (1 - left)], rel=1e-4)
-    sheet = pd.read_excel(out / "tables.xlsx", "results.csv", engine="calamine")
+    sheet = pd.read_excel(out / "tables.xlsx", "results.csv", engine="openpyxl")
     assert sheet.final_settlement_m.tolist() == pytest.approx([0.1524, 0.3048])
 
 
 def test_a_workbook_only_names_a_table_that_is_too_large(run, monkeypatch):
     monkeypatch.setattr("compare.campaigns.report.results.MOST_CELLS", 10)
     found = run(vary=MODULI, run=QUICK)
-    (text,) = pd.read_excel(found.folder / "tables.xlsx", "results.csv", engine="calamine")
+    (text,) = pd.read_excel(found.folder / "tables.xlsx", "results.csv", engine="openpyxl")
     assert text == f"This table has {found.to_frame().size} values. They are in results.csv."
 
 
