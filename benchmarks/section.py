@@ -43,14 +43,14 @@ def cpu(work: Callable[[], Any], runs: int = 5) -> tuple[float, Any]:
 
 
 def by_xslope(surface: Points, strata: list[Stratum], start: tuple[float, float, float]) -> float:
-    from shapely import Polygon, box
+    from shapely import Polygon, area, box, get_parts
     from xslope.fileio import build_ground_surface_from_polygons
     from xslope.search import circular_search
 
     (left, _), (right, _), base = surface[0], surface[-1], strata[0][0]
     whole = Polygon([*surface, (right, base), (left, base)])
     polygons = [
-        {"polygon": whole & box(left, low, right, high), "mat_id": i}
+        {"polygon": max(get_parts(whole & box(left, low, right, high)), key=area), "mat_id": i}
         for i, (low, high, *_) in enumerate(strata)
     ]
     line, domain = build_ground_surface_from_polygons(polygons)

@@ -17,8 +17,8 @@ from stonecol import terminal
 from stonecol.commands._flags import as_flag
 
 _ORDER = (
-    "examples", "solve", "check", "compare", "section", "design", "reproduce", "field", "readings",
-    "fit", "oedometer", "campaign", "app",
+    "examples", "solve", "check", "compare", "section", "stability", "design", "reproduce",
+    "field", "readings", "fit", "oedometer", "campaign", "app",
 )  # fmt: skip
 
 app = typer.Typer(

@@ -52,6 +52,17 @@ class Slope(NamedTuple):
     face: Array  # the x between which the weight on the ground falls away
 
 
+class Mechanism(NamedTuple):
+    """How a continuum collapses, on a grid: by upright line or column of cells, and then upward."""
+
+    x: Array  # of the cells' corners
+    y: Array
+    rows: int  # of cells under the foot of the slope
+    shearing: Array  # each cell's rate of shear strain, where the greatest speed is 1
+    velocity: Array  # each cell's, outward and upward
+    error: float  # estimated, as a share of the factor
+
+
 class Slip(NamedTuple):
     """A slip surface, from its upper end. The factor is infinite if nothing drives it."""
 
@@ -62,6 +73,7 @@ class Slip(NamedTuple):
     slices: Array  # rows of `SLICE`
     sheet_force: float = 0.0
     interslice_angle: float = 0.0  # radians
+    mechanism: Mechanism | None = None
 
 
 # The middle of the base, and the rest as they act on it. The weight includes any pressure.

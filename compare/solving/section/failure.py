@@ -44,7 +44,7 @@ def _slips(case: Case) -> list[Note]:
     cells = Cells(case, _ROUGH)
     at_once = standing.unconsolidated(cells, cells.peak_time)
     clear = not case.water_changes and all(
-        safety.searched(at_once, method).factor > _CLEAR for method in ("bishop", "spencer")
+        safety.searched(at_once, method).factor > _CLEAR for method in safety.OF_SLICES
     )
     found = safety.stated_at_end(cells) if clear else [safety.governing(cells)]
     return slip_failure(safety.lowest(found)) if found else []

@@ -1,4 +1,4 @@
-"""The factor of safety of an embankment through its construction, by limit equilibrium."""
+"""The factor of safety of an embankment through its construction."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -13,21 +13,33 @@ from cellmodel.inputs.signals import Array
 from cellmodel.inputs.table import spelling
 from cellmodel.physics import strength
 from cellmodel.physics.section import both_sides
-from compare.solving.section.cells import Cells
+from compare.solving.section.cells import TOLERANCE, Cells
 from compare.solving.section.standing import Standing, fully_drained, standing, unconsolidated
 from numerical.slopes import bishop, spencer
 from numerical.slopes.slope import Slip, slope
+
+_HOLLOWS = 6
 
 
 class Method(NamedTuple):
     title: str
     search: Callable[[Standing], Slip]
+    slices: bool = True  # or else it is a continuum, which takes seconds
+    tolerance: float = TOLERANCE  # the default
+
+
+def _reduced(section: Standing) -> Slip:
+    from numerical.reduction.collapse import collapse  # which is slow to import
+
+    return collapse(section.walled, section.cells.tolerance)
 
 
 METHODS = {
     "bishop": Method("Bishop's method", lambda section: bishop.search(section.slope)),
     "spencer": Method("Spencer's method", lambda section: spencer.search(section.slope)),
+    "reduction": Method("strength reduction", _reduced, slices=False, tolerance=3e-2),
 }
+OF_SLICES = [name for name, method in METHODS.items() if method.slices]
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,15 +101,26 @@ def factors(cells: Cells, times: Sequence[float] | Array, method: str = "bishop"
     require_embankment(cells)
     found, method = [], find_method(method)
     for done, section in enumerate(standing(cells, np.array(times, dtype=float))):
-        progress.report(f"searching by {METHODS[method].title}", done / len(times))
-        found.append(searched(section, method))
+        with progress.step(f"searching by {METHODS[method].title}", done, len(times)):
+            found.append(searched(section, method))
     return found
 
 
-def critical_times(cells: Cells) -> Array:
-    """When the factor may be least: as the load rises, at each change, and in the end."""
+def critical_times(cells: Cells, method: str = "bishop") -> Array:
+    """When the factor may be least: as the load rises, at each change, and in the end.
+
+    A continuum takes only the few at which either method of slices has its lowest hollows.
+    """
     times, load = cells.moments, cells.case.history
-    return times[load.after(times) != 0] if load.peak else times[-1:]
+    times = times[load.after(times) != 0] if load.peak else times[-1:]
+    if METHODS[method].slices:
+        return times
+    found = np.array([[x.factor for x in factors(cells, times, name)] for name in OF_SLICES])
+    beside = np.pad(found, ((0, 0), (1, 1)), constant_values=np.inf)
+    hollow = (found < beside[:, :-2]) & (found <= beside[:, 2:])
+    over = np.divide(found, found.min(axis=1, keepdims=True), out=found + np.inf, where=hollow)
+    worst = np.argsort(over := over.min(axis=0), kind="stable")[:_HOLLOWS]
+    return np.sort(times[worst[over[worst] <= 1.25 * over.min()]])
 
 
 def lowest(found: Sequence[Factor]) -> Factor:
@@ -108,7 +131,7 @@ def lowest(found: Sequence[Factor]) -> Factor:
 
 def least(cells: Cells, method: str = "bishop") -> Factor:
     """The lowest at any time, with undrained strength in the clay."""
-    return lowest(factors(cells, critical_times(cells), method))
+    return lowest(factors(cells, critical_times(cells, method), method))
 
 
 def drained(cells: Cells, method: str = "bishop") -> Factor:
@@ -136,7 +159,7 @@ def stated_at_end(cells: Cells) -> list[Factor]:
     """The drained state by each method, where the case gives the φ′ that it depends on."""
     if not cells.given.soil[0].friction_angle:
         return []
-    return [x for x in (drained(cells, method) for method in ("bishop", "spencer")) if stated(x)]
+    return [x for x in (drained(cells, method) for method in OF_SLICES) if stated(x)]
 
 
 def governing(cells: Cells) -> Factor:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.interpolate import make_interp_spline
 
 from cellmodel.inputs.ground import Layer
 from cellmodel.inputs.signals import Array
@@ -16,6 +17,7 @@ from numerical.slopes.slope import Band, Slope, slope
 
 ENTERS = 0.05  # of the fill's thickness: how far into the ground a slip must reach to count
 BOND = 2 / 3  # a sheet's grip, over the strength of what lies against it
+_WALLS = 30  # to each side of the centreline
 _SINES = np.linspace(-1, 1, 21)
 
 
@@ -66,17 +68,39 @@ class Standing:
 
     @cached_property
     def slope(self) -> Slope:
+        """For the methods of slices, with the columns' strength spread over the treated ground."""
+        treated = self.cells.geometry.treated * bool(self.cells.case.column)
+        bands = [self._band(*each, bool(treated)) for each in self.layers[::-1]]
+        return self._slope(bands, self.x, [-treated, treated] if treated else [])
+
+    @cached_property
+    def walled(self) -> Slope:
+        """For a continuum, with the columns as walls of their own c′, φ′ and pore pressure."""
+        case, faces = self.cells.case, wall_faces(self.cells)
+        x = np.union1d(self.x, np.outer(faces, [1 - 1e-9, 1 + 1e-9]))
+        walls, bands = np.searchsorted(faces, x) % 2 == 1, []
+        for layer, z, state in self.layers[::-1]:
+            band = self._band(layer, z, state, False)
+            u = case.initial_stress.pore_pressure(z) + state.column_pressure
+            given = (*band[2:4], band.pore_pressure, (u - case.in_situ.surface_pressure)[:, ::-1])
+            c, angle, u, in_walls = (make_interp_spline(self.x, each, 1)(x) for each in given)
+            if case.column and layer.column:
+                c[walls], u[walls] = case.column.cohesion or 0.0, in_walls[walls]
+                angle[walls] = case.column.friction_angle or ASSUMED_FRICTION_ANGLE
+            bands.append(band._replace(cohesion=c, friction_angle=angle, pore_pressure=u))
+        return self._slope(bands, x, list(faces))._replace(sheet=self.slope.sheet)
+
+    def _slope(self, bands: list[Band], stations: Array, edges: list[float]) -> Slope:
         """Water on the ground is taken off all pressures alike, which leaves the fill buoyant."""
         case, shape, thickness = self.cells.case, self.cells.geometry, self.thickness
         surface, pressure = shape.surface(thickness), shape.on_surface(self.time)
         if case.section.traffic and thickness:
             pressure = summed(pressure, shape.on_crest(thickness, case.section.traffic))
-        bands = [self._band(*each) for each in self.layers[::-1]]
         return slope(
             both_sides(surface),
             [*bands, *self.fill],
-            stations=self.x,
-            edges=[-shape.treated, shape.treated] if case.column and shape.treated else [],
+            stations=stations,
+            edges=edges,
             pressure=both_sides(pressure),
             sheet=self._sheet(surface, bands[-1]),
             entry=both_sides(self.uncracked(surface)),
@@ -111,10 +135,10 @@ class Standing:
             x = np.union1d(x, np.interp(0.0, y[::-1], x[::-1]))
         return np.array([x, np.interp(x, surface[0], y).clip(0)])
 
-    def _band(self, layer: Layer, z: Array, state: State) -> Band:
+    def _band(self, layer: Layer, z: Array, state: State, columns: bool) -> Band:
         case, column = self.cells.case, self.cells.case.column
         soil, A, initial = case.soil[layer.index], case.ground.area_ratio, case.initial_stress(z)
-        treated = self.x < self.cells.geometry.treated * bool(column and layer.column)
+        treated = self.x < self.cells.geometry.treated * bool(columns and layer.column)
         stone = (column and column.friction_angle) or ASSUMED_FRICTION_ANGLE
         friction_of = strength.long_term_angle if self.drained else strength.drained_angle
         angle = friction_of(case, layer.index)
@@ -162,6 +186,24 @@ class Standing:
         grip = BOND * (above + np.minimum(above, c + stress * math.tan(math.radians(angle))))
         held = np.append(np.cumsum(((grip[1:] + grip[:-1]) / 2 * np.diff(x))[::-1])[::-1], 0.0)
         return both_sides(np.array([x, np.minimum(held, sheet.strength)]))
+
+
+def wall_faces(cells: Cells) -> Array:
+    """In pairs: a wall of the columns' area ratio for each of their rows, out from the centreline.
+
+    Beyond the outermost few, and far behind the crest's edge, the walls stand for several rows.
+    """
+    ground, treated = cells.given.ground, cells.geometry.treated
+    if not (cells.given.column and treated):
+        return np.zeros(0)
+    spacing = ground.b * (math.sqrt(math.pi) if ground.axisymmetric else 2)
+    rows = max(round(2 * treated / spacing), 1)
+    bounds = treated * (1 - 2 * np.arange(rows // 2 + 1 + rows % 2) / rows)
+    if (count := len(bounds) - 1) > _WALLS:
+        even = np.arange(_WALLS + 1)
+        bounds = bounds[(even + (count - _WALLS) * (even / _WALLS) ** 4).round().astype(int)]
+    middles, halves = (bounds[1:] + bounds[:-1]) / 2, -ground.area_ratio * np.diff(bounds) / 2
+    return np.sort(np.append(middles - halves, middles + halves))
 
 
 def standing(cells: Cells, times: Array) -> list[Standing]:

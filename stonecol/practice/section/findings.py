@@ -28,7 +28,7 @@ _SHEET_STRAIN = 0.05  # the most that is usually allowed
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Safety:
-    """The factors by one method, and the other method's where those are worst."""
+    """The factors by one method, and those of the methods of slices where those are worst."""
 
     cells: Cells
     method: str
@@ -37,7 +37,7 @@ class Safety:
     @cached_property
     def history(self) -> list[Factor]:
         """At the output times, and at each time at which the factor may be least."""
-        times = np.union1d(self.times, safety.critical_times(self.cells))
+        times = np.union1d(self.times, safety.critical_times(self.cells, self.method))
         return safety.factors(self.cells, times, self.method)
 
     @property
@@ -49,9 +49,9 @@ class Safety:
     @cached_property
     def undrained(self) -> dict[str, Factor]:
         """The least by each method, this one first."""
-        other = "spencer" if self.method == "bishop" else "bishop"
-        second = safety.second_opinion(self.history, other)
-        return {self.method: safety.lowest(self.history), other: second}
+        others = (name for name in safety.OF_SLICES if name != self.method)
+        second = {name: safety.second_opinion(self.history, name) for name in others}
+        return {self.method: safety.lowest(self.history), **second}
 
     @cached_property
     def long_term(self) -> dict[str, Factor]:
@@ -87,6 +87,12 @@ class Safety:
         """The factor on a slip within the fill alone."""
         return safety.face(self.cells)
 
+    @property
+    def error(self) -> float:
+        """The greatest estimate of any strength reduction that counts, as a share of its factor."""
+        found = (x.slip.mechanism for x in (*self.history, self.critical))
+        return max((x.error for x in found if x), default=0.0)
+
     def assumed(self) -> list[Assumption]:
         """The cells' defaults, and those that only stability needs."""
         case, given = self.cells.case, self.cells.given
@@ -108,6 +114,9 @@ class Safety:
 
     def cautions(self) -> Iterator[Note]:
         yield from slip_failure(self.governing)
+        if self.error > (asked := self.cells.tolerance):
+            text = "The factor did not reach the tolerance {asked:.1e}: its estimate is {own:.1e}."
+            yield warning("tolerance", text, asked=asked, own=self.error)
         yield from self._margins()
         yield from self._inputs()
         text = "A slip counts once it enters the ground by {share:.0%} of the fill's thickness."
@@ -116,8 +125,9 @@ class Safety:
     def _margins(self) -> Iterator[Note]:
         worst, own = self.governing, self.critical
         if 1 <= worst.factor < USUAL_FACTOR:
-            text = "The least factor of safety, {factor:.2f}, is below the usual {usual:g}."
-            yield warning("low factor", text, factor=worst.factor, usual=USUAL_FACTOR)
+            text = "The least factor of safety, {factor:.2f} by {by}, is below the usual {usual:g}."
+            facts = {"factor": worst.factor, "by": worst.title, "usual": USUAL_FACTOR}
+            yield warning("low factor", text, **facts)
         if worst.factor < own.factor:
             apart = worst.factor < _APART * own.factor
             text = "{other} gives {low:.2f}, below the {own:.2f} of {method}: design on the lower."

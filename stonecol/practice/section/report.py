@@ -35,6 +35,13 @@ _OF_STABILITY = (
     "The drained state has c′ and φ′ in every layer, and no excess pressure from the load.",
     "No partial factor is applied to any strength or load.",
 )
+_OF_REDUCTION = (
+    "Strength reduction divides c, su, tan φ and the reinforcement by one factor until finite "
+    "elements find no equilibrium. The ground is perfectly plastic, with associated flow and no "
+    "tension, and the mesh is refined where it shears.",
+    "In it the columns are walls of the same area, with their own c′, φ′ and pore pressure. The "
+    "fill's face is given the little cohesion that keeps it from slipping by itself.",
+)
 
 
 def overview(moved: Movement | None, safe: Safety | None, notes: Sequence[Note]) -> Report:
@@ -75,16 +82,19 @@ def whole(
     progress.report("preparing the report")
     first, cells = overview(moved, safe, notes), _cells(moved, safe)
     how: dict[str, Any] = {"tolerance": f"{cells.tolerance:g}"}
-    summary: dict[str, Any] = {"command": "section", "tolerance": cells.tolerance}
+    command = "section" if moved else "stability"
+    summary: dict[str, Any] = {"command": command, "tolerance": cells.tolerance}
     chapters, data, slices = [], {}, []
     if safe:
         blocks: list[Block] = [figures.factor_figure(safe), tables.factor_table(safe, 16)]
+        blocks += figures.mechanism_figure(safe.critical)
+        how |= {} if moved else {"method": safe.method}
         chapters.append(Chapter("Stability through construction", blocks))
         surfaces = [*safe.factors, *safe.undrained.values(), *safe.long_term.values()]
         data["stability"] = tables.factor_columns(safe.factors)
         data["surfaces"] = tables.surface_columns([*dict.fromkeys(surfaces)])
         checked = dict.fromkeys([*safe.undrained.values(), safe.governing])
-        slices = [tables.slices_table(x) for x in checked if math.isfinite(x.factor)]
+        slices = [tables.slices_table(x) for x in checked if x.slip.slices.size]
         summary |= _safety_summary(safe)
     if moved:
         listed = (tables.trough_table(moved.trough, x, 24, 10) for x in ("settlement", "outward"))
@@ -99,9 +109,10 @@ def whole(
     costs = tables.costs_table(tables.assumed_costs(cells, assumed, safe))
     defaults = replace(defaults, blocks=[*defaults.blocks, *costs])
     given, *appendices = inputs.chapters(
-        cells.given, command_line("section", "inputs.toml", **how, out="DIR"), cells.model
+        cells.given, command_line(command, "inputs.toml", **how, out="DIR"), cells.model
     )
     method = [*(of_the_trough if moved else ()), *(_OF_STABILITY if safe else ())]
+    method += _OF_REDUCTION if safe and safe.critical.slip.mechanism else ()
     chapters += [Chapter("Slices", slices), given, defaults]
     chapters += [Chapter("How the section is worked out", [Bullets(method)], appendix=True)]
     summary |= {"error": cells.error, "assumptions": [each.row() for each in assumed]}
@@ -154,6 +165,7 @@ def _safety_summary(safe: Safety) -> dict[str, Any]:
         "undrained": each(safe.undrained),
         "drained": each(safe.long_term),
         "face_factor": safe.face,
+        "factor_error": safe.error,
     }
 
 

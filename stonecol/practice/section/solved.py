@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from cellmodel.errors import InputError, option
+from cellmodel.errors import InputError, Unsupported, option
+from cellmodel.inputs import limits
 from cellmodel.notes import Note, notice
 from cellmodel.results.sampling import in_range
 from compare.solving.section import safety
@@ -146,11 +147,19 @@ def stability(case: CaseLike, method: str = "bishop", tolerance: float | None = 
 
     Args:
         case: a Case, the path of a case file, or a bundled case's name.
-        method: "bishop" searches circles, and "spencer" other surfaces too.
-        tolerance: of each cell, as a fraction of its largest settlement; 1e-2 by default.
+        method: "bishop" searches circles, and "spencer" other surfaces too. "reduction" is by
+            finite elements; with no output times it reports only when the factor may be least.
+        tolerance: of each cell, as a fraction of its largest settlement; 1e-2 by default. In
+            "reduction" it is that of the factor too, and 3e-2 by default.
     """
-    method, cells = safety.find_method(method), prepared(case, tolerance=tolerance)
+    chosen = safety.METHODS[method := safety.find_method(method)]
+    cells = prepared(case, tolerance=chosen.tolerance if tolerance is None else tolerance)
     safety.require_embankment(cells)
-    found = Stability(cells, method, output_times(cells))
+    if not chosen.slices and (count := len(cells.case.times)) > limits.REDUCTION_TIMES:
+        cause = f"has {count:,} times; {chosen.title} takes at most {limits.REDUCTION_TIMES}"
+        raise Unsupported(cause, "output.times", cells.given.source)
+    usual = chosen.slices or len(cells.case.times)
+    times = output_times(cells) if usual else safety.critical_times(cells, method)
+    found = Stability(cells, method, times)
     found.history  # noqa: B018  (so that a case which cannot be solved raises here)
     return found

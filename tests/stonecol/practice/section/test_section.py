@@ -88,3 +88,23 @@ def test_the_figures_are_drawn(tmp_path):
     assert run.exit_code == 0
     for name in ("section", "factor", "trough"):
         assert (tmp_path / "out" / "figures" / f"{name}.png").stat().st_size > 10_000
+
+
+def test_strength_reduction_reports_its_mechanism(tmp_path):
+    case, out = REFERENCE / "crust-slope.toml", tmp_path / "out"
+    assert cli("stability", case, "--method", "reduction", "--out", out).exit_code == 0
+    row = pd.read_csv(out / "stability.csv").iloc[0]
+    assert (row.time_s, row.factor) == (0, pytest.approx(1.217, rel=0.02))  # as on a circle
+    assert row.depth_m == pytest.approx(5.06, abs=1.5)
+    assert (out / "figures" / "mechanism.png").stat().st_size > 10_000
+
+
+def test_strength_reduction_picks_its_times_and_refuses_too_many():
+    case = stonecol.load_case("embankment")
+    found = stonecol.stability(case, "reduction")
+    assert found.to_frame().time_s.tolist() == [95 * 86_400]
+    assert found.least == pytest.approx(found.undrained["bishop"].factor, rel=0.05)
+    with pytest.raises(stonecol.InputError, match="at most 50"):
+        stonecol.stability(
+            case.replace({"output.times": [f"{i} d" for i in range(51)]}), "reduction"
+        )
