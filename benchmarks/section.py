@@ -1,16 +1,18 @@
-"""A circular search against xslope's, and the whole section against its cell. All in CPU time."""
+"""A search and a strength reduction against xslope's, and the section against its cell."""
 
 import contextlib
 import io
 import statistics
 import time
 from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
 import stonecol
+from numerical.reduction.collapse import collapse
 from numerical.slopes import bishop
 from numerical.slopes.slope import Band, slope
 from stonecol_io.reports.tables import Table
@@ -30,10 +32,11 @@ SLOPES: dict[str, tuple[Points, list[Stratum], tuple[float, float, float]]] = {
         (11, 8, -5),
     ),
 }
+_TAYLOR = [(0, 10), (20, 10), (40, 0), (60, 0)], [(-10, 10, 20, 50, 0)]
 
 
 def cpu(work: Callable[[], Any], runs: int = 5) -> tuple[float, Any]:
-    """The median time, after one run that does imports and compiles."""
+    """The median CPU time, after one run that does imports and compiles."""
     found, times = work(), []
     for _ in range(runs):
         start = time.process_time()
@@ -42,10 +45,9 @@ def cpu(work: Callable[[], Any], runs: int = 5) -> tuple[float, Any]:
     return statistics.median(times), found
 
 
-def by_xslope(surface: Points, strata: list[Stratum], start: tuple[float, float, float]) -> float:
+def _for_xslope(surface: Points, strata: list[Stratum]) -> dict[str, Any]:
     from shapely import Polygon, area, box, get_parts
     from xslope.fileio import build_ground_surface_from_polygons
-    from xslope.search import circular_search
 
     (left, _), (right, _), base = surface[0], surface[-1], strata[0][0]
     whole = Polygon([*surface, (right, base), (left, base)])
@@ -54,38 +56,72 @@ def by_xslope(surface: Points, strata: list[Stratum], start: tuple[float, float,
         for i, (low, high, *_) in enumerate(strata)
     ]
     line, domain = build_ground_surface_from_polygons(polygons)
-    plain = {"option": "mc", "u": "none", "cp": 0, "r_elev": 0, "d": 0, "psi": 0}
-    x, y, low = start
-    problem = {
+    plain = {"name": "", "option": "mc", "u": "none", "E": 1e5, "nu": 0.3}
+    plain |= dict.fromkeys(("cp", "r_elev", "d", "psi"), 0)
+    return {
         "polygons": polygons,
         "ground_surface": line,
         "domain_polygon": domain,
-        "materials": [{"name": "", "gamma": w, "c": c, "phi": f} | plain for *_, w, c, f in strata],
-        "circles": [{"Xo": x, "Yo": y, "Depth": low, "R": y - low}],
-        "circular": True,
+        "materials": [{"gamma": w, "c": c, "phi": f} | plain for *_, w, c, f in strata],
         "gamma_water": 9.81,
+        "max_depth": base,
         **dict.fromkeys(("tcrack_depth", "tcrack_water", "k_seismic"), 0.0),
         **{key: [] for key in ("piezo_line", "dloads", "reinforce_lines", "pile_lines")},
     }
+
+
+def _quietly(work: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:
+    """The CPU time of one run of xslope, once it is imported."""
     with contextlib.redirect_stdout(io.StringIO()):
-        return float(circular_search(problem, "bishop")[0][0]["FS"])
+        start, found = time.process_time(), work(*arguments)
+    return time.process_time() - start, found
+
+
+def _searched(surface: Points, strata: list[Stratum], start: Any) -> tuple[float, float]:
+    from xslope.search import circular_search
+
+    x, y, low = start
+    first = {"circles": [{"Xo": x, "Yo": y, "Depth": low, "R": y - low}], "circular": True}
+    seconds, found = _quietly(circular_search, _for_xslope(surface, strata) | first, "bishop")
+    return seconds, found[0][0]["FS"]
+
+
+def _reduced(surface: Points, strata: list[Stratum]) -> tuple[float, float]:
+    """Of `_TAYLOR`, on 360 eight-node elements: under a third as many as ours."""
+    from xslope.fem import build_fem_data, solve_ssrm
+
+    row, column = np.indices((12, 36)).reshape(2, -1)
+    kept = (row >= 6) | (column < 24)
+    across, up = np.array([(0, 2, 2, 0, 1, 2, 1, 0), (0, 0, 2, 2, 0, 1, 2, 1)]) / 2
+    y = 10 - 20 * (row[kept, None] + 1 - up) / 12
+    x = (column[kept, None] + across) * 60 / 36 * (1 - y.clip(0) / 20)
+    nodes, numbers = np.unique(np.c_[x.ravel(), y.ravel()].round(9), axis=0, return_inverse=True)
+    ones = np.ones(len(x), dtype=int)
+    mesh = {"nodes": nodes, "elements": np.c_[numbers.reshape(-1, 8), 0 * ones]}
+    mesh |= {"element_types": 8 * ones, "element_materials": ones}
+    seconds, found = _quietly(solve_ssrm, build_fem_data(_for_xslope(surface, strata), mesh))
+    return seconds, found["FS"]
 
 
 def search_table() -> Table:
+    races = [(f"Bishop, {name}", bishop.search, _searched, x, 30) for name, x in SLOPES.items()]
+    reduce = partial(collapse, cracks=False)
+    races.append(("reduction, Griffiths and Lane", reduce, _reduced, _TAYLOR, 5))
     rows = []
-    for name, (surface, strata, start) in SLOPES.items():
-        bands = [Band([low, high], *material) for low, high, *material in strata]
-        ours, slip = cpu(lambda: bishop.search(slope(surface, bands)), 20)  # noqa: B023
-        row = [name, f"{slip.factor:.3f}", f"{1000 * ours:.1f}"]
+    for name, ours, theirs, given, target in races:
+        bands = [Band([low, high], *material) for low, high, *material in given[1]]
+        seconds, slip = cpu(lambda: ours(slope(given[0], bands)))  # noqa: B023
+        row = [name, f"{slip.factor:.3f}", f"{1000 * seconds:.1f}"]
         if not find_spec("xslope"):
-            rows.append([*row, "-", "-", "-", "30", "xslope is not installed"])
+            rows.append([*row, "-", "-", "-", str(target), "xslope is not installed"])
             continue
-        theirs, factor = cpu(lambda: by_xslope(surface, strata, start), 1)  # noqa: B023
-        met = theirs / ours >= 30 and abs(slip.factor / factor - 1) < 0.01
-        row += [f"{factor:.3f}", f"{1000 * theirs:,.0f}", f"{theirs / ours:,.0f}", "30"]
-        rows.append([*row, "met" if met else "MISSED"])
-    header = ["Bishop's search", "factor", "ms", "xslope's", "ms", "times faster", "target", ""]
-    return Table(header, rows)
+        slower, factor = theirs(*given)
+        close = abs(slip.factor / factor - 1) < (0.03 if slip.mechanism else 0.01)
+        row += [f"{factor:.3f}", f"{1000 * slower:,.0f}", f"{slower / seconds:,.0f}", str(target)]
+        rows.append([*row, "met" if close and slower >= target * seconds else "MISSED"])
+    return Table(
+        ["stability", "factor", "ms", "xslope's", "ms", "times faster", "target", ""], rows
+    )
 
 
 def _whole(tables: dict[str, Any]) -> str:

@@ -17,7 +17,9 @@ def blocks(page, language):
     return found
 
 
-@pytest.mark.parametrize("page", ["python.md", "adding-a-method.md", "adding-a-law.md"])
+@pytest.mark.parametrize(
+    "page", ["python.md", "section.md", "adding-a-method.md", "adding-a-law.md"]
+)
 def test_python_examples(page, monkeypatch):
     monkeypatch.setattr(methods, "_methods", dict(methods._methods))
     names = {}

@@ -109,7 +109,7 @@ class Body:
     def forces(self, stress: Array) -> Array:
         """On the unknowns."""
         local = stress.T.reshape(-1, 1, 3 * POINTS) @ self.E.reshape(-1, 3 * POINTS, MOVES)
-        return np.bincount(self.places.ravel(), local.ravel(), self.space.size)
+        return np.asarray(np.bincount(self.places.ravel(), local.ravel(), self.space.size), float)
 
     def strains(self, velocity: Array) -> Array:
         """Times each point's volume."""

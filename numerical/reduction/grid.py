@@ -83,4 +83,4 @@ def _lines(edges: Array, usual: _Density, spent: _Density | None, count: int, le
     parts = [(usual, 1.0)] if spent is None else [(usual, 1 - _FOLLOWED), (spent, _FOLLOWED)]
     scaled = [(f, count * share / np.trapezoid(f(samples), samples)) for f, share in parts]
     finer = GROWTH**level
-    return graded(list(edges), lambda at: 1 / sum(finer * k * f(at) for f, k in scaled), 0)
+    return graded(list(edges), lambda at: 1 / np.sum([finer * k * f(at) for f, k in scaled], 0), 0)

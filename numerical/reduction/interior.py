@@ -8,7 +8,7 @@ are Mehrotra's (1992) predictor and corrector, with Nesterov and Todd's (1997) s
 Vectors of a cone are by component first.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,7 +35,8 @@ class Point(NamedTuple):
     z: Array
 
     def plus(self, step: "Point", times: float) -> "Point":
-        return Point(*(own + times * more for own, more in zip(self, step, strict=True)))
+        pairs: Any = zip(self, step, strict=True)
+        return Point(*(own + times * more for own, more in pairs))
 
 
 def limit(body: Body, t: float) -> Point:

@@ -198,10 +198,11 @@ def wall_faces(cells: Cells) -> Array:
         return np.zeros(0)
     spacing = ground.b * (math.sqrt(math.pi) if ground.axisymmetric else 2)
     rows = max(round(2 * treated / spacing), 1)
-    bounds = treated * (1 - 2 * np.arange(rows // 2 + 1 + rows % 2) / rows)
+    bounds = treated * (1 - 2 * np.arange(rows // 2 + 1) / rows)
     if (count := len(bounds) - 1) > _WALLS:
         even = np.arange(_WALLS + 1)
         bounds = bounds[(even + (count - _WALLS) * (even / _WALLS) ** 4).round().astype(int)]
+    bounds = np.append(bounds, -bounds[-1:]) if rows % 2 else bounds  # a row on the centreline
     middles, halves = (bounds[1:] + bounds[:-1]) / 2, -ground.area_ratio * np.diff(bounds) / 2
     return np.sort(np.append(middles - halves, middles + halves))
 

@@ -70,7 +70,7 @@ def test_many_rows_of_columns_keep_their_area():
     wide = {"load.embankment": {"crest_width": "400 m", "base_width": "416 m"}}
     cells = prepared(stonecol.load_case("embankment").replace(wide))
     faces = wall_faces(cells).clip(0)
-    assert len(faces) == 60
+    assert len(faces) == 62
     assert np.diff(faces)[::2].sum() == pytest.approx(208 * cells.case.ground.area_ratio)
 
 

@@ -95,7 +95,7 @@ def test_strength_reduction_reports_its_mechanism(tmp_path):
     assert cli("stability", case, "--method", "reduction", "--out", out).exit_code == 0
     row = pd.read_csv(out / "stability.csv").iloc[0]
     assert (row.time_s, row.factor) == (0, pytest.approx(1.217, rel=0.02))  # as on a circle
-    assert row.depth_m == pytest.approx(5.06, abs=1.5)
+    assert 5.06 < row.depth_m < 8  # the underside of a band about that circle
     assert (out / "figures" / "mechanism.png").stat().st_size > 10_000
 
 
