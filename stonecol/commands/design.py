@@ -51,7 +51,7 @@ def command(
         str | None,
         typer.Option(
             metavar="F",
-            help="Stage the fill at this factor. With --by, find the least stone.",
+            help="Stage the fill at this factor. With --by, find the least stone. 0 demands none.",
         ),
     ] = None,
     level: Annotated[

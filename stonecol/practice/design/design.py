@@ -1,24 +1,17 @@
 """Answers the design questions for one case and one model."""
 
-import math
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from cellmodel import progress
-from cellmodel.errors import InputError, Unsupported, option, suggestion
-from cellmodel.inputs.assumption import Costs
+from cellmodel.errors import InputError, option, suggestion
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.casefile import load_case
 from cellmodel.inputs.units import DAY
-from cellmodel.notes import Note, as_note, notice, routine
-from cellmodel.results.result import Result
+from cellmodel.notes import Note, notice, routine
 from compare.solving.solving import CaseLike, solve
 from stonecol.practice.design import cautions, layout, levers, report, wording
-from stonecol.practice.design.pressures import Dissipation, dissipation
+from stonecol.practice.design.answers import Answers
 from stonecol.practice.design.programme import (
     Plan,
     earthworks,
@@ -29,158 +22,21 @@ from stonecol.practice.design.programme import (
 )
 from stonecol.practice.design.question import Question, Target, read_question
 from stonecol.practice.design.staging import (
-    Lift,
-    Remedy,
-    Staging,
     earliest_lifts,
-    lifts_of,
-    remedies,
     rises,
 )
 from stonecol.practice.design.together import together
-from stonecol.practice.design.trials import Scheme, Stability, Trials
+from stonecol.practice.design.trials import Scheme, Trials
 from stonecol_io.reports.folder import write_file
-from stonecol_io.reports.outcome import Outcome
 from stonecol_io.reports.page import Report
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Design(Outcome):
-    """The answers, in s, m and kPa. None marks what was not asked.
-
-    case, result: the case as it stands, and its solution.
-    asked: the question, with the arguments of `design` as its fields.
-    stability: its least `factor` of safety as it stands, and the `time` of it.
-    present: the case as it stands, brought to its level, as a `Scheme`.
-    schemes: each answer in round numbers as a solved `Scheme`. `spacing`, `surcharge`, `length`,
-        `removal`, `vacuum` and `surcharged` (as asked) change one thing. `staged` changes them
-        together for the least stone, and `unsurcharged` does so with no surcharge.
-    spacing_for_degree, spacing_for_remaining: the widest cell for each target, in each pattern.
-    surcharge: what the surcharge that was asked about does, if it is kept on.
-    staging: the earliest day for each lift at the case's own spacing, where there is no design.
-    """
-
-    case: Case
-    trials: Trials
-    plan: Plan
-    stability: Stability | None
-    present: Scheme | None = None
-    schemes: Mapping[str, Scheme] = field(default_factory=dict)
-    spacing_for_degree: levers.Spacing | None = None
-    spacing_for_remaining: levers.Spacing | None = None
-    surcharge: levers.Surcharge | None = None
-    staging: Staging | None = None
-    remarks: Sequence[Note] = ()  # why a search was not made
-    shows_trade_off: bool = False  # in the overview, as well as in the report
-
-    @property
-    def asked(self) -> Question:
-        return self.trials.asked
-
-    @property
-    def result(self) -> Result:
-        return self.trials.base
-
-    @property
-    def final_settlement(self) -> float:
-        """As the case stands."""
-        return self.trials.settlements(self.result)[1]
-
-    @cached_property
-    def time(self) -> float:
-        """To the degree of consolidation, as the case stands."""
-        return float(self.trials.time_to(self.result, self.asked.timed_degree))
-
-    @property
-    def surcharge_needed(self) -> float | None:
-        """The least that leaves `remaining` at the case's own spacing; NaN if none does."""
-        if not (found := self.schemes.get("surcharge")):
-            return None
-        return found.surcharge if found.on_target else math.nan
-
-    @property
-    def leader(self) -> str | None:
-        """The name of the scheme that the headline gives."""
-        names = ["spacing", "surcharge", "length", "staged"]
-        met = [name for name in names if name in self.schemes and self.schemes[name].meets]
-        if "staged" in met:
-            return min(met, key=lambda name: self.schemes[name].material)
-        return met[0] if met else None
-
-    @property
-    def leading(self) -> Scheme | None:
-        """The design that the headline gives; None if none meets every demand."""
-        if self.leader:
-            return self.schemes[self.leader]
-        return self.present if self.present and self.present.meets else None
-
-    @property
-    def cases(self) -> dict[str, Case]:
-        """The designed cases that meet every demand, by name; the headline's is first."""
-        ranked = sorted(self.schemes, key=lambda name: name != self.leader)
-        found = {name: self.schemes[name].case for name in ranked if self.schemes[name].meets}
-        if self.leading and not self.leader:
-            return {"present": self.leading.case} | found
-        if not self.asked.by and self.staging and self.staging.case and self.staging.complete:
-            return {"staged": self.staging.case}
-        return found
-
-    @cached_property
-    def lifts(self) -> Sequence[Lift]:
-        """Of the headline's design, or else of `staging`."""
-        if self.leading:
-            return lifts_of(self.trials, self.leading.case)
-        return self.staging.lifts if self.staging else ()
-
-    @cached_property
-    def remedies(self) -> list[Remedy]:
-        """The reinforcement, berm and treated width that would let the fill go on with no pause.
-
-        They are for the headline's design or, if that needs none, for the case as it stands.
-        """
-        wanted = self.asked.safety or self.leader == "staged" or self.staging
-        if not (wanted and self.trials.required):
-            return []
-        cases = [x.case for x in (self.leading, self.present) if x] or [self.plan.case]
-        found = (remedies(self.trials, case, self.trials.required) for case in cases)
-        return next(filter(None, found), [])
-
-    @cached_property
-    def ranges(self) -> Costs:
-        """The headline's design at both ends of each assumption and each `[provenance]` range."""
-        if self.leading:
-            return cautions.at_range_ends(self.trials, self.leading.case)
-        staged = self.cases.get("staged")
-        return cautions.at_range_ends(self.trials, staged) if staged else Costs({}, [])
-
-    @cached_property
-    def pore_pressure(self) -> Dissipation | None:
-        """U by pore pressure as the case stands, in the mean and at the worst point."""
-        progress.report("reading pore pressures")
-        with suppress(Unsupported):  # by a model that cannot take the load at once
-            return dissipation(self.trials, self.present.case if self.present else self.plan.case)
-        return None
-
-    @cached_property
-    def chart(self) -> list[levers.Charted]:
-        """The case at a range of spacings."""
-        if not layout.spacing_counts(self.plan.case, self.result.model):
-            return []
-        found = self.schemes.get("spacing")
-        case = found.case if found and found.status == "found" else self.plan.case
-        return levers.spacing_chart(self.trials, self.plan, layout.spacing(case))
-
-    @cached_property
-    def trade_off(self) -> levers.TradeOff:
-        """Other ways to meet the target: a few hundred solves, made when first asked for."""
-        if not self.asked.by:
-            return levers.TradeOff()
-        return levers.trade_off(self.trials, self.plan, self.schemes.get("surcharge"))
+class Design(Answers):
+    __doc__ = Answers.__doc__
 
     @property
     def notes(self) -> list[Note]:
-        found = [*map(as_note, self.result.notes), *self.remarks, *cautions.cautions(self)]
-        return list({note.topic: note for note in (*self.trials.doubts, *found)}.values())
+        return cautions.notes(self)
 
     @property
     def headline(self) -> str:
@@ -238,7 +94,8 @@ def design(
     removal: when a surcharge must be off, in s or as "150 d". By default that is the case's own
         day, or else `by`.
     safety: a factor of safety, such as 1.3: of an embankment's slope, or else on bearing. Finds
-        the earliest day for each lift or, with `by`, the design with the least stone.
+        the earliest day for each lift or, with `by`, the design with the least stone. 0 demands
+        none, where stability is provided for by other means.
     level: whether fill is added for what sinks by handover, so that the case's last thickness is
         the finished height above the original ground.
     region: `mean` for the whole cell's settlement, or `soil`.

@@ -1,10 +1,7 @@
 """A design's figures."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,16 +9,14 @@ from cellmodel.inputs.case import Case
 from cellmodel.inputs.units import DAY
 from cellmodel.results.survey import smooth_times
 from stonecol.practice.design import layout
+from stonecol.practice.design.answers import Answers
 from stonecol.practice.design.programme import earthworks, from_rest
 from stonecol.practice.design.trials import Scheme
 from stonecol.practice.design.wording import load_text, material, percent
 from stonecol_io.reports.figures import TIME, Curves, Figure, Series
 
-if TYPE_CHECKING:
-    from stonecol.practice.design.design import Design
 
-
-def _handover(design: Design) -> list[tuple[float, str]]:
+def _handover(design: Answers) -> list[tuple[float, str]]:
     return [(by / DAY, "handover")] if (by := design.asked.by) else []
 
 
@@ -30,7 +25,7 @@ def _quantity_label(case: Case) -> str:
     return f"{name.capitalize()} per area of ground ({per})"
 
 
-def spacing(design: Design) -> Iterator[Figure]:
+def spacing(design: Answers) -> Iterator[Figure]:
     """Against what remains if that is the demand, and against the time to a degree if that is."""
     case, chart, target = design.plan.case, design.chart, design.asked.target
     if chart and target.remaining:
@@ -65,7 +60,7 @@ def spacing(design: Design) -> Iterator[Figure]:
         yield Figure("spacing", caption, [panel])
 
 
-def trade_off(design: Design) -> Figure | None:
+def trade_off(design: Answers) -> Figure | None:
     case, traded, scale = design.case, design.trade_off, material(design.case)[2]
 
     def panel(
@@ -91,7 +86,7 @@ def trade_off(design: Design) -> Figure | None:
     return Figure("trade-off", caption, panels) if panels else None
 
 
-def settlement(design: Design) -> Figure:
+def settlement(design: Answers) -> Figure:
     cases = {"as it stands": design.present.case if design.present else design.plan.case}
     if design.leader:
         cases["as designed"] = design.schemes[design.leader].case
@@ -108,7 +103,7 @@ def settlement(design: Design) -> Figure:
     return Figure("settlement", caption, [panel])
 
 
-def degrees(design: Design) -> Figure | None:
+def degrees(design: Answers) -> Figure | None:
     if not (found := design.pore_pressure):
         return None
     asked, case = design.asked, design.present.case if design.present else design.plan.case
@@ -125,7 +120,7 @@ def degrees(design: Design) -> Figure | None:
     return Figure("degree", "The degree of consolidation of the case as it stands.", [panel])
 
 
-def programme(design: Design) -> Figure | None:
+def programme(design: Answers) -> Figure | None:
     """The designed load against time beside the case's own, and its factor of safety."""
     built = design.leading.case if design.leading else design.staging and design.staging.case
     if not (built and built.history.peak):
@@ -153,16 +148,12 @@ def programme(design: Design) -> Figure | None:
     return Figure("programme", "The programme of loading.", panels)
 
 
-def section(design: Design) -> Figure | None:
+def section(design: Answers) -> Figure | None:
     """An embankment to scale, with its critical surface."""
-    scheme = design.leading or design.present
-    case = scheme.case if scheme else design.cases.get("staged", design.plan.case)
-    if not (case.load.embankment and design.stability):
+    if not design.slope:
         return None
     from stonecol.practice.section.figures import section_figure
-    from stonecol.practice.section.solved import stability
 
-    found = stability(case.with_output(case.knots[-1:]))
-    figure = section_figure(found.cells, found)
+    figure = section_figure(design.slope.cells, design.slope)
     which = "As designed." if design.cases else "The case as it stands."
     return replace(figure, caption=f"{which} {figure.caption}")

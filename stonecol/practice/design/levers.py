@@ -159,12 +159,14 @@ def shortest_length(trials: Trials, plan: Plan) -> Scheme:
 
 
 def lengths_to_try(case: Case, shares: Iterable[float]) -> list[float]:
-    """The case's own, and shares of the depth to the last layer that is not drained."""
+    """The case's own, and layers' bases and shares of the depth, down to the last undrained one."""
     ground, soil = case.ground, case.soil
     depth = max((x.bottom for x in ground.layers if not soil[x.index].drained), default=ground.H)
     shorter = {min(round_up(depth * share, round_step(depth, 0.1)), depth) for share in shares}
-    others = [z for z in shorter if z == depth or abs(z - ground.length) > 0.03 * depth]
-    return sorted({round(z, 9) for z in (ground.length, *others)})
+    bases = [x.bottom for x in ground.layers if min(shorter) <= x.bottom <= depth]
+    kept = {ground.length, depth, *(bases if len(bases) <= len(shorter) else ())}
+    others = [z for z in shorter if min(abs(z - x) for x in kept) > 0.03 * depth]
+    return sorted({round(z, 9) for z in (*kept, *others)})
 
 
 def load_scale(plan: Plan) -> float:

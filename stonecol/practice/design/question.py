@@ -121,8 +121,8 @@ def _surcharge(given: float | str | None, case: Case) -> float | None:
 def _safety(given: float | str | None) -> float | None:
     if given is None:
         return None
-    if not 1 <= (value := _number(given, "safety")) <= 10:
-        raise InputError("must be from 1 to 10, such as 1.3", option("safety"))
+    if (value := _number(given, "safety")) and not 1 <= value <= 10:
+        raise InputError("must be from 1 to 10, such as 1.3, or 0 for none", option("safety"))
     return value
 
 

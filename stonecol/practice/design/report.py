@@ -1,11 +1,9 @@
 """A design's report: its tables, its summary for programs, and its designed cases as files."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cellmodel.errors import StonecolError
 from cellmodel.inputs.units import DAY
@@ -13,7 +11,9 @@ from cellmodel.wording import fixed, number, unit
 from compare.solving.methods import find_model
 from compare.solving.solving import solve
 from stonecol.practice.design import cautions, figures, layout, wording
+from stonecol.practice.design.answers import Answers
 from stonecol.practice.design.levers import Spacing
+from stonecol.practice.design.ranges import shortfall, unfavourable
 from stonecol.practice.design.trials import Scheme
 from stonecol.practice.design.wording import down, percent, up
 from stonecol_io.reports.blocks import Block, Bullets, Chapter
@@ -23,9 +23,6 @@ from stonecol_io.reports.case.hand import hand_chapter, hand_summary
 from stonecol_io.reports.command import command_line
 from stonecol_io.reports.page import Report
 from stonecol_io.reports.tables import Table
-
-if TYPE_CHECKING:
-    from stonecol.practice.design.design import Design
 
 OPENING = "# A design by stonecol"
 _LEADING_RANGES = 5
@@ -53,7 +50,7 @@ _PORE_PRESSURE = (
 )
 
 
-def overview(design: Design) -> Report:
+def overview(design: Answers) -> Report:
     asked, result = design.asked, design.result
     staged = design.staging or design.leader == "staged" or asked.safety
     only_time = not (asked.by or asked.safety or asked.surcharge)
@@ -62,9 +59,8 @@ def overview(design: Design) -> Report:
         _trade_off_table(design) if design.shows_trade_off else None,
         _chart_table(design) if only_time else None,
         _ranges_table(design, _LEADING_RANGES),
-        Bullets(design.answers),
+        Bullets(list(wording.answers(design))),
     ]
-    notes = design.notes
     sound = design.cases if asked.by or asked.safety else True
     return Report(
         kind=f"Design, {result.model} model",
@@ -74,18 +70,22 @@ def overview(design: Design) -> Report:
         tone="bad" if not sound else "neutral" if design.converged else "unsure",
         case=design.leading.case if design.leading else design.case,
         drawing="As designed." if design.leading else "The case as it stands.",
-        notes=notes,
+        notes=cautions.notes(design),
         front=[*filter(None, front)],
         chapters=[_chapter("The answers", *more)],
         results=_rows(design) or result.columns(),
     )
 
 
-def whole(design: Design) -> Report:
+def whole(design: Answers) -> Report:
     model = find_model(design.result.model)
     case = design.leading.case if design.leading else design.plan.case
     chapters = [
-        _chapter("The answers", Bullets(design.answers), _REMAINING if design.present else None),
+        _chapter(
+            "The answers",
+            Bullets(list(wording.answers(design))),
+            _REMAINING if design.present else None,
+        ),
         _chapter("If the inputs are off", _ranges_table(design, None)),
         _chapter("The programme", figures.programme(design)),
         _chapter("The trade-off", figures.trade_off(design), _trade_off_table(design)),
@@ -95,6 +95,10 @@ def whole(design: Design) -> Report:
     if degrees := _degrees_table(design):
         heading = "The degree of consolidation"
         chapters.append(_chapter(heading, degrees, figures.degrees(design), _PORE_PRESSURE))
+    if design.slope and math.isfinite((worst := design.slope.governing).factor):
+        from stonecol.practice.section.tables import slices_table
+
+        chapters.append(_chapter("The critical slip", slices_table(worst)))
     chapters += [_by_hand(design), assumed_chapter(model.completed(case))]
     files = inputs.case_file(design.case)  # none if the case holds Python functions
     if files:
@@ -110,7 +114,7 @@ def whole(design: Design) -> Report:
     )
 
 
-def case_text(design: Design, name: str) -> str:
+def case_text(design: Answers, name: str) -> str:
     return f"{OPENING}: {name}.\n# {wording.question(design)}\n{design.cases[name].to_toml()}"
 
 
@@ -129,7 +133,7 @@ def _days(seconds: float | None) -> str:
     return "-" if seconds is None else unit("time").number(seconds)
 
 
-def _schemes(design: Design, rows: Sequence[tuple[str, Scheme]], caption: str) -> Table | None:
+def _schemes(design: Answers, rows: Sequence[tuple[str, Scheme]], caption: str) -> Table | None:
     case, schemes, target = design.case, [scheme for _, scheme in rows], design.asked.target
     length, settlement, pressure = unit("length"), unit("settlement"), unit("pressure")
     columns = {"design": [label for label, _ in rows]}
@@ -154,31 +158,32 @@ def _schemes(design: Design, rows: Sequence[tuple[str, Scheme]], caption: str) -
         f"heave\n{settlement.label}": [
             settlement.fixed(x.outcome.heave) if x.outcome.heave >= 5e-4 else "-" for x in schemes
         ],
+        f"total\n{settlement.label}": [settlement.number(x.outcome.total, 3) for x in schemes],
         "safety\nfactor": [down(x.stability.factor) if x.stability else "-" for x in schemes],
         "meets\nall": [_verdict(design, x) for x in schemes],
     }
     return _table(columns, caption, labels=1)
 
 
-def _verdict(design: Design, scheme: Scheme) -> str:
+def _verdict(design: Answers, scheme: Scheme) -> str:
     if scheme.misses:
         return f"no: {', '.join(_MISSES.get(demand, demand) for demand in scheme.misses)}"
-    return "needs su" if scheme.stability and scheme.stability.factor < 1 else "yes"
+    return "if it stands" if scheme.stability and scheme.stability.factor < 1 else "yes"
 
 
-def _named(design: Design) -> dict[str, Scheme]:
+def _named(design: Answers) -> dict[str, Scheme]:
     """The case as it stands, and each answer that reaches the target."""
     found = {name: x for name, x in design.schemes.items() if x.status != "none"}
     return {"present": design.present} | found if design.present else {}
 
 
-def _schemes_table(design: Design) -> Table | None:
+def _schemes_table(design: Answers) -> Table | None:
     rows = [(LABELS.get(name, "as it stands"), x) for name, x in _named(design).items()]
     levelled = ", with the fill made up to its level" if design.trials.levels else ""
     return _schemes(design, rows, f"Each row is a solve of that design{levelled}.")
 
 
-def _trade_off_table(design: Design) -> Table | None:
+def _trade_off_table(design: Answers) -> Table | None:
     traded = vars(design.trade_off).items()
     rows = [(f"by {name.removesuffix('s')}", x) for name, schemes in traded for x in schemes]
     caption = (
@@ -188,7 +193,7 @@ def _trade_off_table(design: Design) -> Table | None:
     return _schemes(design, rows, caption)
 
 
-def _lifts_table(design: Design) -> Table | None:
+def _lifts_table(design: Answers) -> Table | None:
     lifts, fill = design.lifts, design.case.load.fill
     length, pressure = unit("length"), unit("pressure")
     columns = {
@@ -206,7 +211,7 @@ def _lifts_table(design: Design) -> Table | None:
     return _table(columns, f"The lifts of {whose}, with the factor {how} as each is finished.")
 
 
-def _ranges_table(design: Design, most: int | None) -> Table | None:
+def _ranges_table(design: Answers, most: int | None) -> Table | None:
     ranges, settlement = design.ranges, unit("settlement")
     if not (each := ranges.each[:most]):
         return None
@@ -219,10 +224,8 @@ def _ranges_table(design: Design, most: int | None) -> Table | None:
     columns: dict[str, Iterable[str]] = dict(zip(("input", "value", "range"), labels, strict=True))
     for demand, value in ranges.answer.items():
         title, text = shown[demand]
-        columns[title] = [
-            text(x) for x in (value, *(cautions.unfavourable(x, demand) for x in each))
-        ]
-    short = [cautions.shortfall(design.trials, x) for x in each]
+        columns[title] = [text(x) for x in (value, *(unfavourable(x, demand) for x in each))]
+    short = [shortfall(design.trials, x) for x in each]
     columns["holds"] = [
         "",
         *("no" if x > 0 else "yes" for x in short),
@@ -231,7 +234,7 @@ def _ranges_table(design: Design, most: int | None) -> Table | None:
     return _table(columns, caption, labels=3)
 
 
-def _chart_table(design: Design) -> Table | None:
+def _chart_table(design: Answers) -> Table | None:
     case, chart, length, settlement = design.case, design.chart, unit("length"), unit("settlement")
     if not chart:
         return None
@@ -254,7 +257,7 @@ def _chart_table(design: Design) -> Table | None:
     return _table(columns, "The case at other spacings. Their stability is not checked.")
 
 
-def _degrees_table(design: Design) -> Table | None:
+def _degrees_table(design: Answers) -> Table | None:
     """U by settlement beside U by pore pressure."""
     if not (found := design.pore_pressure):
         return None
@@ -272,7 +275,7 @@ def _degrees_table(design: Design) -> Table | None:
     return _table(columns, "The degree of consolidation of the case as it stands.", labels=1)
 
 
-def _by_hand(design: Design) -> Chapter:
+def _by_hand(design: Answers) -> Chapter:
     """The hand methods beside the headline's design; empty for drains."""
     case, result = design.leading.case if design.leading else design.plan.case, design.result
     if not case.column or layout.slender(case):
@@ -291,7 +294,7 @@ def _by_hand(design: Design) -> Chapter:
     return _chapter(chapter.heading, which if chapter.blocks else None, *chapter.blocks)
 
 
-def _command(design: Design) -> str:
+def _command(design: Answers) -> str:
     result, asked = design.result, design.asked
 
     def time(seconds: float | None) -> tuple[float | None, str]:
@@ -314,7 +317,7 @@ def _command(design: Design) -> str:
     )
 
 
-def _rows(design: Design) -> dict[str, list[Any]]:
+def _rows(design: Answers) -> dict[str, list[Any]]:
     """The table of designs, for programs."""
     rows = [{"design": name} | _scheme(scheme) for name, scheme in _named(design).items()]
     return {key: [row[key] for row in rows] for key in rows[0]} if rows else {}
@@ -360,7 +363,7 @@ def _spacing(spacing: Spacing | None) -> dict[str, Any] | None:
     }
 
 
-def _summary(design: Design) -> dict[str, Any]:
+def _summary(design: Answers) -> dict[str, Any]:
     asked, extra, water, plan = design.asked, design.surcharge, design.pore_pressure, design.staging
     return {
         "command": "design",
@@ -401,7 +404,7 @@ def _summary(design: Design) -> dict[str, Any]:
         ],
         "ranges": [
             {"key": described(x.assumptions)[0], "low": x.low, "high": x.high}
-            | {"holds": cautions.shortfall(design.trials, x) <= 0}
+            | {"holds": shortfall(design.trials, x) <= 0}
             for x in design.ranges.each
         ],
         "pore_pressure": water
@@ -414,6 +417,6 @@ def _summary(design: Design) -> dict[str, Any]:
             for i, name in enumerate(("mean", "worst"))
         },
         "hand_methods": hand_summary(design.leading.case if design.leading else design.plan.case),
-        "answers": design.answers,
+        "answers": list(wording.answers(design)),
         "case": design.case.to_dict(),
     }

@@ -163,6 +163,7 @@ def rounded(value: float, step: float, bound: float) -> Iterator[float]:
 
 
 def round_up(value: float, step: float) -> float:
+    """Down, if the step is negative."""
     return float(f"{math.ceil(value / step - 1e-9) * step:.12g}")
 
 

@@ -20,6 +20,7 @@ from stonecol.practice.design.programme import (
     earthworks,
     from_rest,
     instant,
+    is_structure,
     paved,
     with_load,
 )
@@ -57,7 +58,8 @@ def rises(case: Case) -> tuple[list[Rise], Pairs]:
         if q1 < q0:
             break
         if q1 > q0:
-            after = max(t for t in (0.0, *works) if t <= t0) if found else t0
+            hastened = found and not is_structure(case)  # a tank is tested only once it is built
+            after = max(t for t in (0.0, *works) if t <= t0) if hastened else t0
             found.append(Rise(q1, (t1 - t0) / (q1 - q0), after))
             last = i
     if not found or found[-1].top < max(q for _, q in points):
@@ -79,7 +81,7 @@ def laid(lifts: Sequence[Rise], low: float, top: float, start: float) -> list[tu
         if (high := top if rise is lifts[-1] else min(top, rise.top)) <= low:
             continue
         start, duration = max(start, rise.not_before), rise.pace * (high - low)
-        end = start + (round_up(duration, DAY) if duration > 2 * DAY else duration)
+        end = start + (round_up(duration, DAY) if rise.pace * rise.top > 2 * DAY else duration)
         joins = pairs[-1:] == [(start, low)]
         pairs = [*pairs[:-1], (end, high)] if joins else [*pairs, (start, low), (end, high)]
         start, low = end, high
@@ -271,7 +273,7 @@ def remedies(trials: Trials, case: Case, safety: float) -> list[Remedy]:
             0.5,
         ),
     }  # fmt: skip
-    if case.core:
+    if case.column:
         widths = layout.treated_width(case), round_up(base + 2 * case.ground.H, 1.0)
         options["treated width"] = (lambda x: {"section.treated_width": f"{x:g} m"}, *widths, 1.0)
     ends = sorted({t for t, _ in placed[1::2]})

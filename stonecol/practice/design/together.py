@@ -9,10 +9,11 @@ the two agree.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
+from itertools import count
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from cellmodel import progress
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array, History
 from cellmodel.inputs.units import DAY
+from cellmodel.wording import worded
 from stonecol.practice.design import layout, levers
 from stonecol.practice.design.programme import Pairs, Plan, Preload, earthworks, paved, preload
 from stonecol.practice.design.search import REFUSALS, Search, round_down, round_step, round_up
@@ -33,6 +35,8 @@ _LENGTHS = 0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 1.0
 _WORTH = 0.98  # of the stone: what another length, or a surcharge, must come under
 _SPARE = 0.004  # of the factor: what a programme may leave unused
 _REDRAWINGS, _CONFIRMATIONS = 10, 6
+_AROUND = np.array([1e3, 2.0, 1.5, 1.2, 1.06, 1.0, 0.92, 0.75, 0.5, 0.0])  # times a guessed spacing
+_Staged = tuple[Plan | None, float]
 
 
 @dataclass
@@ -46,10 +50,9 @@ class _Works:
     removal: float
     lifts: list[Rise]
     tail: Pairs
-    borne: Array = field(
-        default_factory=lambda: np.array([[0.0], [1e9]])
-    )  # s and kPa, as last seen
+    borne: Array = field(default_factory=lambda: np.array([[0.0], [1e9]]))  # s and kPa
     power: float = 1.4
+    unborne: dict[float, float] = field(default_factory=dict)  # by length, a spacing too wide
 
     @property
     def deadline(self) -> float:
@@ -125,7 +128,7 @@ class _Works:
                 self.borne[1] *= 1 - _SPARE
                 continue
             seen.append(placed)
-            progress.report("staging the fill")
+            progress.report("drawing the lifts")
             ends, span = [t for t, _ in placed[1::2]], self.deadline / _STAGES
             later = [ends[-1] + span] + ([self.deadline] if placed[-1][1] < needed else [])
             times = np.union1d(ends, later)
@@ -147,7 +150,7 @@ class _Works:
                     break
         return best
 
-    def staged(self, case: Case, surcharge: float) -> tuple[Plan | None, float]:
+    def staged(self, case: Case, surcharge: float) -> _Staged:
         """With at most this surcharge, and the share more than its permanent load that it bears.
 
         None if that load cannot be on in time.
@@ -159,10 +162,14 @@ class _Works:
             return self.permanent + round_up(plan.surcharge + sunk * weight, levers.load_step(case))
 
         needed, most = to_place(self.at_once(case, 0.0)), self.at_once(case, surcharge)
+        finished = self.at_once(case, 0.0).built(needed - self.permanent)
+        lasting = trials.long_term(finished) / self.sought - 1
+        if lasting < 0:
+            return None, lasting
         peak = to_place(most) if surcharge else needed
         if not (peak > 0 and (placed := self._borne_by(case, needed, peak))):
             return None, -1.0
-        spare = float(np.interp(self.deadline, *self.borne)) / max(needed, THIN) - 1
+        spare = min(float(np.interp(self.deadline, *self.borne)) / max(needed, THIN) - 1, lasting)
         top = placed[-1][1]
         if placed[-1][0] > self.deadline or top < self.permanent:
             return None, spare
@@ -171,94 +178,123 @@ class _Works:
             plan = replace(plan, surcharge=most.surcharge)
         return (None if top < needed and top < to_place(plan) else plan), spare
 
-    def confirmed(
-        self, build: Callable[[float], tuple[Plan | None, float]], values: list[float]
+    def _confirmed(
+        self, build: Callable[[float], _Staged], values: list[float], guess: float, step: float
     ) -> Scheme | None:
-        """The first value, from the least treatment on, that meets every demand when checked."""
-        trials, safety, falling = self.trials, self.trials.required or 0.0, values[0] >= values[-1]
-        step = levers.CENTIMETRE if falling else levers.load_step(self.case)
-        safely, plan = round_down if falling else round_up, cache(build)
+        """The least treatment that meets every demand when checked.
+
+        `values` run from the least to the most, and the search goes out from `guess` among them.
+        `step` is towards more treatment.
+        """
+        trials, plan = self.trials, cache(build)
+
+        def stated(x: float) -> float:
+            return float(np.clip(round_up(x, step), min(values), max(values)))
 
         def margin(x: float) -> float:
             """It runs on smoothly where the load cannot be borne, which shortens the search."""
-            found, spare = plan(safely(x, step))
-            scale = abs(trials.base.final_settlement)
+            (found, spare), scale = plan(stated(x)), abs(trials.base.final_settlement)
             if not found:
                 return scale * min(spare, -1e-3)
             return min(trials.margin(found), scale * max(spare, 1e-3))
 
-        def nearest(value: float) -> Iterator[Scheme]:
-            for shift in (0, 1, 2, 4):
-                x = value + math.copysign(shift * step, values[-1] - values[0])
-                if found := plan(min(max(safely(x, step), min(values)), max(values)))[0]:
-                    yield trials.scheme(found)
-
         for attempt in range(_CONFIRMATIONS):
-            taken = trials.spread_later
-            if (edge := Search(margin, 1e-3, step).first(values)).status == "none":
+            taken, search = trials.spread_later, Search(margin, 1e-3, abs(step))
+            if search(guess) >= 0:
+                edge = search.last([guess, *(x for x in values[::-1] if (x - guess) * step < 0)])
+            else:
+                edge = search.first([guess, *(x for x in values if (x - guess) * step > 0)])
+            if edge.status == "none":
                 return None
-            value = safely(edge.value, step)
-            if trials.spreads and attempt < 2 and next(nearest(value)) and trials.misjudged(taken):
+            guess = stated(edge.value)
+            nearby = (plan(stated(guess + shift * step))[0] for shift in (0, 1, 2, 4))
+            scheme = next(
+                (x for x in map(trials.scheme, filter(None, nearby)) if x.on_target), None
+            )
+            if attempt < 2 and trials.misjudged(taken):
                 continue
-            if not (scheme := next((x for x in nearest(value) if x.on_target), None)):
-                return None
-            if (scheme := trials.checked(scheme)).meets:
+            if not scheme or (scheme := trials.checked(scheme)).meets:
                 return scheme
-            if not (scheme.misses == ("safety",) and scheme.stability) or scheme.stability.drained:
+            if not (scheme.misses == ("safety",) and scheme.stability):
                 return None
             plan.cache_clear()
-            self.sought *= 1.002 * safety / scheme.stability.factor
-            values = [value, *(x for x in values if (x - value) * (values[-1] - value) > 0)]
+            self.sought *= 1.002 * (trials.required or 0.0) / scheme.stability.factor
         return None
 
-    def widest(self, case: Case, upper: float, surcharge: float) -> Scheme | None:
-        """`upper` is an estimate of the widest that any staging could allow."""
-        spacings = np.clip(upper * np.array([1.1, 0.85, 0.6, 0]), *layout.spacing_range(case))
-        tried = sorted({round_down(spacing, levers.CENTIMETRE) for spacing in spacings})[::-1]
-        return self.confirmed(lambda s: self.staged(layout.with_spacing(case, s), surcharge), tried)
+    def least_surcharge(self, most: float) -> Scheme | None:
+        """On ground with no spacing to choose."""
+        step = levers.load_step(self.case)
+        return self._confirmed(partial(self.staged, self.case), sorted({0.0, most}), 0.0, step)
 
-    def by_length(self, plan: Plan) -> list[Scheme]:
-        """The widest spacing for each length under these earthworks, the least stone first."""
-        trials, case, lengths = self.trials.coarse(), plan.case, [plan.case.ground.length]
-        if not levers.fixed_length(trials, case):
-            lengths = levers.lengths_to_try(self.case, _LENGTHS if trials.asked.safety else [1.0])
-        found: list[Scheme] = []
+    def _at(self, length: float) -> Case:
+        own = math.isclose(length, self.case.ground.length)
+        return self.case if own else layout.with_length(self.case, length)
+
+    def _widest(self, length: float, surcharge: float, guess: float, least: float) -> Scheme | None:
+        """At a spacing of `least` or more."""
+        case, step = self._at(length), -levers.CENTIMETRE
+        spacings = np.clip(guess * _AROUND, least, layout.spacing_range(case)[1])
+        values = sorted({round_up(x, step) for x in spacings}, reverse=True)
+
+        def build(spacing: float) -> _Staged:
+            found = self.staged(layout.with_spacing(case, spacing), surcharge)
+            if found[1] < 0:
+                self.unborne[length] = min(spacing, self.unborne.get(length, math.inf))
+            return found
+
+        return self._confirmed(build, values, min(values, key=lambda x: abs(x - guess)), step)
+
+    def _first(self, lengths: list[float], surcharge: float) -> Scheme | None:
+        """At the length that settlement alone favours, or else at the longest."""
+        trials, closest = self.trials.coarse(), layout.spacing_range(self.case)[0]
+        bounds: list[Scheme] = []
         for length in reversed(lengths):
-            trial = plan.on(
-                case if length == case.ground.length else layout.with_length(case, length)
-            )
             with suppress(*REFUSALS):
-                scheme = levers.widest_spacing(trials, trial, rough=True, estimate=True)[1]
-                if found and not (scheme.on_target and scheme.quantity < 1.1 * found[-1].quantity):
+                plan = self.at_once(self._at(length), surcharge)
+                bound = levers.widest_spacing(trials, plan, rough=True, estimate=True)[1]
+                if bounds and not (bound.on_target and bound.quantity < bounds[-1].quantity):
                     break
-                found += [scheme] if scheme.on_target else []
-        return sorted(found, key=lambda scheme: scheme.quantity)
+                bounds += [bound] if bound.on_target else []
+        for bound in bounds[-1:] + bounds[:-1][:1]:
+            with suppress(*REFUSALS):
+                if found := self._widest(bound.length, surcharge, bound.spacing, closest):
+                    return found
+        return None
 
-    def least_stone(self, surcharge: float) -> Scheme | None:
-        """Lengths are ranked by settlement, which is quick, and staged in turn while they gain."""
-        case = self.case
-        if not layout.spacing_counts(case, self.trials.base.model):
-            return self.confirmed(lambda size: self.staged(case, size), sorted({0.0, surcharge}))
-        bounds = {x.length: x for x in self.by_length(self.at_once(case, surcharge))}
+    def _better(self, best: Scheme, length: float, surcharge: float) -> Scheme | None:
+        """A design of this length with less stone. One trial, at what would tie, rules most out."""
+        power = 0.5 if self.case.ground.axisymmetric else 1.0
+        closest, widest = layout.spacing_range(self.case)
+        tie = round_up(best.spacing * (length / best.length / _WORTH) ** power, levers.CENTIMETRE)
+        if (tie := max(tie, closest)) > widest or tie >= self.unborne.get(length, math.inf):
+            return None
+        with suppress(*REFUSALS):
+            hurried = self.at_once(layout.with_spacing(self._at(length), tie), surcharge)
+            if self.trials.margin(hurried) >= 0:
+                found = self._widest(length, surcharge, tie, tie)
+                return found if found and found.material < best.material else None
+        return None
 
-        def at(length: float) -> Scheme | None:
-            bound = bounds.pop(length)
-            return self.widest(bound.plan.case, bound.spacing, surcharge)
-
-        best = at(next(iter(bounds))) if bounds else None
-        ranked = self.by_length(best.plan) if best and bounds else []
-        own = [x.spacing for x in ranked if best and x.length == best.length]
-        if best and own and best.spacing > 0.95 * own[0]:
-            other = next((x for x in ranked if x.length in bounds), None)
-            if other and other.quantity < _WORTH * best.quantity:
-                return min(filter(None, (best, at(other.length))), key=lambda x: x.material)
-            return best
-        last = math.inf  # stability governs, of which that ranking knows nothing
-        for length in sorted(bounds, reverse=True):
-            if not (found := at(length)) or found.material > last:
-                break
-            last = found.material
-            best = best if best and best.material <= last else found
+    def least_stone(self, surcharge: float, best: Scheme | None) -> Scheme | None:
+        """Goes out from the best length so far, each way until two in a row gain nothing."""
+        lengths = [self.case.ground.length]
+        if not levers.fixed_length(self.trials, self.case):
+            lengths = levers.lengths_to_try(self.case, _LENGTHS)
+        ways = [[best.length]] if best else []
+        if not (best := best or self._first(lengths, surcharge)):
+            return None
+        ways += [[z for z in lengths[::-1] if z < best.length - 1e-6]]
+        ways += [[z for z in lengths if z > best.length + 1e-6]]
+        done = count(1)
+        for way in ways:
+            misses = 0
+            for length in way:
+                what = worded("trying a length of {z:length}", z=length)
+                with progress.step(what, next(done), len(lengths) + 1):
+                    found = self._better(best, length, surcharge)
+                best, misses = (found, 0) if found else (best, misses + 1)
+                if misses == 2:
+                    break
         return best
 
 
@@ -269,22 +305,20 @@ def together(trials: Trials, own: Plan) -> dict[str, Scheme]:
     removal = min(asked.removal or asked.by or 0.0, paved(case))
     if load:
         removal = load.latest(min(removal, own.removal or removal) if load.size else removal)
-    works = _Works(trials, case, trials.required or 0.0, load, removal, *rises(case))
+    works, most = _Works(trials, case, trials.required or 0.0, load, removal, *rises(case)), 0.0
     if works.deadline <= works.lifts[0].not_before:
         return {}
-    sizes = [0.0]
     if load and asked.remaining and not levers.cannot_unload(trials, Plan(case, load, removal)):
-        share, least = _USUAL_SURCHARGE
-        scale = load.permanent or load.size
+        (share, least), scale = _USUAL_SURCHARGE, load.permanent or load.size
         usual = max(share * scale, min(least, levers.MOST_SURCHARGE * scale), load.size)
-        sizes = sorted({0.0, usual if asked.surcharge is None else asked.surcharge})
-    found = []
-    for i, size in enumerate(sizes):
-        with progress.step("searching everything together", i, len(sizes)):
-            found += [scheme] if (scheme := works.least_stone(size)) else []
-    if len(found) < 2:
-        return {"staged": found[0]} if found else {}
-    plain, surcharged = found
-    if surcharged.material < _WORTH * plain.material:
-        return {"staged": surcharged, "unsurcharged": plain}
-    return {"staged": plain}
+        most = usual if asked.surcharge is None else asked.surcharge
+    if not layout.spacing_counts(case, trials.base.model):
+        return {"staged": found} if (found := works.least_surcharge(most)) else {}
+    with progress.step("staging with no surcharge", 0, 2 if most else 1):
+        best = plain = works.least_stone(0.0, None)
+    if most:
+        with progress.step("staging with a surcharge", 1, 2):
+            best = works.least_stone(most, plain)
+    if best and plain and best.surcharge:
+        return {"staged": best, "unsurcharged": plain}
+    return {"staged": best} if best else {}

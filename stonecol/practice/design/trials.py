@@ -1,11 +1,15 @@
 """One design tried out: brought to its level, solved, and held to every demand."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import copy_context
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from cellmodel import progress
 from cellmodel.errors import SolverError, Unsupported
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array
@@ -158,11 +162,28 @@ class Scheme:
         return found.removal if vacuum and (found := taken_off(vacuum.history)) else None
 
 
-@lru_cache(maxsize=2)
 def cells_of(case: Case) -> "Cells":
+    return _cells(case.with_output((), ()))
+
+
+@lru_cache(maxsize=2)
+def _cells(case: Case) -> "Cells":
     from compare.solving.section.cells import Cells
 
     return Cells(case)
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """A section's own progress would restart at every trial."""
+    outside = copy_context()
+
+    def passed_on(what: str, _: float | None) -> None:
+        if what == progress.COMPILING:
+            outside.run(progress.report, what)
+
+    with progress.listening(passed_on):
+        yield
 
 
 @dataclass
@@ -217,7 +238,7 @@ class Trials:
     def required(self) -> float | None:
         """The factor of safety that a design must have; the usual one if it rests on a given su."""
         usual = USUAL_SAFETY if self.strength_given and self.checks_stability else None
-        return self.asked.safety or usual
+        return usual if self.asked.safety is None else self.asked.safety or None
 
     def coarse(self) -> "Trials":
         """For a ranking, where a solver that refines its mesh need not go far."""
@@ -283,10 +304,11 @@ class Trials:
         heave = settled - min(float(after.min()), total)
         return Handover(settled, total, degree, remaining, heave, doubt)
 
+    @_quietly()
     def _spreading(self, case: Case, times: Array) -> Array:
         from compare.solving.section.trough import trough
 
-        return trough(cells_of(case.with_output((), ())), times, [0.0]).spreading[:, 0]
+        return trough(cells_of(case), times, [0.0]).spreading[:, 0]
 
     def curve(self, case: Case, times: Array) -> Array:
         """The settlement to draw."""
@@ -317,6 +339,7 @@ class Trials:
     def margin(self, plan: Plan, target: Target | None = None) -> float:
         return self.levelled(plan)[1].margin(target or self.asked.target)
 
+    @_quietly()
     def stability(self, case: Case) -> Stability | None:
         """Through construction and, for a slope, once drained too."""
         if not self.checks_stability:
@@ -327,20 +350,29 @@ class Trials:
         from compare.solving.section.safety import governing
 
         try:
-            slip = governing(cells_of(case.with_output((), ())))
+            slip = governing(cells_of(case))
         except Unsupported:
             if self.required:
                 raise
             return None
         return Stability(slip.factor, slip.time, slip.drained)
 
+    def long_term(self, case: Case) -> float:
+        """A slope's drained factor, which no staging helps; infinite if φ′ is not given."""
+        if not case.load.embankment:
+            return np.inf
+        from compare.solving.section.safety import stated_at_end
+
+        return min((found.factor for found in stated_at_end(cells_of(case))), default=np.inf)
+
+    @_quietly()
     def factors(self, case: Case, times: Any) -> list[float]:
         """Just after these increasing times: the lesser by Bishop and Spencer, or bearing."""
         times = np.asarray(times, dtype=float)
         if case.load.embankment:
             from compare.solving.section.safety import factors, searched
 
-            found = factors(cells_of(case.with_output((), ())), times)
+            found = factors(cells_of(case), times)
             return [min(x.factor, searched(x.section, "spencer").factor) for x in found]
         tolerance = max(self.base.tolerance, TOLERANCE)
         return [found.factor for found in bearing(self.solve(case, times, tolerance), times)]
@@ -380,7 +412,7 @@ class Trials:
     def checked(self, scheme: Scheme) -> Scheme:
         """With its stability."""
         found, least = self.stability(scheme.case), self.required
-        if not least and scheme.plan.surcharge:  # no load is added to ground that may not bear it
-            least = USUAL_SAFETY
+        if self.asked.safety is None and scheme.plan.surcharge:
+            least = USUAL_SAFETY  # no load is added to ground that may not bear it
         unsafe = ("safety",) if found and least and found.factor < least else ()
         return replace(scheme, stability=found, misses=(*scheme.misses, *unsafe))

@@ -1,25 +1,20 @@
 """A design's question and answers in words. Each number is rounded to the safe side."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.units import YEAR
 from cellmodel.wording import amount, fixed, listing, unit, worded
 from stonecol.practice.design import layout
-from stonecol.practice.design.cautions import shortfall
+from stonecol.practice.design.answers import Answers
 from stonecol.practice.design.levers import MOST_SURCHARGE, Spacing
+from stonecol.practice.design.ranges import shortfall
 from stonecol.practice.design.search import round_down, round_up
 from stonecol.practice.design.staging import LONGEST_WAIT, Remedy, Staging
 from stonecol.practice.design.trials import Scheme
 from stonecol_io.reports.case.assumed import described
 from stonecol_io.reports.case.settings import life_text
-
-if TYPE_CHECKING:
-    from stonecol.practice.design.design import Design
 
 
 def down(value: float) -> str:
@@ -73,7 +68,7 @@ def _after(time: float) -> str:
     )
 
 
-def _cores(design: Design) -> str:
+def _cores(design: Answers) -> str:
     return f"{layout.core_name(design.case)}s"
 
 
@@ -81,7 +76,7 @@ def _count(lifts: int) -> str:
     return "1 lift" if lifts == 1 else f"{lifts} lifts"
 
 
-def goal(design: Design) -> str:
+def goal(design: Answers) -> str:
     """The demands on settlement."""
     target, day, parts = design.asked.target, _day(design.asked.by), []
     if target.degree:
@@ -91,17 +86,17 @@ def goal(design: Design) -> str:
     return listing(parts)
 
 
-def _factor(design: Design) -> str:
+def _factor(design: Answers) -> str:
     return f"a factor of safety of {design.trials.required:g} {checked_on(design.case)}"
 
 
-def _until(design: Design) -> str:
+def _until(design: Answers) -> str:
     life = design.trials.life
     end = f"the end of the design life, {life_text(life)}" if life else "the end"
     return f"{end}, {'creep included' if 'life_s' in design.result.facts else 'with no creep'}"
 
 
-def question(design: Design) -> str:
+def question(design: Answers) -> str:
     asked, fill, found = design.asked, design.plan.case.load.fill, []
     if asked.by:
         terms = [f"counted to {_until(design)}"] if asked.remaining else []
@@ -117,19 +112,21 @@ def question(design: Design) -> str:
     return " ".join(found) or f"How long until {percent(asked.timed_degree)} consolidation?"
 
 
-def headline(design: Design) -> str:
+def headline(design: Answers) -> str:
     text, scheme = _finding(design), design.leading
     stability = scheme.stability if scheme else design.stability
     if stability and stability.factor < 1 and not design.staging:
         assumed = "" if design.trials.strength_given else "with su assumed "
-        text += f"; but {assumed}the ground fails, at a factor of {down(stability.factor)}"
+        joint = "but" if scheme or not design.asked.by else "and"
+        text += f"; {joint} {assumed}the ground fails, at a factor of {down(stability.factor)}"
     if any(note.kind == "few columns" for note in (scheme or design.result).warnings):
         text += "; but a footing on so few columns is no unit cell"
-    missed = design.trials.doubts or not design.result.converged
-    return f"{text}; the tolerance was not reached" if missed else text
+    if design.trials.doubts or not design.result.converged:
+        text += "; the tolerance was not reached"
+    return text[0].upper() + text[1:]
 
 
-def _finding(design: Design) -> str:
+def _finding(design: Answers) -> str:
     if design.asked.by:
         return _for_target(design)
     if design.staging:
@@ -140,7 +137,7 @@ def _finding(design: Design) -> str:
     return f"{percent(design.asked.timed_degree)} consolidation {_after(design.time)}"
 
 
-def _for_target(design: Design) -> str:
+def _for_target(design: Answers) -> str:
     scheme, aim, cores = design.leading, goal(design), _cores(design)
     if not scheme:
         if design.staging:
@@ -170,7 +167,7 @@ def _for_target(design: Design) -> str:
     return f"{'With no surcharge' if design.leader else 'As it stands'}, the ground will {aim}"
 
 
-def _together(design: Design, scheme: Scheme) -> str:
+def _together(design: Answers, scheme: Scheme) -> str:
     load = f"{length_text(scheme.fill)} of fill" if scheme.fill else "the load"
     steps = [f"place {load} in {_count(len(design.lifts))} by {_day(design.lifts[-1].end)}"]
     if "spacing" in design.schemes:
@@ -181,11 +178,10 @@ def _together(design: Design, scheme: Scheme) -> str:
         off = length_text(scheme.surcharge / fill.unit_weight) if fill else None
         off = off or load_text(scheme.surcharge, scheme.case)
         steps.append(f"take {off} off by {_day(scheme.removal)}")
-    text = listing(steps)
-    return text[0].upper() + text[1:]
+    return listing(steps)
 
 
-def answers(design: Design) -> Iterator[str]:
+def answers(design: Answers) -> Iterator[str]:
     """The case as it stands, each answer, and how far the headline's can be relied on."""
     asked, schemes = design.asked, design.schemes
     yield from _as_it_stands(design)
@@ -193,8 +189,8 @@ def answers(design: Design) -> Iterator[str]:
         yield _spacing(design, schemes["spacing"])
     if "surcharge" in schemes:
         yield _surcharge(design, schemes["surcharge"])
-    if "length" in schemes:
-        yield _length(design, schemes["length"])
+    if (scheme := schemes.get("length")) and scheme.on_target:
+        yield _length(design, scheme)
     if design.surcharge:
         yield _as_asked(design)
     if scheme := schemes.get("removal"):
@@ -202,7 +198,7 @@ def answers(design: Design) -> Iterator[str]:
     if scheme := schemes.get("vacuum"):
         yield _ending(design, scheme, "the vacuum", scheme.pumped_until)
     if design.staging and asked.by:
-        yield f"{_alone(design)}: {_staging(design, design.staging)}."
+        yield f"{_alone(design)}, {_staging(design, design.staging)}."
     if design.leading:
         yield from _earthworks(design, design.leading)
     if design.remedies:
@@ -217,12 +213,12 @@ def answers(design: Design) -> Iterator[str]:
         )
 
 
-def _asks_degree(design: Design) -> bool:
+def _asks_degree(design: Answers) -> bool:
     asked = design.asked
     return bool(asked.target.degree and (asked.by or asked.degree or not asked.safety))
 
 
-def _as_it_stands(design: Design) -> Iterator[str]:
+def _as_it_stands(design: Answers) -> Iterator[str]:
     asked, present = design.asked, design.present
     if _asks_degree(design):
         final = amount(design.final_settlement, "settlement", 4)
@@ -237,7 +233,7 @@ def _as_it_stands(design: Design) -> Iterator[str]:
         yield f"As it stands, the least factor of safety is {factor}, on {_day(found.time)}."
 
 
-def _gives(design: Design, scheme: Scheme) -> str:
+def _gives(design: Answers, scheme: Scheme) -> str:
     target, outcome, parts = design.asked.target, scheme.outcome, []
     if target.degree:
         parts.append(f"reaches {percent(outcome.degree)} by {_day(design.asked.by)}")
@@ -247,7 +243,7 @@ def _gives(design: Design, scheme: Scheme) -> str:
     return listing(parts)
 
 
-def _other_misses(design: Design, scheme: Scheme) -> str:
+def _other_misses(design: Answers, scheme: Scheme) -> str:
     """A clause on the demands besides settlement that it fails, if there are any."""
     factor = down(scheme.stability.factor) if scheme.stability else ""
     reasons = {
@@ -259,7 +255,7 @@ def _other_misses(design: Design, scheme: Scheme) -> str:
     return text and f"; {'but' if scheme.on_target else 'and'} {text}"
 
 
-def _spacing(design: Design, scheme: Scheme) -> str:
+def _spacing(design: Answers, scheme: Scheme) -> str:
     aim, case = goal(design), scheme.case
     both = design.spacing_for_degree, design.spacing_for_remaining
     found: Spacing = min(filter(None, both), key=lambda x: abs(x.radius - case.ground.b))
@@ -283,11 +279,11 @@ def _why(scheme: Scheme) -> str:
     return f": {scheme.refusal}" if scheme.refusal else ""
 
 
-def _alone(design: Design) -> str:
+def _alone(design: Answers) -> str:
     return "At the present spacing" if "spacing" in design.schemes else "On this ground"
 
 
-def _surcharge(design: Design, scheme: Scheme) -> str:
+def _surcharge(design: Answers, scheme: Scheme) -> str:
     size = load_text(scheme.surcharge, scheme.case)
     if not scheme.on_target:
         text = f"no surcharge of up to {MOST_SURCHARGE:g} times the load is enough{_why(scheme)}"
@@ -296,14 +292,12 @@ def _surcharge(design: Design, scheme: Scheme) -> str:
     return _enough(design, scheme, text if scheme.surcharge else "no surcharge")
 
 
-def _enough(design: Design, scheme: Scheme, means: str) -> str:
+def _enough(design: Answers, scheme: Scheme, means: str) -> str:
     return f"{_alone(design)}, the settlement is met with {means}{_other_misses(design, scheme)}."
 
 
-def _length(design: Design, scheme: Scheme) -> str:
+def _length(design: Answers, scheme: Scheme) -> str:
     cores, length = _cores(design), length_text(scheme.length)
-    if not scheme.on_target:
-        return f"{_alone(design)}, no length is enough."
     span = f"at least {length}"
     if scheme.start:
         span = f"from {length} to {down(unit('length').of(scheme.start))} {unit('length').label}"
@@ -311,7 +305,7 @@ def _length(design: Design, scheme: Scheme) -> str:
     return _enough(design, scheme, f"{cores} {span} long{ended}")
 
 
-def _as_asked(design: Design) -> str:
+def _as_asked(design: Answers) -> str:
     extra, scheme = design.surcharge, design.schemes.get("surcharged")
     assert extra
     text = (
@@ -325,7 +319,7 @@ def _as_asked(design: Design) -> str:
     return text
 
 
-def _ending(design: Design, scheme: Scheme, what: str, day: float | None) -> str:
+def _ending(design: Answers, scheme: Scheme, what: str, day: float | None) -> str:
     if not scheme.on_target:
         return f"{_alone(design)}, no day for ending {what} is late enough."
     text = f"{_alone(design)}, {what} may be off by {_day(day)} at the earliest"
@@ -336,32 +330,34 @@ def _ending(design: Design, scheme: Scheme, what: str, day: float | None) -> str
     return f"{text}{_other_misses(design, scheme)}."
 
 
-def _staging(design: Design, plan: Staging) -> str:
+def _staging(design: Answers, plan: Staging) -> str:
     if not plan.lifts:
-        return f"No load can be placed at {_factor(design)}"
+        return f"no load can be placed at {_factor(design)}"
     last = plan.lifts[-1]
     if plan.complete:
         lifts = _count(len(plan.lifts))
-        return f"The load can be on by {_day(last.end)}, in {lifts}, at {_factor(design)}"
+        return f"the load can be on by {_day(last.end)}, in {lifts}, at {_factor(design)}"
     if plan.stability and plan.stability.factor < plan.safety:
         least = down(plan.stability.factor)
-        return f"No staging gives {_factor(design)}: the best has {least}"
+        return f"no staging gives {_factor(design)}: the best has {least}"
     return (
-        f"Only {load_text(last.load, design.case)} can be placed at {_factor(design)}, by "
+        f"only {load_text(last.load, design.case)} can be placed at {_factor(design)}, by "
         f"{_day(last.end)}, with waits of up to {LONGEST_WAIT / YEAR:g} years"
     )
 
 
-def _earthworks(design: Design, scheme: Scheme) -> Iterator[str]:
+def _earthworks(design: Answers, scheme: Scheme) -> Iterator[str]:
     case, fill, own = scheme.case, scheme.case.load.fill, design.case.load.embankment
     if not (fill and scheme.fill and design.trials.levels):
         return
+    shown, off = unit("length"), scheme.surcharge / fill.unit_weight
+    height = round(shown.of(fill.pairs[-1][1] - scheme.make_up), 2)
+    sunk = round_up(shown.of(scheme.fill), 0.01) - height - round_up(shown.of(off), 0.01)
     parts = [
-        worded("{x:length} stands above the original ground", x=fill.pairs[-1][1] - scheme.make_up),
-        worded("{x:length.2} makes up for settlement", x=scheme.make_up),
+        f"{height:g} {shown.label} stands above the original ground",
+        f"{max(sunk, 0.0):.2f} {shown.label} makes up for settlement",
+        *([f"{length_text(off)} comes off"] if off else []),
     ]
-    if scheme.surcharge:
-        parts.append(f"{length_text(scheme.surcharge / fill.unit_weight)} comes off")
     text = f"The design places {length_text(scheme.fill)} of fill: {listing(parts)}."
     if own and (shape := case.load.embankment) and shape.base_width > own.base_width:
         text += worded(
@@ -378,7 +374,7 @@ def remedy_text(remedy: Remedy) -> str:
     return f"a treated width of {length_text(remedy.size)}"
 
 
-def _remedies(design: Design, remedies: list[Remedy]) -> Iterator[str]:
+def _remedies(design: Answers, remedies: list[Remedy]) -> Iterator[str]:
     day, case = _day(remedies[0].end), remedies[0].case
     where = "At the present spacing" if case.core else "On this ground"
     if case.core and not math.isclose(case.ground.b, design.case.ground.b):
@@ -390,7 +386,7 @@ def _remedies(design: Design, remedies: list[Remedy]) -> Iterator[str]:
         yield f"{where} and with no pause, the factor would be only {listing(short)}."
 
 
-def _holds(design: Design) -> str:
+def _holds(design: Answers) -> str:
     each = design.ranges.each
     short = [described(x.assumptions)[0] for x in each if shortfall(design.trials, x) > 0]
     if not short:
