@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cellmodel import progress
-from cellmodel.errors import Unsupported
+from cellmodel.errors import InputError, Unsupported
 from cellmodel.inputs.assumption import Costs
 from cellmodel.inputs.case import Case
 from cellmodel.notes import Note
@@ -29,10 +29,11 @@ from stonecol.practice.design.staging import (
     lifts_of,
     remedies,
 )
-from stonecol.practice.design.trials import Scheme, Stability, Trials, cells_of
+from stonecol.practice.design.trials import Scheme, Stability, Trials
 from stonecol_io.reports.outcome import Outcome
 
 if TYPE_CHECKING:
+    from compare.solving.section.trough import Remaining
     from stonecol.practice.section.findings import Safety
 
 
@@ -106,21 +107,34 @@ class Answers(Outcome):
             return self.schemes[self.leader]
         return self.present if self.present and self.present.meets else None
 
-    @property
+    @cached_property
     def cases(self) -> dict[str, Case]:
         """The designed cases that meet every demand, by name; the headline's is first."""
         ranked = sorted(self.schemes, key=lambda name: name != self.leader)
         found = {name: self.schemes[name].case for name in ranked if self.schemes[name].meets}
         if self.leading and not self.leader:
-            return {"present": self.leading.case} | found
+            found = {"present": self.leading.case} | found
         if not self.asked.by and self.staging and self.staging.case and self.staging.complete:
-            return {"staged": self.staging.case}
-        return found
+            found = {"staged": self.staging.case}
+        return {name: self._on_site(case) for name, case in found.items()}
+
+    def _on_site(self, case: Case) -> Case:
+        """With the site and the points that the search left out, if they lie within its cell."""
+        given = self.case.to_dict()
+        site, points = given.get("site", {}), given.get("output", {}).get("points")
+        kept = [{f"site.{key}": value} for key, value in site.items()]
+        for change in [*kept, *([{"output.points": points}] if points else [])]:
+            with suppress(InputError):
+                case = case.replace(change)
+        return case
 
     @property
     def shown(self) -> Case:
         """The case that the report draws: the design, or else the case as it stands."""
-        return next(iter(self.cases.values()), (self.present or self.plan).case)
+        scheme = self.leading or self.present
+        if not scheme and self.staging and self.staging.case and self.staging.complete:
+            return self.staging.case
+        return (scheme or self.plan).case
 
     @cached_property
     def slope(self) -> "Safety | None":
@@ -129,7 +143,16 @@ class Answers(Outcome):
             return None
         from stonecol.practice.section.findings import Safety
 
-        return Safety(cells_of(self.shown), "bishop", np.empty(0))
+        return Safety(self.trials.cells(self.shown), "bishop", np.empty(0))
+
+    @cached_property
+    def across(self) -> "Remaining | None":
+        """What the design's `centre` and crest's `edge` settle after handover."""
+        if not (self.leading and self.asked.remaining and self.trials.spreads):
+            return None
+        from compare.solving.section.trough import after_handover
+
+        return after_handover(self.trials.cells(self.leading.case), self.asked.by)
 
     @cached_property
     def lifts(self) -> Sequence[Lift]:

@@ -25,6 +25,11 @@ def notes(design: Answers) -> list[Note]:
     found = [*map(as_note, design.result.notes), *design.remarks]
     if design.case.load.cycle:
         found.append(notice("left out", "The load's cycle is left out.", "load.cycle"))
+    designed = next(iter(design.cases.values()), design.case)
+    for key in ("site.instruments", "output.points"):
+        if design.case.value(key) and not designed.value(key):
+            text = "The designed case leaves out {keys}, of which some lie outside its cell."
+            found.append(notice("left out", text, key))
     for topic in (_life, _handover, _surcharge, _stability, _slope, _leading, _ranges):
         found += topic(design)
     return list({note.topic: note for note in (*design.trials.doubts, *found)}.values())
@@ -142,6 +147,14 @@ def _leading(design: Answers) -> Iterator[Note]:
             "The ground rebounds by {heave:settlement} after handover. What remains is net of "
             "that, so more follows the rebound. Take the load off earlier to avoid it.",
             heave=scheme.outcome.heave,
+        )
+    if allowed and (across := design.across) and across.edge > allowed:
+        yield warning(
+            "edge settles more",
+            "The design is for the centreline. The crest's edge, {x:length} out, settles "
+            "{edge:settlement} after handover.",
+            x=across.edge_x,
+            edge=across.edge,
         )
     if allowed and scheme.outcome.doubt > 0.1 * allowed:
         text = "What remains is known only to {doubt:settlement.2}; ask for a finer tolerance."

@@ -119,7 +119,7 @@ def design(
     plan = _designed_plan(asked, own)
     if asked.by:
         present = trials.checked(trials.scheme(own))
-        found = _for_target(Design(given, trials, plan, present.stability, present))
+        found = _for_target(Design(given, trials, plan, present.bearing, present))
     else:
         found = Design(given, trials, plan, trials.stability(own.case))
     if asked.surcharge:

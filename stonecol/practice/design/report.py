@@ -159,7 +159,7 @@ def _schemes(design: Answers, rows: Sequence[tuple[str, Scheme]], caption: str) 
             settlement.fixed(x.outcome.heave) if x.outcome.heave >= 5e-4 else "-" for x in schemes
         ],
         f"total\n{settlement.label}": [settlement.number(x.outcome.total, 3) for x in schemes],
-        "safety\nfactor": [down(x.stability.factor) if x.stability else "-" for x in schemes],
+        "safety\nfactor": [down(x.bearing.factor) if x.bearing else "-" for x in schemes],
         "meets\nall": [_verdict(design, x) for x in schemes],
     }
     return _table(columns, caption, labels=1)
@@ -168,7 +168,7 @@ def _schemes(design: Answers, rows: Sequence[tuple[str, Scheme]], caption: str) 
 def _verdict(design: Answers, scheme: Scheme) -> str:
     if scheme.misses:
         return f"no: {', '.join(_MISSES.get(demand, demand) for demand in scheme.misses)}"
-    return "if it stands" if scheme.stability and scheme.stability.factor < 1 else "yes"
+    return "if it stands" if scheme.bearing and scheme.bearing.factor < 1 else "yes"
 
 
 def _named(design: Answers) -> dict[str, Scheme]:
@@ -324,7 +324,7 @@ def _rows(design: Answers) -> dict[str, list[Any]]:
 
 
 def _scheme(scheme: Scheme) -> dict[str, Any]:
-    outcome, stability = scheme.outcome, scheme.stability
+    outcome, stability = scheme.outcome, scheme.bearing
     return {
         "status": scheme.status,
         "meets": scheme.meets,

@@ -215,10 +215,10 @@ class _Works:
                 continue
             if not scheme or (scheme := trials.checked(scheme)).meets:
                 return scheme
-            if not (scheme.misses == ("safety",) and scheme.stability):
+            if not (scheme.misses == ("safety",) and scheme.bearing):
                 return None
             plan.cache_clear()
-            self.sought *= 1.002 * (trials.required or 0.0) / scheme.stability.factor
+            self.sought *= 1.002 * (trials.required or 0.0) / scheme.bearing.factor
         return None
 
     def least_surcharge(self, most: float) -> Scheme | None:

@@ -17,7 +17,7 @@ from cellmodel.inputs.units import DAY
 from cellmodel.notes import Note, warnings_as_notes
 from cellmodel.results.result import Result
 from compare.solving.bearing import TOLERANCE, bearing, least_bearing
-from compare.solving.methods import find_model
+from compare.solving.methods import find_method, find_model
 from compare.solving.solving import solve
 from stonecol.practice.design import layout
 from stonecol.practice.design.programme import (
@@ -76,7 +76,8 @@ class Scheme:
 
     case: the designed case. Its output times include handover and the end of the life.
     outcome: its settlements in m: `settled`, `remaining`, `heave`, `total`, `doubt`; and `degree`.
-    stability: its least `factor` of safety, and the `time` of it; None if that is not checked.
+    bearing: the least `factor` of safety with which the ground bears it, on an embankment's slope
+        or else under the load's edge, and the `time` of it; None if that is not checked.
     misses: the demands that it fails, of `degree`, `remaining`, `safety`, `level` and `spacing`.
     make_up: the thickness of fill in m that stays in place for what has sunk by handover.
     warnings: those of its solution.
@@ -88,7 +89,7 @@ class Scheme:
 
     case: Case
     outcome: Handover
-    stability: Stability | None
+    bearing: Stability | None
     misses: tuple[str, ...]
     make_up: float
     warnings: tuple[Note, ...]
@@ -106,11 +107,6 @@ class Scheme:
     def on_target(self) -> bool:
         """Whether it meets those on settlement."""
         return not {"degree", "remaining"} & {*self.misses}
-
-    @property
-    def bearing(self) -> Stability | None:
-        """`stability`, by the name that programs for release 2 use."""
-        return self.stability
 
     @property
     def pattern(self) -> str:
@@ -162,15 +158,11 @@ class Scheme:
         return found.removal if vacuum and (found := taken_off(vacuum.history)) else None
 
 
-def cells_of(case: Case) -> "Cells":
-    return _cells(case.with_output((), ()))
-
-
 @lru_cache(maxsize=2)
-def _cells(case: Case) -> "Cells":
-    from compare.solving.section.cells import Cells
+def _cells(case: Case, share: float) -> "Cells":
+    from compare.solving.section.cells import TOLERANCE, Cells
 
-    return Cells(case)
+    return Cells(case, share * TOLERANCE)
 
 
 @contextmanager
@@ -250,6 +242,11 @@ class Trials:
         base, case = self.base, case.with_output(np.atleast_1d(times), ())
         return self.counted(solve(case, base.model, base.method, tolerance or base.tolerance))
 
+    def cells(self, case: Case) -> "Cells":
+        """Its section, as `section` solves it; finer only if a finer tolerance was asked for."""
+        usual = find_method(self.base.model, self.base.method).tolerance
+        return _cells(case.with_output((), ()), min(self.base.tolerance / usual, 1.0))
+
     def counted(self, result: Result) -> Result:
         """The result, with any miss of its tolerance remembered."""
         self.doubts += [note for note in result.warnings if note.kind == "tolerance"]
@@ -286,7 +283,8 @@ class Trials:
         (curve, final), times = self.settlements(result), self.watched(result.case)
         after = curve[np.isin(result.times, times)]
         degree = float(after[0]) / final if final else np.nan
-        doubt = 2 * result.error * max(float(np.abs(curve).max()), abs(final))
+        scale = max(float(np.abs(curve).max()), abs(final))
+        doubt = 2 * result.error * scale
         if self.spreads:
             end = self.life or max(result.case.life, times[-1], self.base.times[-1])
             known = np.unique([times[0], times[after.argmax()], end])
@@ -294,7 +292,8 @@ class Trials:
                 first = self.spread * after[0]
                 known, added = known[[0, -1]], np.array([first, first + self.spread_later])
             else:
-                added = self._spreading(result.case.given, known)
+                added = self._spreading(result, known)
+                doubt = max(doubt, 2 * self.cells(result.case.given).centre.error * scale)
                 self.spread = float(added[0] / after[0]) if after[0] > 0 else 0.0
                 self.spread_later = float(added[-1] - added[0])
             after, final = after + np.interp(np.log(times), np.log(known), added), final + added[-1]
@@ -305,18 +304,20 @@ class Trials:
         return Handover(settled, total, degree, remaining, heave, doubt)
 
     @_quietly()
-    def _spreading(self, case: Case, times: Array) -> Array:
-        from compare.solving.section.trough import trough
+    def _spreading(self, result: Result, times: Array) -> Array:
+        """What the section's centreline has beyond this cell."""
+        from compare.solving.section.trough import centreline
 
-        return trough(cells_of(case), times, [0.0]).spreading[:, 0]
+        section = centreline(self.cells(result.case.given), times)
+        return np.asarray(section - result.at(times).settlement_mean)
 
     def curve(self, case: Case, times: Array) -> Array:
         """The settlement to draw."""
-        curve = self.settlements(self.solve(case, times))[0]
+        curve = self.settlements(result := self.solve(case, times))[0]
         if not self.spreads:
             return curve
         known = np.union1d(times[:: len(times) // 8 + 1], [*case.knots[-12:], times[-1]])
-        return curve + np.interp(times, known, self._spreading(case, known))
+        return curve + np.interp(times, known, self._spreading(result, known))
 
     def levelled(self, plan: Plan) -> tuple[Case, Handover, float]:
         """The plan with as much more fill left in place as sinks by handover; and that, in m."""
@@ -350,7 +351,7 @@ class Trials:
         from compare.solving.section.safety import governing
 
         try:
-            slip = governing(cells_of(case))
+            slip = governing(self.cells(case))
         except Unsupported:
             if self.required:
                 raise
@@ -363,7 +364,7 @@ class Trials:
             return np.inf
         from compare.solving.section.safety import stated_at_end
 
-        return min((found.factor for found in stated_at_end(cells_of(case))), default=np.inf)
+        return min((found.factor for found in stated_at_end(self.cells(case))), default=np.inf)
 
     @_quietly()
     def factors(self, case: Case, times: Any) -> list[float]:
@@ -372,7 +373,7 @@ class Trials:
         if case.load.embankment:
             from compare.solving.section.safety import factors, searched
 
-            found = factors(cells_of(case), times)
+            found = factors(self.cells(case), times)
             return [min(x.factor, searched(x.section, "spencer").factor) for x in found]
         tolerance = max(self.base.tolerance, TOLERANCE)
         return [found.factor for found in bearing(self.solve(case, times, tolerance), times)]
@@ -380,7 +381,7 @@ class Trials:
     def scheme(self, plan: Plan, target: Target | None = None, estimate: bool = False) -> Scheme:
         """The plan solved as it would be saved, and not yet checked for stability.
 
-        Where numerical error could decide it, a finer solution must meet the target too.
+        Where numerical error could decide it, a finer solution of a cell must meet the target too.
         """
         base, by, target = self.base, self.asked.by or 0.0, target or self.asked.target
         for _ in range(_RESPREADINGS):
@@ -391,7 +392,8 @@ class Trials:
             off = abs(outcome.settled - estimated.settled) if self.levels else 0.0
             if off <= max(5 * _MILLIMETRE, outcome.doubt):
                 break
-        if not estimate and 0 <= outcome.margin(target) < outcome.doubt and base.tolerance > 1e-5:
+        close = 0 <= outcome.margin(target) < outcome.doubt
+        if close and not (estimate or self.spreads) and base.tolerance > 1e-5:
             finer = self.read(solve(case, base.model, base.method, base.tolerance / 4), False)
             outcome = finer if finer.doubt < outcome.doubt else outcome
         margins = outcome.margins(target)
@@ -415,4 +417,4 @@ class Trials:
         if self.asked.safety is None and scheme.plan.surcharge:
             least = USUAL_SAFETY  # no load is added to ground that may not bear it
         unsafe = ("safety",) if found and least and found.factor < least else ()
-        return replace(scheme, stability=found, misses=(*scheme.misses, *unsafe))
+        return replace(scheme, bearing=found, misses=(*scheme.misses, *unsafe))

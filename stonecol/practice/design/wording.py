@@ -114,7 +114,7 @@ def question(design: Answers) -> str:
 
 def headline(design: Answers) -> str:
     text, scheme = _finding(design), design.leading
-    stability = scheme.stability if scheme else design.stability
+    stability = scheme.bearing if scheme else design.stability
     if stability and stability.factor < 1 and not design.staging:
         assumed = "" if design.trials.strength_given else "with su assumed "
         joint = "but" if scheme or not design.asked.by else "and"
@@ -201,6 +201,11 @@ def answers(design: Answers) -> Iterator[str]:
         yield f"{_alone(design)}, {_staging(design, design.staging)}."
     if design.leading:
         yield from _earthworks(design, design.leading)
+    if across := design.across:
+        text = (
+            "After handover the centre settles {c:settlement} and the crest's edge {e:settlement}."
+        )
+        yield worded(text, c=across.centre, e=across.edge)
     if design.remedies:
         yield from _remedies(design, design.remedies)
     if design.ranges.each:
@@ -245,7 +250,7 @@ def _gives(design: Answers, scheme: Scheme) -> str:
 
 def _other_misses(design: Answers, scheme: Scheme) -> str:
     """A clause on the demands besides settlement that it fails, if there are any."""
-    factor = down(scheme.stability.factor) if scheme.stability else ""
+    factor = down(scheme.bearing.factor) if scheme.bearing else ""
     reasons = {
         "safety": f"its factor of safety is only {factor}",
         "level": "its fill is not at the finished level at handover",

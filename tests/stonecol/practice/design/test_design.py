@@ -150,6 +150,9 @@ def test_instruments_do_not_limit_the_spacing():
     site = {"instruments": {"name": "P1", "r": "0.8 m", "z": "3 m"}}
     found = stonecol.design(case.replace({"site": site}), by="5 d")
     assert found.answers == stonecol.design(case, by="5 d").answers
+    assert not found.cases["spacing"].site.instruments
+    wider = stonecol.design(case.replace({"site": site}), by="60 d")
+    assert wider.cases["spacing"].site.instruments[0].name == "P1"
 
 
 def test_settlement_past_the_final_is_not_called_remaining():

@@ -215,7 +215,7 @@ def test_the_spacing_allows_for_the_wait_that_it_causes():
     both, alone = found.schemes["staged"], found.schemes["spacing"]
     assert both.spacing == pytest.approx(brentq(excess, 1, 3) - 0.01, abs=0.015)
     assert excess(both.spacing) < 0
-    assert alone.stability.factor < 1.3 <= both.stability.factor
+    assert alone.bearing.factor < 1.3 <= both.bearing.factor
     assert next(iter(found.cases.values())) is both.case
 
 
@@ -224,7 +224,7 @@ def test_a_design_that_the_ground_cannot_bear_meets_nothing():
     for safety in (1.3, None):
         found = stonecol.design(case, "equal-strain", by="400 d", safety=safety)
         widest = found.schemes["spacing"]
-        assert widest.stability.factor == pytest.approx(NC * 12 / 90)
+        assert widest.bearing.factor == pytest.approx(NC * 12 / 90)
         assert widest.on_target and widest.misses == ("safety",)
         assert not (found.leading or found.cases)
         assert found.warnings[0].kind == "ground fails"
@@ -254,7 +254,7 @@ def test_the_least_drain_comes_of_the_most_surcharge_that_the_ground_bears():
     best, plain = found.leading, found.schemes["unsurcharged"]
     assert best.surcharge == pytest.approx(most - 60, abs=0.25)
     assert best.spacing == pytest.approx(brentq(excess, 1, 4) - 0.01, abs=0.015)
-    assert 1.3 <= best.stability.factor < 1.31 and best.quantity < plain.quantity
+    assert 1.3 <= best.bearing.factor < 1.31 and best.quantity < plain.quantity
     none = stonecol.design(case, "equal-strain", **asked, surcharge=0)
     assert (none.leading.surcharge, none.leading.quantity) == pytest.approx(
         (0, plain.quantity), 0.02
@@ -333,6 +333,13 @@ def test_a_tanks_water_test_is_no_surcharge():
     with pytest.raises(stonecol.InputError) as refusal:
         stonecol.design(case, "equal-strain", by="100 d", surcharge="10 kPa")
     assert refusal.value.option == "surcharge"
+
+
+def test_a_tank_is_not_tested_before_it_is_built():
+    test = [["0 d", "20 kPa"], ["60 d", "20 kPa"], ["70 d", "90 kPa"]]
+    load = {"history": test, "footing": {"diameter": "30 m"}}
+    found = stonecol.design(radial(load, M="1 MPa"), "equal-strain", safety=1.3)
+    assert [lift.start / DAY for lift in found.lifts] == [0, 60]
 
 
 def test_the_design_is_tried_at_the_ends_of_each_stated_range():
