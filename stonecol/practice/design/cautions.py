@@ -26,10 +26,9 @@ def notes(design: Answers) -> list[Note]:
     if design.case.load.cycle:
         found.append(notice("left out", "The load's cycle is left out.", "load.cycle"))
     designed = next(iter(design.cases.values()), design.case)
-    for key in ("site.instruments", "output.points"):
-        if design.case.value(key) and not designed.value(key):
-            text = "The designed case leaves out {keys}, of which some lie outside its cell."
-            found.append(notice("left out", text, key))
+    if (designed.site, designed.output.points) != (design.case.site, design.case.output.points):
+        text = "The designed case leaves out {keys}, if any of them lies outside its cell."
+        found.append(notice("left out", text, "site.instruments", "output.points"))
     for topic in (_life, _handover, _surcharge, _stability, _slope, _leading, _ranges):
         found += topic(design)
     return list({note.topic: note for note in (*design.trials.doubts, *found)}.values())

@@ -82,7 +82,8 @@ slow = pytest.mark.slow
         ),
         pytest.param(
             site(COLUMNS, [CLAY | {"thickness": "6 m", "su": "16 kPa"}, FIRM]), 0.04,
-            ((8, 7, 6, 5.5), (3, 3.5, 3.9), (0, 60, 120, 180), (0, 0.3, 0.6, 1)), id="columns", marks=slow,
+            ((8, 7, 6, 5.5), (3, 3.5, 3.9), (0, 60, 120, 180), (0, 0.3, 0.6, 1)),
+            id="columns", marks=slow,
         ),
         pytest.param(
             site(COLUMNS, CLAY | {"su": "17 kPa", "Calpha": 0.012, "POP": "20 kPa"}, True), 0.08,
