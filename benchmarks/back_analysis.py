@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 import stonecol
-from benchmarks.forecasts import CUTS, HELD, cut_s, planned_case
+from benchmarks.forecasts import CUTS, cut_s, planned_case
 from benchmarks.plates import synthetic
 from benchmarks.real_ground import staged_cell
 from cellmodel.inputs.units import DAY
@@ -25,9 +25,10 @@ from stonecol.practice.forecast.back_analysis.parameters import MULTIPLIERS, mul
 from stonecol.terminal import show
 from stonecol_io.reports.tables import Table
 
-CALIBRATING, SCORING = range(60), range(6000, 6060)  # seeds
+CALIBRATING, SCORING = range(120), range(9000, 9100)  # seeds
 _MOST_SOLVES = 300  # for five multipliers
 _PLATES = 24
+_HELD = 0.96  # of the true values of each parameter, in calibration
 
 
 def _processor_seconds(run: Callable[[], object], repeats: int = 1) -> float:
@@ -152,7 +153,7 @@ def coverage(seeds: range, errors: list[estimates.Discrepancy]) -> Table:
                 )
     held = np.array([np.mean(trials, axis=0)[:, 0] for trials in columns.values()])
     factor = np.array([np.median(trials, axis=0)[:, 1] for trials in columns.values()])
-    order = np.lexsort([factor.prod(axis=0), (HELD - held).clip(min=0).sum(axis=0).round(6)])
+    order = np.lexsort([factor.prod(axis=0), (_HELD - held).clip(min=0).sum(axis=0).round(6)])
     rows = [
         [" ".join(f"{x:g}" for x in errors[i])]
         + [f"{100 * h:.0f} %, {f:.2f}" for h, f in zip(held[:, i], factor[:, i], strict=True)]
@@ -168,7 +169,7 @@ def main() -> None:
     parser.add_argument("task", nargs="?", choices=["speed", "calibrate", "score"], default="speed")
     task, errors = parser.parse_args().task, [estimates.CALIBRATED]
     if task == "calibrate":
-        grid = product((0.1, 0.15, 0.2, 0.3), (0.0, 3.0), (0.05, 0.1, 0.15), (0.1, 0.2, 0.3))
+        grid = product((0.06, 0.12, 0.2), (3.0, 6.0, 9.0, 12.0), (0.08, 0.15), (0.2, 0.25, 0.3))
         show(coverage(CALIBRATING, errors + [estimates.Discrepancy(*sizes) for sizes in grid]))
     elif task == "score":
         show(coverage(SCORING, [*errors, estimates.Discrepancy(0.0, 0.0, 0.0, 0.0)]))

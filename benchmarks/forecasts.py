@@ -28,7 +28,7 @@ from stonecol.terminal import say, show
 from stonecol_io.monitoring import Series
 from stonecol_io.reports.tables import Table
 
-CALIBRATING, SCORING = range(300), range(6000, 6200)  # seeds
+CALIBRATING, SCORING = range(600), range(9000, 9200)  # seeds
 CUTS = (1 / 2, 2 / 3, 5 / 6)  # of a record's length
 HELD = 0.97  # in calibration: above 95 %, since real ground is less kind than any made-up one
 _WITH_CASE = 60  # plates
@@ -300,9 +300,10 @@ def calibrate_band() -> Table:
 
 
 def calibrate_removal() -> Table:
-    grid = np.array([band.REMOVAL, *product(np.arange(0, 0.81, 0.05), np.arange(0, 0.41, 0.025))])
+    sizes = np.arange(0, 0.61, 0.05)
+    grid = np.array([band.REMOVAL, *product(sizes, sizes / 2, np.arange(0, 0.121, 0.02))])
     errors, held, widths = band.RemovalError(*grid.T), [], []
-    for seed in range(3 * len(CALIBRATING)):  # few plates have a surcharge and a known end
+    for seed in CALIBRATING:
         made = surcharged(synthetic(seed), seed)
         outlook = made and _outlook(made[0], 1.0)
         if made and outlook and outlook.projection.removal and not outlook.open_ended:

@@ -7,8 +7,8 @@ import numpy as np
 from cellmodel.inputs.signals import Array
 from cellmodel.inputs.units import DAY
 from cellmodel.wording import amount, unit
+from stonecol.practice.forecast.findings import Findings, FitFindings
 from stonecol.practice.forecast.observational import METHODS, Asaoka, Hyperbola, Trend
-from stonecol.practice.forecast.outcome import Fit, Forecast
 from stonecol.practice.forecast.results import PlateForecast
 from stonecol_io.reports.figures import Band, Curves, Figure, Series
 
@@ -18,7 +18,7 @@ _TO_A_FIGURE, _MOST_DRAWN = 6, 60
 _MOST_MARKERS = 400
 
 
-def plate_figures(found: Forecast) -> list[Figure]:
+def plate_figures(found: Findings) -> list[Figure]:
     plates = found.plates[:_MOST_DRAWN]
     if len(plates) <= _IN_FULL:
         return [_in_full(found, plate) for plate in plates]
@@ -34,7 +34,7 @@ def plate_figures(found: Forecast) -> list[Figure]:
     ]
 
 
-def _soon(found: Forecast, plate: PlateForecast) -> float:
+def _soon(found: Findings, plate: PlateForecast) -> float:
     """The end of the near view: past the readings and the load, and towards the first target."""
     loaded = plate.loading.last_change_s() if plate.loading else 0.0
     start, last = plate.time_s[0], max(plate.track.time_s[-1], loaded)
@@ -45,7 +45,7 @@ def _soon(found: Forecast, plate: PlateForecast) -> float:
     return float(min(start + wanted, plate.time_s[-1]))
 
 
-def _in_full(found: Forecast, plate: PlateForecast) -> Figure:
+def _in_full(found: Findings, plate: PlateForecast) -> Figure:
     soon = _soon(found, plate)
     panels = [_settlement(found, plate, soon)]
     if plate.loading:
@@ -59,7 +59,7 @@ def _in_full(found: Forecast, plate: PlateForecast) -> Figure:
     return Figure(f"forecast-{plate.instrument}", caption, panels, 1, (8.0, 2.7))
 
 
-def _fill(found: Forecast, plate: PlateForecast, end_s: float) -> Curves:
+def _fill(found: Findings, plate: PlateForecast, end_s: float) -> Curves:
     assert plate.loading
     start, knots, series = min(plate.time_s[0], 0.0), plate.loading.time_s, []
     for label, a, b in (("so far", start, plate.now_s), ("the plan", plate.now_s, end_s)):
@@ -72,7 +72,7 @@ def _fill(found: Forecast, plate: PlateForecast, end_s: float) -> Curves:
 
 
 def _settlement(
-    found: Forecast,
+    found: Findings,
     plate: PlateForecast,
     end_s: float,
     small: bool = False,
@@ -108,7 +108,7 @@ def _settlement(
     )
 
 
-def _trends(found: Forecast, plate: PlateForecast, time_s: Array) -> list[Series]:
+def _trends(found: Findings, plate: PlateForecast, time_s: Array) -> list[Series]:
     series = []
     for trend in (t for t in found.trends if t.track.instrument == plate.instrument):
         time, k = time_s[time_s <= trend.steady_until_s], METHODS.index(trend.method)
@@ -118,7 +118,7 @@ def _trends(found: Forecast, plate: PlateForecast, time_s: Array) -> list[Series
     return series
 
 
-def residual_figure(found: Fit) -> Figure:
+def residual_figure(found: FitFindings) -> Figure:
     misfits, until = found.prediction.misfits, found.request.until_s
     panels = []
     for quantity, label in {m.track.quantity: m.track.unit for m in misfits}.items():
@@ -142,14 +142,14 @@ def residual_figure(found: Fit) -> Figure:
     return Figure("residuals", caption, panels, 1, (8.0, 2.7))
 
 
-def by_instrument(found: Forecast) -> dict[str, list[Trend]]:
+def by_instrument(found: Findings) -> dict[str, list[Trend]]:
     trends: dict[str, list[Trend]] = {}
     for trend in found.trends:
         trends.setdefault(trend.track.instrument, []).append(trend)
     return trends
 
 
-def construction_figures(found: Forecast) -> Iterator[Figure]:
+def construction_figures(found: Findings) -> Iterator[Figure]:
     """Asaoka's plot and the hyperbolic plot of each instrument, where they apply."""
     for name, trends in [*by_instrument(found).items()][:_MOST_CONSTRUCTED]:
         panels, caption = [], f"{name}."

@@ -11,7 +11,7 @@ from compare.field.instruments import misfit_table, timeline_figure
 from compare.field.instruments.rerun import READINGS, readings_file
 from compare.solving.methods import find_model
 from stonecol.practice.forecast import figures, summary, tables
-from stonecol.practice.forecast.outcome import Fit, Forecast
+from stonecol.practice.forecast.findings import Findings, FitFindings
 from stonecol_io.monitoring.summary import series_table
 from stonecol_io.reports.blocks import Block, Bullets, Chapter, Listing
 from stonecol_io.reports.case import inputs
@@ -38,19 +38,19 @@ def _filled(*some: Table) -> list[Block]:
     return [table for table in some if table.rows]
 
 
-def _trends(found: Forecast) -> list[Block]:
+def _trends(found: Findings) -> list[Block]:
     said = [*tables.about_trends(found)]
     return [*_filled(tables.trends_table(found)), *([Bullets(said)] if said else [])]
 
 
-def overview(found: Forecast) -> Report:
+def overview(found: Findings) -> Report:
     chapters = [
         Chapter(_FORECAST, _filled(tables.settlement_table(found))),
         Chapter(_SCORES, _filled(tables.scores_table(found))),
     ]
     kind, title = "Forecast from the readings alone", Path(found.readings.source).name
     headline = tables.headline(found)
-    if isinstance(found, Fit):
+    if isinstance(found, FitFindings):
         last = found.calendar.label(found.last_fitted_s)
         kind = f"Forecast, with the {found.prediction.model} model fitted up to {last}"
         title = inputs.case_title(found.case)
@@ -66,14 +66,14 @@ def overview(found: Forecast) -> Report:
         headline=headline,
         lead=" ".join(tables.lead(found)),
         tone="unsure" if found.warnings else "neutral",
-        case=found.case if isinstance(found, Fit) else None,
+        case=found.case if isinstance(found, FitFindings) else None,
         notes=found.notes,
         front=_filled(tables.status_table(found), tables.surcharge_table(found)),
         chapters=chapters,
     )
 
 
-def report(found: Forecast) -> Report:
+def report(found: Findings) -> Report:
     progress.report("preparing the report")
     first = overview(found)
     blocks = {chapter.heading: [*chapter.blocks] for chapter in first.chapters}
@@ -83,7 +83,7 @@ def report(found: Forecast) -> Report:
         blocks[_TRENDS] = [_ABOUT_TRENDS, *_trends(found), *figures.construction_figures(found)]
     appendices = [Chapter("Readings", [series_table(found.readings)], appendix=True)]
     files = readings_file(found.readings)
-    if isinstance(found, Fit):
+    if isinstance(found, FitFindings):
         prediction, until = found.prediction, found.request.until_s
         given, results = prediction.monitoring.case, prediction.columns()
         marks = [(until, "fitted to here")] if until < prediction.monitoring.last_s else []
@@ -116,7 +116,7 @@ def report(found: Forecast) -> Report:
     )
 
 
-def _trend_columns(found: Forecast) -> dict[str, list[Any]]:
+def _trend_columns(found: Findings) -> dict[str, list[Any]]:
     """Each reading, with each method's curve from where it starts."""
     columns: dict[str, list[Any]] = {}
     for name, trends in figures.by_instrument(found).items():

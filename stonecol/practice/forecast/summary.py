@@ -4,14 +4,14 @@ from dataclasses import asdict
 from typing import Any
 
 from compare.field.instruments.rerun import readings_options
+from stonecol.practice.forecast.findings import Findings, FitFindings
 from stonecol.practice.forecast.observational import Asaoka, Trend
-from stonecol.practice.forecast.outcome import Fit, Forecast
 from stonecol.practice.forecast.results import PlateForecast, Score
 from stonecol.practice.forecast.tables import limits
 from stonecol_io.reports.command import command_line
 
 
-def summary(found: Forecast) -> dict[str, Any]:
+def summary(found: Findings) -> dict[str, Any]:
     return {
         "command": "fit",
         "readings": found.readings.source,
@@ -21,11 +21,11 @@ def summary(found: Forecast) -> dict[str, Any]:
         "no_forecast": {name: why.sentence for name, why in found.no_forecast.items()},
         "observational": [_trend(trend, found) for trend in found.trends],
         "scores": [_score(score) for score in found.scores],
-        **(_fit(found) if isinstance(found, Fit) else {}),
+        **(_fit(found) if isinstance(found, FitFindings) else {}),
     }
 
 
-def _fit(found: Fit) -> dict[str, Any]:
+def _fit(found: FitFindings) -> dict[str, Any]:
     result = found.prediction.simulation.result
     return {
         "model": result.model,
@@ -58,7 +58,7 @@ def _fit(found: Fit) -> dict[str, Any]:
     }
 
 
-def _plate(plate: PlateForecast, found: Forecast) -> dict[str, Any]:
+def _plate(plate: PlateForecast, found: Findings) -> dict[str, Any]:
     off = plate.surcharge
     return {
         "instrument": plate.instrument,
@@ -94,7 +94,7 @@ def _plate(plate: PlateForecast, found: Forecast) -> dict[str, Any]:
     }
 
 
-def _trend(trend: Trend, found: Forecast) -> dict[str, Any]:
+def _trend(trend: Trend, found: Findings) -> dict[str, Any]:
     name, line = trend.track.instrument, trend.construction
     outside = next((trend.outside(p) for p in found.plates if p.instrument == name), None)
     reached = {target.label: trend.reached_s(target) for target in found.request.targets}
@@ -130,10 +130,10 @@ def _score(score: Score) -> dict[str, Any]:
     }
 
 
-def command(found: Forecast) -> str:
+def command(found: Findings) -> str:
     """Runs on the readings that the report keeps."""
     options = {**readings_options(found.calendar), **found.request.options, "out": "DIR"}
-    if not isinstance(found, Fit):
+    if not isinstance(found, FitFindings):
         return command_line("fit", **options)
     result = found.prediction.simulation.result
     ranges = [

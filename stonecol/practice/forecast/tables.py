@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from cellmodel.inputs.units import DAY, YEAR
 from cellmodel.wording import fixed, number, unit
 from compare.field.instruments.track import SETTLEMENT
-from stonecol.practice.forecast.outcome import Fit, Forecast
+from stonecol.practice.forecast.findings import Findings, FitFindings
 from stonecol.practice.forecast.request import Target
 from stonecol.practice.forecast.results import Interval, PlateForecast, Score
 from stonecol_io.reports.tables import Table
@@ -34,28 +34,28 @@ def _amount(interval: Interval) -> str:
     return f"{settled(interval.value)} {label} ({_span(interval)})"
 
 
-def _day(found: Forecast, seconds: float, never: str = "not in life") -> str:
+def _day(found: Findings, seconds: float, never: str = "not in life") -> str:
     if not math.isfinite(seconds):
         return "-" if math.isnan(seconds) else never
     return "after 100 years" if seconds > 100 * YEAR else found.calendar.label(seconds)
 
 
-def _days(found: Forecast, plate: PlateForecast, when: Interval) -> str:
+def _days(found: Findings, plate: PlateForecast, when: Interval) -> str:
     never = "not known" if plate.open_ended else "not in life"
     return _span(when, lambda seconds: _day(found, seconds, never), "not before")
 
 
-def _life(found: Forecast) -> str:
+def _life(found: Findings) -> str:
     ends = [plate.life_s for plate in found.plates] or [0.0]
     return _span(Interval(0.0, min(ends), max(ends)), found.calendar.label)
 
 
-def limits(found: Forecast) -> list[Target]:
+def limits(found: Findings) -> list[Target]:
     """The targets that are a length remaining."""
     return [target for target in found.request.targets if target.share == 1]
 
 
-def status_table(found: Forecast) -> Table:
+def status_table(found: Findings) -> Table:
     """Which plates have met each target, and when the rest will."""
     rows = []
     for label in (target.label for target in found.request.targets):
@@ -70,7 +70,7 @@ def status_table(found: Forecast) -> Table:
     return Table(["plate", "criterion", "status", "date", "95 % interval"], rows, caption, labels=3)
 
 
-def settlement_table(found: Forecast) -> Table:
+def settlement_table(found: Findings) -> Table:
     rows = [
         [
             plate.instrument,
@@ -89,7 +89,7 @@ def settlement_table(found: Forecast) -> Table:
     return Table(["plate", "forecast by", "read to", *header], rows, caption, labels=3)
 
 
-def surcharge_table(found: Forecast) -> Table:
+def surcharge_table(found: Findings) -> Table:
     length, shown = unit("length"), unit("settlement").label
     rows = [
         [
@@ -112,7 +112,7 @@ def surcharge_table(found: Forecast) -> Table:
     return Table(header, rows, caption, labels=2)
 
 
-def scores_table(found: Forecast) -> Table:
+def scores_table(found: Findings) -> Table:
     """Each plate's back-test, and each method's score on any readings held back."""
 
     def row(test: str, score: Score) -> list[str]:
@@ -139,7 +139,7 @@ def scores_table(found: Forecast) -> Table:
     return Table([*header, "miss\n%", "readings\nin the band"], rows, caption, labels=4)
 
 
-def trends_table(found: Forecast) -> Table:
+def trends_table(found: Findings) -> Table:
     targets, shown = found.request.targets, unit("settlement").label
     rows = [
         [
@@ -156,7 +156,7 @@ def trends_table(found: Forecast) -> Table:
     return Table(header, rows, caption, labels=3)
 
 
-def about_trends(found: Forecast) -> Iterator[str]:
+def about_trends(found: Findings) -> Iterator[str]:
     """Why a method gives nothing, what limits it, and where it leaves the band."""
     plates = {plate.instrument: plate for plate in found.plates}
     for trend in found.trends:
@@ -169,7 +169,7 @@ def about_trends(found: Forecast) -> Iterator[str]:
             yield f"{name}, {trend.method}: It is outside the band, {outside[0]} it from {day}."
 
 
-def estimates_table(found: Fit) -> Table:
+def estimates_table(found: FitFindings) -> Table:
     rows = []
     for key, estimate in found.estimates.items():
         p = estimate.parameter
@@ -189,7 +189,7 @@ def estimates_table(found: Fit) -> Table:
     return Table(header, rows, caption, labels=2)
 
 
-def correlation_table(found: Fit) -> Table:
+def correlation_table(found: FitFindings) -> Table:
     keys = list(found.estimates)
     pairs = zip(keys, found.correlation, strict=True)
     rows = [[key, *(fixed(r, 2) for r in row)] for key, row in pairs if len(keys) > 1]
@@ -197,7 +197,7 @@ def correlation_table(found: Fit) -> Table:
     return Table(["", *keys], rows, caption)
 
 
-def scatter_table(found: Fit) -> Table:
+def scatter_table(found: FitFindings) -> Table:
     rows = []
     for s in found.scatter:
         shown = unit("settlement" if s.quantity == SETTLEMENT else "pressure")
@@ -208,10 +208,10 @@ def scatter_table(found: Fit) -> Table:
     return Table(header, rows, "These weigh the readings in the fit.")
 
 
-def headline(found: Forecast) -> str:
+def headline(found: Findings) -> str:
     """The answer: one plate's final settlement, or how many plates have met the first target."""
     count, label = len(found.plates) + len(found.no_forecast), found.request.targets[0].label
-    if not count and isinstance(found, Fit):
+    if not count and isinstance(found, FitFindings):
         values = (f"{key} = {e.parameter.text(e.value, 3)}" for key, e in found.estimates.items())
         return f"Fitted: {', '.join(values)}"
     if not found.plates:
@@ -226,7 +226,7 @@ def headline(found: Forecast) -> str:
     return text + (f" since the zero of {found.calendar.label(zero)}" if zero > 0 else "")
 
 
-def lead(found: Forecast) -> Iterator[str]:
+def lead(found: Findings) -> Iterator[str]:
     """Its sentences."""
     if not found.plates:
         return

@@ -7,7 +7,7 @@ readings nor more plates can shrink them:
     its shape: each gain of settlement, or each pressure, is out by a share that varies smoothly
         over the record, Σ c_k cos(kπ t/T)/(1 + k), and that grows with the misfit
     shear, which no cell has: a settlement that goes with the load
-    its drainage: a permeability means a little more or less in another model
+    its meanings: a permeability, a creep or a preconsolidation is not quite another model's
 
 `benchmarks/back_analysis.py` calibrates their sizes on records from other models.
 """
@@ -35,7 +35,8 @@ _WIDE = 1.0  # an interval is loose if its ends differ by a factor of e
 _NARROWED = 0.7  # of the prior's width: a wider interval owes more to it than to the readings
 _TIED = 0.9  # correlation
 _WAVES = 4
-_DRAINAGE = (*FLOW, "permeability_ratio", "discharge_capacity")
+_LOOSELY_MEANT = {*FLOW, "permeability_ratio", "discharge_capacity", "preconsolidation"}
+_LOOSELY_MEANT |= {"creep", "calpha", "creep_ratio"}
 
 
 class Discrepancy(NamedTuple):
@@ -44,10 +45,10 @@ class Discrepancy(NamedTuple):
     shape: float
     per_misfit: float
     shear: float
-    drainage: float
+    meaning: float
 
 
-CALIBRATED = Discrepancy(shape=0.12, per_misfit=3.0, shear=0.08, drainage=0.2)
+CALIBRATED = Discrepancy(shape=0.12, per_misfit=9.0, shear=0.15, meaning=0.25)
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,9 @@ class Posterior:
         priors = np.append(vague, np.ones(both.shape[1] - count))
         covariance = np.linalg.inv(both.T @ both + np.diag(priors))
         self.covariance = covariance[:count, :count]
+        # A value and the error in its meaning act as their sum, so only that moves a forecast.
+        acting = np.hstack([np.eye(count), _meanings(search, error)])
+        self._acting = acting @ covariance[: acting.shape[1], : acting.shape[1]] @ acting.T
         self.centre = best - (covariance @ both.T @ search.weigh(residuals))[:count]
 
     @property
@@ -103,8 +107,8 @@ class Posterior:
         return np.asarray(self._as_if_right / np.outer(spread, spread))
 
     def axes(self) -> Array:
-        """By row, half of each principal axis of the 95 % ellipsoid."""
-        sizes, vectors = np.linalg.eigh(self.covariance)
+        """By row, half of each principal axis of the 95 % ellipsoid of the values as they act."""
+        sizes, vectors = np.linalg.eigh(self._acting)
         return np.asarray((NORMAL * np.sqrt(sizes.clip(min=0)) * vectors).T)
 
     def estimates(self) -> dict[str, Estimate]:
@@ -135,14 +139,19 @@ class Posterior:
         ]
 
 
+def _meanings(search: Search, error: Discrepancy) -> Array:
+    """By column, what one standard deviation of each error of meaning does to the coordinates."""
+    loose = [p.name in _LOOSELY_MEANT for p in search.problem.parameters]
+    return error.meaning * np.eye(len(loose))[:, loose]
+
+
 def _errors(search: Search, error: Discrepancy) -> Array:
     """By column, what one standard deviation of each error does to the residuals."""
     problem = search.problem
     parts = problem.split(problem.residuals(search.best))
     tracks, ends = problem.tracks, np.cumsum([0, *map(len, parts)])
     rows = [slice(*pair) for pair in pairwise(ends)]
-    drains = [p.name in _DRAINAGE for p in problem.parameters]
-    columns = [error.drainage * problem.jacobian(search.best)[:, drains]]
+    columns = [problem.jacobian(search.best) @ _meanings(search, error)]
     columns[0][rows[-1]] = 0.0
     for quantity, noise in search.noises.items():
         own = np.zeros((len(columns[0]), _WAVES + 1))
@@ -153,9 +162,9 @@ def _errors(search: Search, error: Discrepancy) -> Array:
             track, curve = tracks[i], (tracks[i].values - parts[i])[:, None]
             waves = size * np.cos(np.pi * k * track.time_s[:, None] / end) / (1 + k)
             if quantity != SETTLEMENT:
-                own[rows[i], :-1] = waves * curve
+                own[rows[i], :_WAVES] = waves * curve
                 continue
-            own[rows[i], :-1] = np.cumsum(waves * np.diff(curve, axis=0, prepend=0), axis=0)
+            own[rows[i], :_WAVES] = np.cumsum(waves * np.diff(curve, axis=0, prepend=0), axis=0)
             load = loaded(problem.case, track.place.under).history.after
             peak = np.abs(load(track.time_s)).max() or np.inf
             placed = load(track.time_s) - load(track.zero_s.clip(min=-1.0))

@@ -60,7 +60,7 @@ class Problem:
         self._known[origin.tobytes()] = self._solve(origin)  # a failure here is the user's to see
 
     def simulate(self, x: Array, tracks: Sequence[Track], times: Array, case: Case) -> Simulation:
-        progress.report(f"{self.stage}, {self.solves} solutions so far")
+        progress.report(f"{self.stage}, solution {self.solves + 1}")
         self.solves += 1
         with progress.listening(None):
             return simulate(case_at(case, self.parameters, x), tracks, times, *self.solver)

@@ -37,9 +37,10 @@ class RemovalError(NamedTuple):
 
     factor: float | Array
     unfelt: float | Array
+    unseen: float | Array
 
 
-REMOVAL = RemovalError(factor=0.3, unfelt=0.15)
+REMOVAL = RemovalError(factor=0.3, unfelt=0.15, unseen=0.08)
 CALIBRATED = ModelError(to_come=0.3, new_load=0.5, drift=0.05, far=0.05)
 
 
@@ -67,13 +68,15 @@ def after_removal(
 
     Beside the spread of the parameters, it is wrong by a factor, and by a share of what would
     come if the surcharge stayed: ground that has yet to feel a surcharge gains nothing from it.
+    Layers too slow to have shown may add a share of the settlement so far.
     """
     assert found.removal
     value, low, high, _ = found.removal
     held = abs(np.interp(life_s, found.time_s, found.held))
     factor, slack = NORMAL * error.factor, NORMAL * error.unfelt * held
     below = widened * _joined(value - low, value * np.expm1(-factor), slack)
-    above = widened * _joined(high - value, value * np.expm1(factor), slack)
+    unseen = NORMAL * error.unseen * np.ptp(found.smoothed)
+    above = widened * _joined(high - value, value * np.expm1(factor), slack, unseen)
     return value, np.maximum(value - below, 0.0), value + above
 
 

@@ -15,7 +15,6 @@ from compare.field.instruments.loading import DRIFT, FILL_WEIGHT, Loading
 from compare.field.instruments.screening import roughness
 from stonecol.practice.forecast.plate_model import band
 from stonecol.practice.forecast.plate_model.projection import (
-    PLATE_MODEL,
     CaseCurves,
     Projection,
     project,
@@ -33,9 +32,9 @@ _MOST_WIDENED = 2.0
 _UNKNOWN_FILL = 3.0  # m; only the priors depend on it
 _AFLOAT = FILL_WEIGHT / 9.81  # fill that has sunk this many times its thickness weighs nothing
 _FASTER = 1.1  # times the present rate
-# A record has no sign of an end if `root_time` is less than e times less likely than the plate
-# model, and the plate still gains this share of its settlement as its load's age grows e times.
-_RIVAL, _STILL_MOVING = -1.0, 0.1
+# A record has no sign of an end if it passes both of either pair: the log odds of `root_time`
+# against the plate model, and the share of its settlement gained as its load's age grows e times.
+_NO_END = (-1.0, 0.1), (-4.0, 0.2)
 _LOOSE = 2.0  # times a case's final settlement: parameters that allow this much do not fix it
 
 
@@ -141,13 +140,14 @@ class Outlook:
         found, so_far = self.projection, self.so_far
         if self.life_s <= self.horizon_s:
             return False
-        if found.model != PLATE_MODEL:
+        if found.by_case:
             return self.at_life(found.high) + so_far > _LOOSE * (self.at_life(found.curve) + so_far)
         past = found.time_s[found.time_s <= found.now_s]
         lifts = np.diff(self.loading.at(past), prepend=0.0).clip(min=0)
         age = found.now_s - np.average(past, weights=lifts)
         pace = np.interp(found.now_s + 0.1 * age, found.time_s, found.held) / np.log(1.1)
-        endless = found.endless > _RIVAL and pace > _STILL_MOVING * np.ptp(found.smoothed)
+        pace /= np.ptp(found.smoothed)
+        endless = any(found.endless > odds and pace > share for odds, share in _NO_END)
         return bool(endless or self.at_life(found.held) > so_far)
 
 
@@ -213,7 +213,7 @@ def _require_possible(plate: Plate, main: Outlook) -> None:
     if plate.voids is not None and total > plate.voids:
         text = "it would settle further than the {most:length} of voids in the case's ground"
         raise NoForecast("impossible", text + advice, most=plate.voids)
-    if found.model != PLATE_MODEL:
+    if found.by_case:
         return
     if plate.loading and (thickness := plate.thickness):
         may_be_level = np.isnan(plate.loading.sinking(plate.known))
@@ -290,7 +290,7 @@ def forecast_plate(plate: Plate, targets: Sequence[Target]) -> PlateForecast:
         score=main.score(track.select((track.time_s > plate.until_s) & track.counted), widened),
         wild_s=track.time_s[plate.wild],
     )
-    cautions = (note.about(track.instrument) for note in _cautions(forecast, plate))
+    cautions = (note.about(track.instrument) for note in _cautions(forecast, plate, found.by_case))
     return replace(forecast, cautions=tuple(cautions))
 
 
@@ -360,12 +360,12 @@ def _crossings(time_s: Array, curves: Array, levels: Array) -> Array:
     return found
 
 
-def _cautions(found: PlateForecast, plate: Plate) -> Iterator[Note]:
+def _cautions(found: PlateForecast, plate: Plate, by_case: bool) -> Iterator[Note]:
     if found.open_ended:
         text = "Its readings do not yet show where settlement will end, so only a bound is given"
         advice = "." if plate.case else "; a case with the site's layers may fix it."
         yield warning("open end", text + advice)
-    if plate.case and found.model == PLATE_MODEL:
+    if plate.case and not by_case:
         text = (
             "The plate model explains it better than the fitted {model} case does, so its "
             "forecast is the plate model's, under the case's load."

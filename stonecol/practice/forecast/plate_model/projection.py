@@ -13,7 +13,6 @@ from compare.field.instruments.loading import Loading
 from stonecol.practice.forecast.plate_model.inference import Scatter, posterior
 from stonecol.practice.forecast.plate_model.law import UNKNOWNS, Response, ground, root_time
 
-PLATE_MODEL = "plate model"
 REMOVAL_TAKES = DAY
 _MOST_AGED = 12  # changes of load that are followed by finer steps
 
@@ -45,6 +44,7 @@ class Projection:
     smoothed: Array  # the readings without their scatter
     sigma: float  # that scatter, in m
     removal: Removal | None
+    by_case: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +124,7 @@ def project(
         removal = Removal(left[0], left[1], left[2], -float(np.median(after.min(axis=0))))
     rivals = scatter.log_likelihood(root_time(loading, past, time_s))
     return Projection(
-        model=PLATE_MODEL,
+        model="plate model",
         now_s=now,
         time_s=times,
         curve=curve,
@@ -179,6 +179,7 @@ def with_case(
     return replace(
         small,
         model=case.model,
+        by_case=True,
         curve=curve,
         low=curve - np.hypot(below, doubt),
         high=np.maximum(high, small.high) if case.creep is None else high,
