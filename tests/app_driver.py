@@ -6,7 +6,8 @@ import re
 import shutil
 import subprocess
 import sys
-from contextlib import contextmanager
+import threading
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
@@ -153,15 +154,27 @@ class Page:
 
     @contextmanager
     def held(self):
-        """The server's workers stand still, so that a job is as long as a test needs."""
-        workers = psutil.Process(self.server.pid).children()
-        for worker in workers:
-            worker.suspend()
+        """The server's workers stand still, new ones too, so a job is as long as a test needs."""
+        server, released = psutil.Process(self.server.pid), threading.Event()
+
+        def signal(action):
+            for worker in server.children():
+                with suppress(psutil.NoSuchProcess):
+                    if "serve(" in " ".join(worker.cmdline()):  # and no longer just a fork
+                        action(worker)
+
+        def hold():
+            while not released.wait(0.1):
+                signal(psutil.Process.suspend)
+
+        signal(psutil.Process.suspend)
+        (holder := threading.Thread(target=hold)).start()
         try:
             yield
         finally:
-            for worker in workers:
-                worker.resume()
+            released.set()
+            holder.join()
+            signal(psutil.Process.resume)
 
     def press(self, words, selector="button"):
         def pressed():

@@ -7,6 +7,7 @@ from itertools import product
 from typing import Any
 
 from cellmodel.inputs import keys, units
+from cellmodel.inputs.numerals import split_number
 from stonecol import Case
 from stonecol.app.editing.entries import plain_values, unit_of, units_among
 from stonecol.app.editing.places import Edit, Place, Tables, children, holds_tables, value_at
@@ -24,6 +25,20 @@ def to_case(given: Case, found: Case, kept: Sequence[str] = ("output.times",)) -
     new = sorted(after.pop("provenance", {}).items())
     sources = [Edit(("provenance", key), entry) for key, entry in new if said.get(key) != entry]
     return [*_between(before, after, (), before), *sources]
+
+
+def rounded(value: Any) -> Any:
+    """To the four digits that a fitted value can claim. A history stays as it is.
+
+    >>> rounded(0.2513822), rounded(["2.00017e-09 m/s", "12345.6 psf"]), rounded("1 m")
+    (0.2514, ['2e-09 m/s', '12350 psf'], '1 m')
+    """
+    if isinstance(value, list):
+        return [item if isinstance(item, list) else rounded(item) for item in value]
+    if isinstance(value, str) and any(unit_of(kind, value) for kind in units.UNITS):
+        size, unit = split_number(value)
+        return f"{rounded(size):.10g} {unit}"
+    return float(f"{value:.4g}") if isinstance(value, float) else value
 
 
 def to_layer(tables: Tables, layer: int, found: Mapping[str, Any], source: str) -> list[Edit]:

@@ -224,7 +224,7 @@ class AnswerTab:
         return time
 
     def _draw_ground(self, answer: Answer, whole: Whole | None, time: float) -> None:
-        case = self.session.now.completed or answer.asked.version.valid()
+        case = self.session.drawn or answer.case
         current = bool(self.session.current("whole"))
         mark(self.ground, "stale", self.session.now.case is None)
         if not self._is_new("picture", case, whole, current, time):

@@ -46,24 +46,26 @@ def figures(answer: Answer) -> list[Figure]:
         soon = Figure(
             soon.label, amount(answer.t90, "time"), f"50 % in {amount(answer.t50, 'time')}"
         )
+    bare = f"{when}, still draining" if answer.draining else when
     return [
         settlement("Settlement", answer.settlement, when),
-        settlement(
-            "Untreated", answer.untreated, f"{when}, still draining" if answer.draining else when
-        ),
+        *([settlement("Untreated", answer.untreated, bare)] if answer.case.core else []),
         settlement("Left after handover", answer.remaining, since),
         soon,
     ]
 
 
+def _across(label: str, centre: float, edge: float) -> Figure:
+    remark = f"centre; edge {amount(edge, 'settlement')}"
+    return Figure(label, amount(centre, "settlement"), remark)
+
+
 def section_figures(whole: Whole | None) -> list[Figure]:
     found = []
+    if whole and whole.final:
+        found.append(_across("Whole section", whole.final.centre, whole.final.edge))
     if whole and (left := whole.remaining):
-        shown, edge = unit("settlement"), amount(left.edge, "settlement")
-        centre = f"{shown.number(left.centre, 3)} {shown.label}"
-        found.append(
-            Figure("Left in the whole section", centre, f"at its centre; {edge} at the edge")
-        )
+        found.append(_across("Left in the section", left.centre, left.edge))
     if whole and (least := whole.least):
         when = "long term" if least.drained else worded("{time:day}", time=least.time)
         remark, kind = f"{when}, {least.method}", "bad" if least.factor < 1 else ""

@@ -172,7 +172,7 @@ class CasePicture:
         session.follow(self.refresh)
 
     def refresh(self) -> None:
-        mark(self.drawing, "stale", (case := self.session.now.completed) is None)
+        mark(self.drawing, "stale", (case := self.session.drawn) is None)
         if case:
             if case.load.spread:
                 self.drawing.hold(self._section(case), cell_picture(case, 460, 170))

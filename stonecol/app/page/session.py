@@ -17,7 +17,7 @@ from cellmodel.errors import option
 from cellmodel.inputs import units
 from cellmodel.wording import shown_in
 from compare.solving.pool import Pool
-from stonecol import InputError, StonecolError
+from stonecol import Case, InputError, StonecolError
 from stonecol.app.editing.draft import Version, file_name
 from stonecol.app.editing.history import History
 from stonecol.app.page.desk import Desk, Desks, Kept
@@ -122,6 +122,12 @@ class Session:
     def faults(self) -> Sequence[StonecolError]:
         failure = self.refusal("cell")
         return self.now.faults or ([failure] if failure else [])
+
+    @property
+    def drawn(self) -> Case | None:
+        """The case as it stands: as it was solved, once it has been."""
+        found: Answer | None = self.current()
+        return found.case if found else self.now.completed
 
     def time(self, whole: ground.Whole | None) -> float:
         """Until one is chosen, it is when the ground is least safe, or the load is greatest."""

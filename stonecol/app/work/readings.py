@@ -13,6 +13,7 @@ from cellmodel.notes import gravest_first
 from cellmodel.wording import shown_in
 from stonecol import InputError
 from stonecol.app.editing import changes
+from stonecol.app.editing.places import Edit
 from stonecol.app.work.reports import Asked, Found, worded
 from stonecol_io.reports.tables import Table
 
@@ -98,7 +99,8 @@ def forecast(asked: Asked) -> Found:
     if "start" in asked.reading and readings.start:
         case = case.replace({"site.start": readings.start})
     found = stonecol.fit(case, readings, **options)
-    return found, {"the fitted case": changes.to_case(asked.case, found.case)}
+    edits = changes.to_case(asked.case, found.case)
+    return found, {"the fitted case": [Edit(x.place, changes.rounded(x.value)) for x in edits]}
 
 
 def _bounded(texts: list[str]) -> dict[str, Any]:

@@ -11,8 +11,10 @@ import numpy as np
 import pytest
 from app_driver import serving
 from selenium.common.exceptions import WebDriverException
+from selenium.webdriver.support.ui import Select
 
 import stonecol
+from cellmodel.inputs.units import DAY
 
 pytestmark = pytest.mark.slow
 
@@ -53,8 +55,10 @@ def test_a_check_marks_a_bad_option_for_as_long_as_it_is_there(page):
 def test_a_slow_comparison_is_cancelled_and_a_quick_one_answers(page):
     page.tab("Compare")
     page.retype(page.field("model"), "biot; free-strain")
-    page.press("Run the comparison")
-    page.press("Cancel", "[data-panel=Compare] button")
+    with page.held():
+        page.press("Run the comparison")
+        page.press("Cancel", "[data-panel=Compare] button")
+        page.gone("[data-panel=Compare] .progress")
     page.retype(page.field("model"), "equal-strain")
     page.press("Run the comparison")
     found = stonecol.solve(CASE, "equal-strain").final_settlement
@@ -67,9 +71,9 @@ def test_a_design_outlasts_a_reload_and_a_lost_connection_and_changes_only_itsel
     page.tab("Design")
     page.retype(page.field("by"), "30")
     page.retype(page.field("degree"), "0.8")
-    page.press("Run the design")
-    page.find("[data-panel=Design] .progress")
     with page.held():
+        page.press("Run the design")
+        page.find("[data-panel=Design] .progress")
         page.chrome.refresh()
         page.find("[data-panel=Design] .progress")
         with page.cut_off():
@@ -87,6 +91,43 @@ def test_a_design_outlasts_a_reload_and_a_lost_connection_and_changes_only_itsel
     assert taken.ground.b == pytest.approx(case.ground.b, rel=1e-5) != case_of(TEXT).ground.b
     page.tab("Design")
     page.gone("[data-panel=Design] .stale")
+
+
+def test_the_coupled_section_runs_on_request_and_can_be_cancelled(page):
+    page.open("site.toml", stonecol.example_text("embankment"))
+    page.tab("Answer")
+    page.retype(page.field("by"), "200")
+    page.find(".figures:not(.stale)", "day 200")
+    with page.held():
+        page.press("Run the coupled section")
+        page.press("Cancel", "[data-panel=Section] button")
+        page.gone("[data-panel=Section] .progress")
+    page.gone("[data-panel=Section] iframe")
+    page.press("Run the section")
+    found = stonecol.section("embankment", "coupled", handover="200 d")
+    reported(page, "Section", f"{1000 * found.remaining.centre:.1f}")
+    reported(page, "Section", f"{1000 * found.final.centre:.1f}")
+
+
+def test_a_fit_within_bounds_is_taken_as_edits_of_what_was_fitted(page):
+    days = np.arange(2, 60, 3)
+    true = stonecol.load_case(CASE).replace({"soil[1].M": "3 MPa"})
+    mm = 1000 * stonecol.solve(true).at(days * DAY).settlement_mean
+    rows = "".join(f"{d},{x + 0.1 * (-1) ** d:.2f}\n" for d, x in zip(days, mm, strict=True))
+    page.tab("Readings")
+    page.drop("readings", "synthetic.csv", "Days,SP1 settlement (mm)\n" + rows)
+    Select(page.field("basis")).select_by_value("case")
+    page.retype(page.field("parameters"), "soil[1].M=9 MPa to 1 MPa")
+    page.press("Run the forecast")
+    page.find(".field.bad", "lower bound")
+    page.retype(page.field("parameters"), "soil[1].M=1 MPa to 9 MPa")
+    page.press("Run the forecast")
+    page.press("Take the fitted case")
+    page.find(".remarks", "soil[1].M")
+    taken = case_of(text := page.text())
+    assert taken.value("soil[1].M") in range(2850, 3150)  # kPa, and so to four digits
+    lost = set(TEXT.splitlines()) - set(text.splitlines())
+    assert lost and all("M" in line.partition("=")[0] for line in lost)
 
 
 def test_nothing_is_accepted_once_the_command_has_stopped(page, tmp_path):

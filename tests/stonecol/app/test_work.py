@@ -116,6 +116,14 @@ def test_both_curves_run_on_to_their_headlines():
     assert untreated["settlement_mean_m"][-1] == pytest.approx(found.untreated, rel=0.01)
 
 
+def test_the_curves_start_early_whatever_the_output_times():
+    version = example("design-example").after([Edit(("output", "times"), ["20000 d"])])
+    found = answer.cell(Question(version))
+    times, settled = found.curves["time_s"], found.curves["settlement_mean_m"]
+    assert times[0] == 0 < settled[1] < 0.05 * found.settlement
+    assert np.interp(found.t50, times, settled) == pytest.approx(found.settlement / 2, rel=0.01)
+
+
 @pytest.mark.parametrize(("name", "day"), [("design-example", 33), ("drains-surcharge", 400)])
 def test_what_is_left_after_handover_is_the_figure_that_design_works_with(name, day):
     found = answer.cell(Question(example(name), day * DAY))
@@ -146,7 +154,7 @@ def test_the_section_is_that_of_the_command(times):
     whole, found = whole_of(version, 200 * DAY), stonecol.section(version.case, handover="200 d")
     worst = found.stability.governing
     assert (whole.least[:2], whole.remaining) == ((worst.factor, worst.time), found.remaining)
-    assert whole.notes == found.notes
+    assert (whole.final, whole.notes) == (pytest.approx(found.final), found.notes)
     assert whole.settlement[-1, 0] == pytest.approx(found.final.centre, rel=1e-3)
     assert max(z for _, z in whole.slips[worst.time][0].points) == worst.depth
     assert set(whole.slips) == set(whole.times)
