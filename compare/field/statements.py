@@ -154,7 +154,7 @@ def _spreading(found: Findings, section: SectionRun) -> str:
     for probe in found.targets.scored:
         value, cell = section.value(probe), wide.value(probe)
         share = (value - cell) / (probe.measured - cell)
-        explained = f"{share:.0%}" if share > 0 else "none"
+        explained = "none" if share <= 0 else f"{share:.0%}" if share < 1 else "all"
         parts.append(
             f"At {when(probe.time_s, found.targets.calendar)} it gives {with_unit(value)} where "
             f"one cell gives {with_unit(cell)}, which explains {explained} of the miss."
