@@ -50,10 +50,10 @@ def explanation(found: Findings) -> list[str]:
     names, one = listing(found.suited), len(found.suited) == 1
     flaws = [shortcomings(found, found.outcomes[name]) for name in found.suited]
     if not any(flaws):
-        basis = f"That is by {names}, which {'suits' if one else 'suit'} this case."
+        basis = f"The answer is by {names}, which {'suits' if one else 'suit'} this case."
     else:
         shared = [flaw for flaw in flaws[0] if all(flaw in own for own in flaws)]
-        basis = f"That is by {names}, the nearest to this case of the models run, but "
+        basis = f"The answer is by {names}, the nearest to this case of the models run, but "
         basis += f"{'it' if one else 'each'} {listing(shared) if shared else 'falls short of it'}."
     return [basis, *_sooner(found), *_linearity(found)]
 
