@@ -46,6 +46,8 @@ class Survey:
         parts = [np.array([0.0, *ends])]
         if ends:
             first = min(*ends, *result.times[result.times > 0], max(ends) / 100)
+            if 0 < result.t50 < 3 * first:  # the output times miss most of it
+                first = result.t50 / 30
             parts.append(smooth_times(result, first, max(ends)))
             if not result.case.history.period:
                 parts.append(_ROUND[(first <= _ROUND) & (max(ends) >= _ROUND)])

@@ -12,22 +12,11 @@ from cellmodel.inputs.numerals import split_number
 from cellmodel.inputs.units import DAY
 from cellmodel.wording import counted
 from stonecol_io.monitoring.ledger import Channel, Ledger
-from stonecol_io.monitoring.summary import Readings
 from stonecol_io.tables.dates import OrderUnknown, read_moment
 from stonecol_io.tables.grid import Floats, Mask
 from stonecol_io.tables.measures import scale
 
 _MARGIN = 1e-4  # s; times are kept to the microsecond
-
-
-def exclusion(readings: Readings, instrument: str, time_s: float) -> str:
-    """The value of `exclude` that leaves out the reading of `instrument` at `time_s` (s)."""
-    if readings.start is None:
-        return f"{instrument}={time_s / DAY:.10g} d"
-    day, _, clock = str(readings.dates(time_s).astype("datetime64[s]")).partition("T")
-    times = [s.time_s for s in readings.measured if s.instrument == instrument]
-    days = readings.dates(np.unique(np.concatenate(times))).astype("datetime64[D]")
-    return f"{instrument}={day}" + (f"T{clock}" if (days == np.datetime64(day)).sum() > 1 else "")
 
 
 def without_excluded(

@@ -6,7 +6,6 @@ import pytest
 from support import cli
 
 from cellmodel.errors import InputError
-from stonecol_io.monitoring.exclusion import exclusion
 
 TEXT = """\
 Date,SP1 (mm),SP10 (mm),Fill (m)
@@ -59,15 +58,6 @@ def test_a_slip_is_refused(read, exclude, cause):
     with pytest.raises(InputError, match=cause) as caught:
         read(TEXT, exclude=exclude)
     assert caught.value.option == "exclude"
-
-
-@pytest.mark.parametrize("text", [TEXT, "Hours,SP1 (mm)\n0,0\n1,900\n2,5\n500,8\n"])
-def test_each_reading_has_a_name_that_leaves_out_it_alone(read, text):
-    readings = read(text)
-    times = readings.series("SP1").time_s.tolist()
-    for time in times:
-        rest = read(text, exclude=exclusion(readings, "SP1", time))
-        assert rest.series("SP1").time_s.tolist() == [t for t in times if t != time]
 
 
 def test_a_wild_level_is_left_out_before_levels_become_settlement(read):

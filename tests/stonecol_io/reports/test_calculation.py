@@ -75,6 +75,14 @@ def test_solve_writes_a_report_that_can_be_run_again(tmp_path, undrawn):
     assert again.settlement_mean == pytest.approx(results.settlement_mean_m, rel=1e-8)
 
 
+def test_a_curve_starts_early_even_if_the_only_output_time_is_late():
+    case = stonecol.Case(
+        soil=[{"thickness": "2 m", "M": "2 MPa", "cv": "5 m2/yr"}], load={"pressure": "50 kPa"}
+    )
+    survey = stonecol.solve(case.replace({"output.times": ["500 yr"]}), "terzaghi").survey
+    assert 0 < survey.curves["U_mean"][survey.smooth.times > 0][0] < 0.1
+
+
 def test_the_answer_and_its_warnings_do_not_depend_on_the_output_times():
     case = stonecol.load_case("encased-column").replace({"column.encasement.strength": "30 kN/m"})
     whole, early = stonecol.solve(case), stonecol.solve(case.replace({"output.times": ["5 d"]}))
