@@ -23,13 +23,13 @@ from stonecol_io.reports.result.continuum import field_files
 from stonecol_io.reports.result.history import loading_figure, settlement_figure
 from stonecol_io.reports.tables import stacked
 
-_TONES: dict[str, Any] = {"agree": "neutral", "disagree": "bad", "unresolved": "unsure"}
+TONES: dict[str, Any] = {"agree": "neutral", "disagree": "bad", "unresolved": "unsure"}
 HEADLINES = {
     "agree": "The solvers agree",
     "disagree": "The solvers disagree",
     "unresolved": "Whether the solvers agree is unresolved",
 }
-_SCOPE = (
+SCOPE = (
     " A check shows whether the equations were solved correctly, not whether the model"
     " describes the site or the design is safe."
 )
@@ -46,8 +46,8 @@ def overview(check: Findings) -> Report:
         title=inputs.case_title(check.case),
         question="How much does the ground settle, and do independent methods agree on it?",
         headline=HEADLINES[check.verdict],
-        lead=f"{check.reason}{_SCOPE}",
-        tone=_TONES[check.verdict],
+        lead=f"{check.reason}{SCOPE}",
+        tone=TONES[check.verdict],
         case=check.reference.case,
         notes=check.notes,
         chapters=[Chapter("Methods", tables)],

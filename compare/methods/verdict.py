@@ -1,10 +1,12 @@
 """Solves a case by every method of a model and says whether they agree."""
 
 from dataclasses import replace
+from typing import cast
 
 from cellmodel import progress
 from cellmodel.errors import InputError, SolverError, Unsupported, option
 from cellmodel.inputs.casefile import load_case
+from cellmodel.inputs.table import spelling
 from cellmodel.models.model import Method
 from cellmodel.results.result import Result
 from cellmodel.results.sampling import checked_tolerance
@@ -12,8 +14,10 @@ from compare.methods import report
 from compare.methods.balances.table import balances
 from compare.methods.exports.export import Export
 from compare.methods.findings import Findings
+from compare.methods.section import check_section
 from compare.solving.contract import run
 from compare.solving.methods import applicable, find_model, methods, objection
+from compare.solving.section import coupled
 from compare.solving.section.failure import ground_failure
 from compare.solving.solving import CaseLike
 from compare.solving.times import with_times
@@ -57,7 +61,7 @@ def check(
 
     Args:
         case: a Case, the path of a case file, or a bundled case's name.
-        model: a model's name; the case's own by default.
+        model: a model's name; the case's own by default. "coupled" checks the whole section.
         tolerance: a fraction of the peak load for pressures, and of the largest settlement for
             settlements. By default 1e-3, or that of the model's finest method if that is looser.
         against: another program's curves, from `read_export`. They never change the verdict.
@@ -65,6 +69,10 @@ def check(
             where no second method applies.
     """
     case = load_case(case)
+    if model is not None and spelling(model) == coupled.NAME:
+        if against:
+            raise InputError("compares a cell's curves, and not a section's", option("against"))
+        return cast(Check, check_section(case, tolerance, external))  # it has the same verdict
     try:
         theory = find_model(case.model if model is None else model)
         able = applicable(case, theory)

@@ -10,7 +10,7 @@ from cellmodel.physics.continuum import Continuum
 from cellmodel.physics.section import Geometry
 from numerical.fem.mesh import Box, Mesh, graded
 
-_FAR = 7.0  # depths of ground: undrained movement dies out as exp(−0.74 x/H)
+FAR = 7.0  # depths of ground: undrained movement dies out as exp(−0.74 x/H)
 _APART = 2e-3  # of the reach: lines that would be closer are one
 _PEAK = 0.02  # of the base: the width that a pointed crest is given
 
@@ -48,7 +48,7 @@ def _offsets(ground: Continuum, shape: Geometry, level: int) -> Array:
         sizes = np.where(under, np.minimum(sizes, max(0.25 * length, side / 8)), sizes)
         return np.asarray(sizes + 0.4 * (x - corners[-1] - length).clip(0))
 
-    return graded([*corners, corners[-1] + _FAR * H], size, level)
+    return graded([*corners, corners[-1] + FAR * H], size, level)
 
 
 def _depths(ground: Continuum, shape: Geometry, level: int) -> Array:

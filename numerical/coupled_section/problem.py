@@ -70,11 +70,17 @@ def rigid(shape: Geometry) -> bool:
 
 
 def scales(ground: Continuum, shape: Geometry, linear: bool) -> Scales:
-    """The ground has failed once it has moved sideways by a good part of the fill's height."""
-    case, length = ground.case, grid.reach(shape)
+    """The ground has failed once it has moved sideways by a good part of the fill's height.
+
+    Errors are means over the whole mesh, so the scales are those of its loaded share.
+    """
+    case, length, found = ground.case, grid.reach(shape), cell.scales(ground)
+    deep = min(3 * shape.foot / case.ground.H, 1.0)
+    wide = (shape.foot + length) / (shape.foot + grid.FAR * case.ground.H)
+    pressure = found.pressure * math.sqrt(deep * wide ** (1 + shape.round))
     across = max(0.15 * length, min(0.5 * case.thickness.peak, 0.4 * length))
     runaway = (math.inf, math.inf) if linear else (across, case.ground.H)
-    return cell.scales(ground)._replace(runaway=runaway)
+    return found._replace(pressure=pressure, movement=deep * found.movement, runaway=runaway)
 
 
 def _pressures(shape: Geometry, depths: Array, shares: Sequence[Amount]) -> Iterator[Pressure]:

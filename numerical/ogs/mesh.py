@@ -118,16 +118,16 @@ def graded_mesh(ground: Continuum, fineness: float, age: float) -> Mesh:
     outlets += [low.top for high, low in pairwise(blocks) if high.drained != low.drained]
     foci |= dict.fromkeys(outlets, skin("kv"))
     levels = sorted({H, *(block.top for block in blocks)})
-    depths = _divide(levels, foci, H / (2 if a else 5), fineness)
+    depths = divide(levels, foci, H / (2 if a else 5), fineness)
     if not a:
         return Mesh(ground, np.array([0.0, b]), depths)
     rings = sorted({b, *(block.zone.inner for block in blocks)})
-    inside = _divide([r for r in rings if r <= a], {a: a}, math.inf, fineness)
-    outside = _divide([r for r in rings if r >= a], {a: skin("kh")}, (b - a) / 1.5, fineness)
+    inside = divide([r for r in rings if r <= a], {a: a}, math.inf, fineness)
+    outside = divide([r for r in rings if r >= a], {a: skin("kh")}, (b - a) / 1.5, fineness)
     return Mesh(ground, np.append(inside, outside[1:]), depths)
 
 
-def _divide(bounds: list[float], foci: dict[float, float], widest: float, fineness: float) -> Array:
+def divide(bounds: list[float], foci: dict[float, float], widest: float, fineness: float) -> Array:
     """Lines at the bounds, and between them evenly in Σ ± ln(distance to a focus) + x/widest."""
     places, cores = np.array(list(foci.items())).T
     lines = [bounds[0]]

@@ -28,11 +28,6 @@ _GRAVITY = 1e-15  # none for the water; the solid's density is scaled up to give
 _AT_ONCE = 1e-30  # s: a step of no length
 
 
-def write_project(folder: Path, mesh: Mesh, steps: Schedule, fineness: float, stops: Any) -> None:
-    """`stops` are where steps must end on OpenGeoSys's clock: each whole number, and any more."""
-    _Project(folder, mesh, steps).write(fineness, stops)
-
-
 def _add(parent: Element, tag: str, content: Any = None, **attributes: str) -> Element:
     """A child that holds text, numbers, or the children that a dictionary describes."""
     element = SubElement(parent, tag, attributes)
@@ -51,7 +46,7 @@ def _constants(**values: Any) -> list[dict[str, Any]]:
     return [{"name": name, "type": "Constant", "value": value} for name, value in values.items()]
 
 
-class _Project:
+class Project:
     def __init__(self, folder: Path, mesh: Mesh, steps: Schedule) -> None:
         self.folder, self.mesh, self.steps = folder, mesh, steps
         self.ground, self.case, self.cell = mesh.ground, mesh.ground.case, mesh.ground.case.ground
@@ -65,6 +60,7 @@ class _Project:
         self.clock = np.arange(len(steps.lengths) + 1)
 
     def write(self, fineness: float, stops: Any) -> None:
+        """`stops` are where steps must end on OpenGeoSys's clock: each whole number, and more."""
         media, numbers = np.unique(self._flow(), axis=0, return_inverse=True)
         values = {"MaterialIDs": numbers.ravel(), "spread": self._spread()}
         self._part(self.mesh.elements, values)

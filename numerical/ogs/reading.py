@@ -41,7 +41,7 @@ class Level:
             u, share = at("u", rings["column"], treated), cell.area_ratio * cell.length / cell.H
             steps["u_soil"] = (steps["u_soil"] - share * u) / (1 - share)
             steps |= {"u_column": u, "settlement_column": at("settlement", rings["column"], 0.0)}
-        curves = {name: self._in_time(case, values) for name, values in steps.items()}
+        curves = {name: self.in_time(case, values) for name, values in steps.items()}
         # Elastic ground that has been unloaded ends at zero, not at round-off.
         least = 1e-2 * settlement_scale(case)
         final = {
@@ -62,7 +62,7 @@ class Level:
             at_points=self._at_points(case, places) if places else {},
         )
 
-    def _in_time(self, case: Case, values: Array) -> Array:
+    def in_time(self, case: Case, values: Array) -> Array:
         """From the steps to the output times, by a monotone cubic within each stage."""
         found, first = np.empty((len(case.times), *values.shape[1:])), 0
         for stage in self.steps.stages:
@@ -77,7 +77,7 @@ class Level:
 
     def _at_points(self, case: Case, places: list[tuple[Span, float]]) -> dict[str, Array]:
         u, settlement, outward, stress = (
-            self._in_time(case, np.column_stack([self.fields.at(name, *x) for x in places]))
+            self.in_time(case, np.column_stack([self.fields.at(name, *x) for x in places]))
             for name in ("u", "settlement", "outward", "stress")
         )
         return {
@@ -92,7 +92,7 @@ class Level:
         cell, load = case.ground, case.history.after(case.times)
         at, treated = self.fields.at, (0.0, cell.length)
         column, soil = (
-            self._in_time(case, at("stress", r, treated) + at("u", r, treated))
+            self.in_time(case, at("stress", r, treated) + at("u", r, treated))
             for r in ((0.0, cell.a), (cell.a, cell.b))
         )
         shared = (np.abs(load) > 1e-9 * case.history.peak) & (load * soil > 0)

@@ -24,14 +24,14 @@ from cellmodel.results.result import Result
 from numerical.ogs.fields import Fields, read_fields
 from numerical.ogs.mesh import Mesh, graded_mesh
 from numerical.ogs.program import Stopped, workplace
-from numerical.ogs.project import SHORTEST, write_project
+from numerical.ogs.project import SHORTEST, Project
 from numerical.ogs.reading import Level
 from numerical.ogs.schedule import Schedule, schedule
 from numerical.ogs.scope import TIME_LIMIT, time_limit
 
 GROWTH = 1.5
 _COST = 4.0  # of a level over the one before, at least
-_MOST_VALUES = 5e5  # elements × steps in one run: about 1 GB of files
+MOST_VALUES = 5e5  # elements × steps in one run: about 1 GB of files
 
 
 def biot_plastic(case: Case, tolerance: float) -> Result:
@@ -81,8 +81,8 @@ class Solution:
         longer = f"The limit is {limit:g} s; the environment variable {TIME_LIMIT} sets it"
         for i in count(self.tried):
             (mesh, steps), start = layout(self.ground, GROWTH**i), time.monotonic()
-            if 2 * len(mesh.elements) * len(steps.lengths) > _MOST_VALUES:
-                reason = f"OpenGeoSys would need more than {_MOST_VALUES:,.0f} elements × steps"
+            if 2 * len(mesh.elements) * len(steps.lengths) > MOST_VALUES:
+                reason = f"OpenGeoSys would need more than {MOST_VALUES:,.0f} elements × steps"
                 break
             if len(found.levels) > 1 and start + _COST * took > deadline:
                 reason = f"a finer mesh would not finish in time. {longer}"
@@ -119,13 +119,18 @@ def layout(ground: Continuum, fineness: float) -> tuple[Mesh, Schedule]:
 
 
 def run_once(
-    mesh: Mesh, steps: Schedule, fineness: float, stops: Array, deadline: float = math.inf
+    mesh: Mesh,
+    steps: Schedule,
+    fineness: float,
+    stops: Array,
+    deadline: float = math.inf,
+    project: type[Project] = Project,
 ) -> tuple[Fields, Array]:
     """The fields, and the ends of the steps that OpenGeoSys took: `stops`, and where it cut one."""
     size = f"{len(mesh.elements):,} elements"
     report = partial(progress.report, f"OpenGeoSys, {size} and {len(stops):,} steps")
     with workplace() as run:
-        write_project(run.folder, mesh, steps, fineness, stops)
+        project(run.folder, mesh, steps).write(fineness, stops)
         try:
             files = run.solve(len(steps.lengths), deadline, report)
         except Stopped as stop:
@@ -138,10 +143,17 @@ def run_once(
         return read_fields(mesh, files), np.array(list(run.outputs()))
 
 
-def run_level(mesh: Mesh, steps: Schedule, fineness: float, deadline: float = math.inf) -> Level:
+def run_level(
+    mesh: Mesh,
+    steps: Schedule,
+    fineness: float,
+    deadline: float = math.inf,
+    project: type[Project] = Project,
+) -> Level:
     """The second run halves the steps that the first really took, as extrapolation needs."""
     whole = np.arange(1.0, len(steps.times))
-    coarse, taken = run_once(mesh, steps, fineness, whole, deadline)
+    coarse, taken = run_once(mesh, steps, fineness, whole, deadline, project)
     taken = 2 * SHORTEST * np.unique(np.round(taken / (2 * SHORTEST)))
     halves = np.union1d(taken[1:], (taken[1:] + taken[:-1]) / 2)
-    return Level(coarse.extrapolated(run_once(mesh, steps, fineness, halves, deadline)[0]), steps)
+    fine = run_once(mesh, steps, fineness, halves, deadline, project)[0]
+    return Level(coarse.extrapolated(fine), steps)

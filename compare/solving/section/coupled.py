@@ -23,7 +23,7 @@ from compare.solving.section.trough import Trough, drawn_offsets, edge_offset
 if TYPE_CHECKING:
     from numerical.coupled_section.refinement import Solution
 
-TOLERANCE = 2e-2
+NAME, TOLERANCE = "coupled", 2e-2
 _LATER = np.array([1e-4, 1e-3, 1e-2, 0.1])  # of the life after loading: times that are judged too
 _OFF_LEVEL = 0.02  # of the fill's thickness: a level missed by more is mentioned
 _solved: WeakKeyDictionary[Cells, tuple[float, Solution]] = WeakKeyDictionary()

@@ -35,7 +35,7 @@ MODELS = {
             "cells", "A cell at each offset, and the ground's spreading.", TOLERANCE, trough
         ),
         SectionModel(
-            "coupled",
+            coupled.NAME,
             "Coupled finite elements of the half section, in which the ground may yield.",
             coupled.TOLERANCE,
             coupled.trough,

@@ -18,7 +18,7 @@ from compare.campaigns.definition.plan import _job
 from compare.campaigns.definition.settings import Run
 from numerical.ogs import program, scope
 from numerical.ogs.materials import angle_for_edge
-from numerical.ogs.project import write_project
+from numerical.ogs.project import Project
 from numerical.ogs.refinement import layout
 
 CLAY = stonecol.Case(
@@ -90,7 +90,7 @@ def test_no_text_of_the_users_is_written(tmp_path):
     point = {"name": text, "r": "1 m", "z": "1 m"}
     change = {"title": text, "soil[1].name": text, "output.points": [point]}
     mesh, steps = layout(continuum(reference_case("cam-clay-cell").replace(change)), 1.0)
-    write_project(tmp_path, mesh, steps, 1.0, np.arange(1.0, len(steps.times)))
+    Project(tmp_path, mesh, steps).write(1.0, np.arange(1.0, len(steps.times)))
     written = "".join(path.read_text("utf-8") for path in tmp_path.iterdir())
     assert "MohrCoulomb" in written
     assert "Zebra" not in written

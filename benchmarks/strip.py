@@ -1,0 +1,75 @@
+"""The coupled section against OpenGeoSys on McNamee and Gibson's strip, each within 0.01 of u/q.
+
+Each has its quickest mesh and steps that do so, and is timed as in `opengeosys`.
+"""
+
+import subprocess
+import sys
+from collections.abc import Callable
+from functools import partial
+from importlib.util import find_spec
+from itertools import product
+
+import numpy as np
+
+import stonecol
+from benchmarks.measuring import REFERENCE
+from benchmarks.opengeosys import processor_time
+from cellmodel.errors import SolverError
+from cellmodel.inputs.signals import Array
+from cellmodel.physics.continuum import continuum
+from cellmodel.physics.section import Geometry
+from compare.solving.section.models import prepared
+from numerical.coupled_section import problem
+from numerical.coupled_section.reading import Reading
+from numerical.fem.marching import March
+from numerical.fem.system import System
+from numerical.ogs import section
+from numerical.ogs.refinement import run_level
+from stonecol_io.reports.tables import Table
+
+ACCURACY, TARGET = 0.01, 5
+STRIP, DEPTHS = REFERENCE / "sections" / "strip.toml", np.array([0.5, 1.0])
+LADDER = list(product(range(-1, 4), range(-2, 2)))  # (mesh, steps); each rung is 1.5 times as fine
+Attempt = Callable[[Geometry, int, int], tuple[Array, str]]
+
+
+def by_fe(shape: Geometry, mesh: int, steps: int) -> tuple[Array, str]:
+    case, ground = shape.case, continuum(shape.case)
+    built, scales = problem.section(ground, shape, mesh), problem.scales(ground, shape, True)
+    path = March(System(built.problem), scales, 1e-3 / 1.5 ** (3 * steps)).run(case.times[-1])
+    reading = Reading(case, built, path)
+    return reading.at(case.times, 0.0, DEPTHS)[2], str(reading)
+
+
+def by_ogs(shape: Geometry, mesh: int, steps: int) -> tuple[Array, str]:
+    laid = section.layout(shape, shape.case.times, 1.5**mesh, 1.5**steps)
+    level = run_level(*laid, 1.5**steps, project=section.SectionProject)
+    return section.read(level, "u", 0.0, DEPTHS), str(level)
+
+
+def coarsest(attempt: Attempt) -> tuple[str, float, float]:
+    """Its mesh and steps, its error and its time."""
+    shape = prepared(stonecol.load_case(STRIP), "coupled").geometry
+    exact = np.loadtxt(STRIP.with_suffix(".coupled.csv"), delimiter=",", skiprows=1)[:, 2]
+    for rung in LADDER:
+        u, label = attempt(shape, *rung)
+        if (error := np.abs(u.ravel() - exact).max() / shape.case.history.peak) <= ACCURACY:
+            return label, error, processor_time(partial(attempt, shape, *rung))
+    raise SolverError(f"{attempt.__name__} never came within {ACCURACY}")
+
+
+def strip_table() -> Table:
+    heads = ["strip to 0.01", "mesh and steps", "error", "ms", "times faster", "target", ""]
+    if not find_spec("ogs"):
+        return Table(heads, [["OpenGeoSys", "not installed", *"-----"]], labels=2)
+    launch = [sys.executable, "-c", "import ogs.OGSSimulator"]
+    start = processor_time(lambda: subprocess.run(launch, check=True))
+    (theirs, their_error, slow), (ours, our_error, fast) = coarsest(by_ogs), coarsest(by_fe)
+    slow -= 2 * start
+    verdict = f"{slow / fast:.1f}", str(TARGET), "met" if slow / fast >= TARGET else "MISSED"
+    rows = [
+        ["OpenGeoSys", theirs, f"{their_error:.1e}", f"{1000 * slow:,.0f}", "1", "-", ""],
+        ["coupled", ours, f"{our_error:.1e}", f"{1000 * fast:,.0f}", *verdict],
+    ]
+    return Table(heads, rows, labels=2)
