@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from cellmodel.inputs.signals import Array
+from cellmodel.inputs.signals import Array, History
 from cellmodel.physics import continuum, strength
 from cellmodel.physics.continuum import Block, Continuum
 from cellmodel.physics.elastoplastic import Stratum, UnitCell, unit_cell
@@ -49,13 +49,10 @@ def ground_materials(
         if not (stratum.treated and shape.treated):
             continue
         treated = _treated(ground, cell, stratum, soil, core, plain)
-        sucked, base = case.water.top - case.suction, case.water.base
+        (above, upper), (below, lower) = _outlets(cell, stratum)
         rows = depths[(depths >= stratum.top) & (depths <= stratum.bottom)]
-        if not ((base - sucked).peak and cell.from_base(rows).any()):
-            rows = rows[[0, -1]]
-        for row in pairwise(rows.tolist()):
-            share = float(cell.from_base(np.mean(row)))
-            drain = sucked * (1 - share) + base * share
+        for row in pairwise(rows.tolist() if (lower - upper).peak else rows[[0, -1]].tolist()):
+            drain = upper + (lower - upper) * ((sum(row) / 2 - above) / (below - above))
             yield core, replace(treated, where=Box((0.0, shape.treated), row), drain=drain)
 
 
@@ -63,10 +60,11 @@ def _treated(
     ground: Continuum, cell: UnitCell, stratum: Stratum, soil: Block, core: Block, plain: Material
 ) -> Material:
     case, flow, (natural,) = ground.case, stratum.flow, plain.flows
+    (above, _), (below, _) = _outlets(cell, stratum)
 
     def resistances(x: Array, z: Array) -> tuple[Array, Array]:
         around = flow.around / (natural.mobility(x, z)[0] * case.ground.gamma_w)
-        return around, around + flow.within + _along_core(cell, stratum, z) / flow.conduit
+        return around, around + flow.within + (z - above) * (below - z) / 2 / flow.conduit
 
     def mobility(x: Array, z: Array) -> Any:
         kx, kz = natural.mobility(x, z)
@@ -90,14 +88,16 @@ def _treated(
     return replace(plain, law=law, flows=[replace(sunk, softening=(across, down))])
 
 
-def _along_core(cell: UnitCell, stratum: Stratum, z: Array) -> Array:
-    """The rise of pressure along the core, times its conductance, under a unit inflow."""
-    ground, open_layers = cell.case.ground, [each for each in cell.strata if each.drained]
-    above = max((each.bottom for each in open_layers if each.bottom <= stratum.top), default=0.0)
-    outlets = [each.top for each in open_layers] + ([ground.H] if ground.drained_base else [])
-    reached = [at for at in outlets if stratum.bottom <= at <= ground.length * (1 + 1e-9)]
-    below = min(reached, default=2 * ground.length - above)
-    return np.asarray((z - above) * (below - z) / 2)
+def _outlets(cell: UnitCell, stratum: Stratum) -> list[tuple[float, History]]:
+    """The core's nearest above and below, with their pressures. A closed tip mirrors the upper."""
+    ground, water = cell.case.ground, cell.case.water
+    found = [(0.0, water.top - cell.case.suction)]
+    for each in (each for each in cell.strata if each.drained):
+        found += [(z, water.open_to(each.bottom)) for z in (each.top, each.bottom)]
+    found += [(ground.H, water.base)] if ground.drained_base else []
+    upper = [each for each in found if each[0] <= stratum.top][-1]
+    reached = (each for each in found if stratum.bottom <= each[0] <= ground.length * (1 + 1e-9))
+    return [upper, next(reached, (2 * ground.length - upper[0], upper[1]))]
 
 
 def _with_strength(ground: Continuum, block: Block, law: Law) -> Law:

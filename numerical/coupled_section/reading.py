@@ -9,10 +9,13 @@ from cellmodel.inputs.signals import Array
 from cellmodel.results.fields import Snapshot
 from numerical.coupled_section.problem import Section
 from numerical.fem.kernels.element import NODES, X, Z
+from numerical.fem.laws.law import FAILING
 from numerical.fem.marching import Path
 from numerical.fem.record import Probes, Record
 
 _MOVING = 0.2  # of the fastest movement: what counts as part of a mechanism
+_SUDDEN = 0.03  # of the time so far: the most that the last tenth of a failure's movement takes
+_PLASTIC = 20  # the fewest failing points in ground that has given way
 
 
 class Mechanism(NamedTuple):
@@ -58,11 +61,29 @@ class Reading(Record):
         self.frames = [frame._replace(change=np.empty(0)) for frame in self.frames]
         self.path.stages.clear()
 
+    @property
+    def gave_way(self) -> bool:
+        """Whether it stalled because the ground failed, and not only the iteration."""
+        if not self.stall or self.stall.cause == "runaway":
+            return bool(self.stall)
+        failing = (self.plastic(self.frames[-1]) == FAILING) & ~self.space.placed[:, None]
+        if self.stall.moment.jump < 1:  # no steps are kept within a jump
+            return bool(failing.sum() >= _PLASTIC)
+        taken = self.reached - self.times[max(self._last_tenth() - 1, 0)]
+        return bool(
+            failing.sum() >= _PLASTIC and taken < _SUDDEN * (self.reached - self.case.onset)
+        )
+
+    def _last_tenth(self) -> int:
+        """Where the last tenth of the sideways movement begins, counting the state of rest."""
+        states = np.vstack([self.system.rest.x, self.unknowns])
+        gone = np.abs((states[-1] - states)[:, self.space.places[:, X]]).max(axis=(1, 2))
+        return int(np.flatnonzero(gone >= 0.1 * gone[0])[-1])
+
     def mechanism(self) -> Mechanism:
         """From the last tenth of the greatest movement."""
         space, states = self.space, np.vstack([self.system.rest.x, self.unknowns])
-        gone = np.abs((states[-1] - states)[:, space.places[:, X]]).max(axis=(1, 2))
-        change = (states[-1] - states[np.flatnonzero(gone >= 0.1 * gone[0])[-1]])[space.places]
+        change = (states[-1] - states[self._last_tenth()])[space.places]
         there = self.system.presence(self.stall.moment) > 0 if self.stall else ~space.placed
         outward, down = change[there][:, X], change[there][:, Z]
         x, z = np.moveaxis(space.nodes[there, :NODES], -1, 0)

@@ -12,6 +12,7 @@ from cellmodel.inputs.signals import Array
 from cellmodel.physics.continuum import continuum
 from cellmodel.physics.section import Geometry
 from cellmodel.results.accuracy import settlement_scale
+from cellmodel.wording import worded
 from numerical.coupled_section import problem
 from numerical.coupled_section.reading import Reading
 from numerical.fem.marching import March, estimate
@@ -20,6 +21,10 @@ from numerical.fem.system import System
 
 _STEP_ERROR = 1e-3  # allowed in each step of the first level
 _WORK = 2.5e6  # elements × factorisations, on one level: a minute or two
+_STUCK = (
+    "the coupled section's iteration stopped on {time:day}, though no mechanism of failure had "
+    "formed; the model cells and the factor of safety do not need it"
+)
 _STORED = 4e8  # bytes of steps kept, on one level
 
 
@@ -64,10 +69,10 @@ def solve(shape: Geometry, tolerance: float, times: Array, x: Array) -> Solution
         latest = Reading(shape.case, section, march.run(float(times.max()), told))
         if latest.stall and len(standing) > 1:
             return Solution(standing, latest)
-        if latest.stall and latest.stall.cause == "work":
-            raise SolverError("the coupled section is past its limit on work; use the model cells")
         (fallen if latest.stall else standing).append(latest)
         if len(fallen) > 1:
+            if not any(mesh.gave_way for mesh in fallen):
+                raise SolverError(worded(_STUCK, time=latest.reached))
             return Solution(fallen)
         for coarser in standing[:-1]:
             coarser.forget_stresses()

@@ -206,8 +206,6 @@ def _collapse(cells: Cells, solution: Solution) -> Note:
     else:
         text += "it slips to a depth of {depth:length.2}, and out to {exit:length.2}."
     if finest.stall.cause == "runaway":
-        text += " The finite elements move sideways without bound."
-    else:
-        text += " The finite elements find no equilibrium after that."
+        text += " It has by then moved too far sideways to count as standing."
     when = {"time": now.time, "height": now(case.thickness), "load": now(case.history)}
     return failure("section collapses", text, f"soil[{layer + 1}]", **when, **how._asdict())

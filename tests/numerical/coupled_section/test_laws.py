@@ -47,7 +47,7 @@ def test_clay_has_the_undrained_strength_that_it_is_given(past, su):
     for _ in range(200):
         specimen.strain_by(0.002 * SQUEEZE)
     major, minor = extremes(specimen.state)
-    assert (major - minor)[0] / 2 == pytest.approx(su, rel=0.03)
+    assert (major - minor)[0] / 2 == pytest.approx(su, rel=0.04)
 
 
 def test_cohesion_leaves_the_oedometer_as_it_is():

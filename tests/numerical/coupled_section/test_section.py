@@ -1,4 +1,4 @@
-"""The coupled section against reference values, the round cell and collapse loads. All synthetic."""
+"""The coupled section against references, the round cell and collapse loads. All synthetic."""
 
 import json
 import math
@@ -66,6 +66,7 @@ VACUUM = {"history": [["0 d", "0 kPa"], ["10 d", "60 kPa"]], "membrane": True}
 CELLS = {
     "drains, creep and sinking": (CLAY | {"Calpha": 0.02}, {"load.submerge": True}),
     "a vacuum": (CLAY, {"load.vacuum": VACUUM}),
+    "a vacuum that leaks at the base": (CLAY, {"load.vacuum": VACUUM, "cell.base": "drained"}),
     "late drains that resist": (
         CLAY,
         {"drain.installed": "50 d", "drain.discharge_capacity": "10 m3/yr"},
@@ -111,7 +112,9 @@ def test_a_stiff_sheet_holds_the_toe_and_a_weak_one_does_not():
 
     stiff, bare = {"stiffness": "1e8 kN/m"}, toe(None)[1].item()
     assert abs(toe(stiff | {"strength": "1e4 kN/m"})[1].item()) < 0.01 * bare
-    assert toe(stiff | {"strength": "0.1 kN/m"})[1].item() == pytest.approx(bare, rel=0.03)
+    assert toe({"stiffness": "1e4 kN/m", "strength": "0.1 kN/m"})[1].item() == pytest.approx(
+        bare, rel=0.03
+    )
 
 
 def test_a_strip_on_uniform_clay_fails_at_the_load_of_prandtl():
