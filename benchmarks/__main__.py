@@ -11,6 +11,7 @@ from benchmarks.real_ground import real_ground_table
 from benchmarks.scaling import scaling_table, start_table
 from benchmarks.section import search_table, section_table
 from benchmarks.speed import baseline_run, speed_table
+from benchmarks.strip import strip_table
 from stonecol.terminal import say, show
 from stonecol_io.reports.drawing import render
 
@@ -22,7 +23,7 @@ def main() -> None:
     show(real_ground_table(base[0]))
     say()
     show(continuum_table())
-    others = (opengeosys_table, search_table, section_table, fit_table, start_table)
+    others = (opengeosys_table, strip_table, search_table, section_table, fit_table, start_table)
     for table in (*others, scaling_table, slider_table):
         say()
         show(table())

@@ -66,7 +66,10 @@ VACUUM = {"history": [["0 d", "0 kPa"], ["10 d", "60 kPa"]], "membrane": True}
 CELLS = {
     "drains, creep and sinking": (CLAY | {"Calpha": 0.02}, {"load.submerge": True}),
     "a vacuum": (CLAY, {"load.vacuum": VACUUM}),
-    "a vacuum that leaks at the base": (CLAY, {"load.vacuum": VACUUM, "cell.base": "drained"}),
+    "a vacuum that leaks at the base": (
+        CLAY,
+        {"load.vacuum": VACUUM, "cell.base": "drained", "drain.discharge_capacity": "500 m3/yr"},
+    ),
     "late drains that resist": (
         CLAY,
         {"drain.installed": "50 d", "drain.discharge_capacity": "10 m3/yr"},
