@@ -71,6 +71,11 @@ class Survey:
         cell = self.curves["settlement_mean_m"]
         return cell if self.spreading is None else cell + self.spreading
 
+    @property
+    def placed(self) -> float:
+        """The greatest thickness of fill, which for `levels` makes up for what has `settled`."""
+        return self.result.case.thickness.peak
+
     def settled_by(self, time: float | None) -> float:
         """At one of the smooth times, or with None once the last load has drained."""
         if time is not None:

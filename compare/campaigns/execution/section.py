@@ -27,7 +27,7 @@ def section_answers(result: Result, plan: Plan) -> tuple[Row, list[Note]]:
         from compare.solving.section.safety import governing  # which is slow to import
         from compare.solving.section.trough import after_handover, centreline
 
-        cells = prepared(case.with_output([], ()))
+        cells = prepared(case.with_output([case.life], ()))
         left = after_handover(cells, plan.time)
         row["differential_settlement_m"] = abs(left.differential)
         if result.real_ground:

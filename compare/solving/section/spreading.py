@@ -8,6 +8,7 @@ from cellmodel.errors import StonecolError
 from cellmodel.inputs.signals import Array
 from cellmodel.notes import Note, warning
 from cellmodel.results.survey import Survey
+from compare.solving.section.cells import Cells
 from compare.solving.section.models import prepared
 from compare.solving.section.trough import trough
 
@@ -27,6 +28,15 @@ class SpreadSurvey(Survey):
     def notes(self) -> list[Note]:
         return [*super().notes, *([self._found] if isinstance(self._found, Note) else [])]
 
+    @property
+    def placed(self) -> float:
+        return super().placed if self.spreading is None else self._cells.case.thickness.peak
+
+    @cached_property
+    def _cells(self) -> Cells:
+        case = self.result.case.given
+        return prepared(case.with_output([case.life], ()))
+
     @cached_property
     def _found(self) -> Array | Note | None:
         case = self.result.case
@@ -39,7 +49,7 @@ class SpreadSurvey(Survey):
             return warning("no spreading", text, cause=getattr(error, "cause", str(error)))
 
     def _added(self, times: Array) -> Array:
-        cells = prepared(self.result.case.given.with_output([], ()))
+        cells = self._cells
         later = self.loaded + max(times[-1] - self.loaded, 1.0) * np.geomspace(1e-5, 1, _LATER)
         own = self.result.times[:: 1 + len(self.result.times) // _OWN]
         known = np.unique([0.0, *cells.moments, *later, *own])

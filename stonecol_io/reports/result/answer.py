@@ -61,12 +61,8 @@ def _settlements(survey: Survey) -> Iterator[Line]:
         between = result.final_soil - (result.final_column or 0.0)
         yield "The soil settles more than the column by", s.fixed(between), s.label
     if (fill := result.case.given.load.fill) and fill.levels:
-        placed = unit("length")
-        yield (
-            "Fill placed to reach its levels",
-            placed.fixed(result.case.thickness.peak),
-            placed.label,
-        )
+        length = unit("length")
+        yield "Fill placed to reach its levels", length.fixed(survey.placed), length.label
     if 0 < survey.loaded < (life or math.inf):
         then, day = survey.settled_by(survey.loaded), number(survey.loaded / DAY)
         yield f"Settlement by day {day}, when the load last changes", s.fixed(then), s.label

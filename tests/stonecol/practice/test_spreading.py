@@ -30,6 +30,15 @@ def test_solve_and_section_give_one_answer():
     assert f"{1000 * last:.0f} mm" in result.headline
 
 
+def test_the_fill_that_reaches_a_level_makes_up_for_the_spreading_too():
+    levels = [["0 d", "0 m"], ["60 d", "3 m"]]
+    case = stonecol.load_case("embankment").replace({"load.fill.levels": levels})
+    result = stonecol.solve(case.replace({"output.times": ["60 d"]}))
+    (settled,) = result.centreline().settlement_m
+    assert result.survey.placed - settled == pytest.approx(3, abs=0.02 * settled)
+    assert settled > 1.1 * result.settlement_mean[0]
+
+
 def test_a_wide_load_and_a_papers_model_do_not_spread():
     case = stonecol.load_case(ELASTIC)
     for result in (
