@@ -27,7 +27,7 @@ window.redrawn = new Promise((resolve) => {
       await new Promise((r) => requestAnimationFrame(() => setTimeout(r)));
       return performance.now() - key.timeStamp;
     };
-    resolve(Promise.all([after(".u_soil_kPa", ".figures"), after(".factor", ".of-section")]));
+    resolve(Promise.all([after(".u_soil_kPa", ".of-cell"), after(".factor", ".of-section")]));
   }, { once: true, capture: true });
 });
 """

@@ -236,9 +236,7 @@ class Page:
 
     def settles(self, metres):
         """Waits until this is the headline, and is not marked as out of date."""
-        self.find(
-            ".figures:first-child:not(.stale) .figure:first-child", f"\n{1000 * metres:.1f} mm\n"
-        )
+        self.find(".figures:not(.stale) .figure", f"Settlement\n{1000 * metres:.1f} mm\n")
 
     def traces(self, selector, name=""):
         """Once it has a trace whose name starts so."""

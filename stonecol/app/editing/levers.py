@@ -8,6 +8,7 @@ from typing import Any
 
 import stonecol
 from cellmodel.inputs import units
+from cellmodel.wording import number
 from stonecol import Case
 from stonecol.app.editing.changes import as_written
 from stonecol.app.editing.draft import Draft, Version
@@ -35,7 +36,7 @@ class Lever:
 
     @property
     def text(self) -> str:
-        return f"{self.value:.4g} {self.unit}{self.remark}".strip()
+        return f"{number(self.value, 4)} {self.unit}{self.remark}".strip()
 
 
 def levers(draft: Draft) -> dict[str, Lever]:
@@ -195,7 +196,7 @@ def _surcharge(draft: Draft, version: Version, case: Case) -> Lever | None:
 
     peak = max(q for _, q in old.pairs(old.size, None))
     step = _step(most := max(peak - old.size, 1.5 * old.size) / size)
-    remark = f", off by day {removal / units.DAY:.5g}" if now.size else ""
+    remark = f" to day {removal / units.DAY:.5g}" if now.size else ""
     top = math.ceil(most / step - 1e-9) * step
     return Lever("Surcharge", unit, now.size / size, 0.0, top, step, ("load",), written, remark)
 

@@ -39,6 +39,7 @@ from stonecol.app.work.ground import Whole
 
 PINS = 6
 _LACKS = ("no section", "stability unchecked")  # notes that say why the picture has less
+_PINNED = ("cell", "centre", "whole")
 _SCALES = ("Log time", "Linear")
 _HANDOVER = Field("by", "Handover", "By default, the last change of load.", unit="d")
 
@@ -57,9 +58,8 @@ def _nearest(times: tuple[float, ...], time: float) -> int:
 
 
 def _figures(pin: Pin) -> dict[str, headline.Figure]:
-    return {
-        x.label: x for x in (*headline.figures(pin.answer), *headline.section_figures(pin.whole))
-    }
+    found = headline.centre_figures(pin.answer, pin.centre) + headline.section_figures(pin.whole)
+    return {x.label: x for x in found + headline.cell_figures(pin.answer)}
 
 
 class Sliders:
@@ -125,7 +125,7 @@ class AnswerTab:
             self.factors_key = Markup("key")
         with box("card curves", "section") as self.against_time:
             with box("heading"):
-                text("Against time", "h2")
+                text("The cell against time", "h2")
                 self.curves_key = Markup("key")
                 session.follow(toggle(_SCALES, self._scale, lambda x: session.choose(scale=x)))
             with box("plots"):
@@ -136,7 +136,7 @@ class AnswerTab:
         with box("card costs", "section"):
             text("Assumed values that matter most", "h2")
             self.costs = Markup("picture")
-        self.pinned = box("card", "section")
+        self.pinned = box("card scroll", "section")
         with box("card depth", "section") as self.depth:
             with box("heading"):
                 self.depth_title, self.profiles_key = text("", "h2"), Markup("key")
@@ -173,13 +173,14 @@ class AnswerTab:
         pins = self.desk.pins
         if self._can_pin():
             free = min(set(range(1, PINS + 1)) - {pin.number for pin in pins})  # and so its colour
-            self._set_pins(
-                (*pins, Pin(free, self.session.current(), self.session.current("whole")))
-            )
+            self._set_pins((*pins, Pin(free, *map(self.session.current, _PINNED))))
 
     def _can_pin(self) -> bool:
-        pinned = any(pin.answer.asked == self.session.question for pin in self.desk.pins)
-        return self.session.settled("whole") and not pinned and len(self.desk.pins) < PINS
+        session, pins, case = self.session, self.desk.pins, self.session.now.case
+        if not (case and session.settled("whole")) or len(pins) >= PINS:
+            return False
+        pinned = any(pin.answer.asked == session.question for pin in pins)
+        return not pinned and (session.settled("centre") or not case.load.spread)
 
     def _set_pins(self, pins: tuple[Pin, ...]) -> None:
         self.desk.pins = pins
@@ -206,10 +207,7 @@ class AnswerTab:
         if self.safety.visible and self._is_new("factors", whole, pins, log, time):
             self.factors.update_figure(plots.factors(whole, pins, log, time))
             self.factors_key.hold(*_key([self.factors]))
-        if self._is_new("curves", answer, pins, log, time):
-            for name, plot in self.curves.items():
-                plot.update_figure(plots.against_time(answer, pins, name, log, time))
-            self.curves_key.hold(*_key(self.curves.values()))
+        self._draw_curves(answer, log, time)
         self._draw_profiles(answer, _nearest(answer.times, time))
         self._draw_costs()
         if self._is_new("pins", answer if pins else None, pins):
@@ -238,6 +236,14 @@ class AnswerTab:
         else:
             self.picture.hold(picture.cell_picture(case, 330, 170))
 
+    def _draw_curves(self, answer: Answer, log: bool, time: float) -> None:
+        centre, pins = self.session.current("centre"), self.desk.pins
+        for name, plot in self.curves.items():
+            spread = centre.curves if centre and name in (centre.curves or ()) else None
+            if self._is_new(name, answer, centre if spread else None, pins, log, time):
+                plot.update_figure(plots.against_time(answer, spread, pins, name, log, time))
+        self.curves_key.hold(*_key(self.curves.values()))
+
     def _draw_profiles(self, answer: Answer, row: int) -> None:
         session, found = self.session, self.session.current("depths")
         self.depth.visible = bool(session.last("depths")) and not session.refusal("depths")
@@ -265,7 +271,8 @@ class AnswerTab:
         lines = [note.text for note in said if note.severity < Severity.FAILURE]
         if refusal := session.refusal("depths"):
             lines.append(f"There are no profiles with depth: {refusal}.")
-        self.words.hold(table(answer.tables[session.draft.units.us]), bullets(lines))
+        tables = (session.current("centre") or answer).tables
+        self.words.hold(table(tables[session.draft.units.us]), bullets(lines))
 
     def _list_pins(self, answer: Answer) -> None:
         pins = self.desk.pins

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from stonecol import StonecolError
 from stonecol.app.editing.draft import Draft, Version
 from stonecol.app.editing.history import History
-from stonecol.app.work.answer import Answer
+from stonecol.app.work.answer import Answer, Centre
 from stonecol.app.work.ground import Whole
 from stonecol.app.work.lane import Job
 
@@ -27,6 +27,7 @@ class Kept(NamedTuple):
 class Pin:
     number: int
     answer: Answer
+    centre: Centre | None
     whole: Whole | None
 
 

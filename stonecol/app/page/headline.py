@@ -12,7 +12,7 @@ from cellmodel.wording import amount, unit, worded
 from stonecol import Collapse
 from stonecol.app.page.session import OF_THE_CASE, Session
 from stonecol.app.page.widgets import Markup, box, bullets, link, mark, node, text
-from stonecol.app.work.answer import Answer
+from stonecol.app.work.answer import Answer, Centre
 from stonecol.app.work.ground import Whole
 from stonecol.practice.section.tables import factor_text
 from stonecol_io.reports.case.settings import life_text
@@ -29,43 +29,51 @@ class Figure(NamedTuple):
     kind: str = ""  # `bad`, for a factor below 1
 
 
-def figures(answer: Answer) -> list[Figure]:
-    def settlement(label: str, metres: float, remark: str) -> Figure:
-        shown = unit("settlement")
-        return (
-            Figure(label)
-            if math.isnan(metres)
-            else Figure(label, f"{shown.fixed(metres)} {shown.label}", remark)
-        )
+def _settlement(label: str, metres: float, remark: str) -> Figure:
+    shown = unit("settlement")
+    if math.isnan(metres):
+        return Figure(label)
+    return Figure(label, f"{shown.fixed(metres)} {shown.label}", remark)
 
-    when = f"after {life_text(answer.life)}" if answer.life else "final"
+
+def _when(answer: Answer) -> str:
+    return f"after {life_text(answer.life)}" if answer.life else "final"
+
+
+def _leading(answer: Answer, found: Answer | Centre) -> list[Figure]:
     since = worded("{time:day}, at U = {degree:.1%}", time=answer.handover, degree=answer.degree)
-    since = since.replace("%", " %") + ("; net heave" if answer.remaining < 0 else "")
-    soon = Figure("Time to 90 %")
-    if not math.isnan(answer.t90):
-        soon = Figure(
-            soon.label, amount(answer.t90, "time"), f"50 % in {amount(answer.t50, 'time')}"
-        )
-    bare = f"{when}, still draining" if answer.draining else when
+    since = since.replace("%", " %") + ("; net heave" if found.remaining < 0 else "")
     return [
-        settlement("Settlement", answer.settlement, when),
-        *([settlement("Untreated", answer.untreated, bare)] if answer.case.core else []),
-        settlement("Left after handover", answer.remaining, since),
-        soon,
+        _settlement("Settlement", found.settlement, _when(answer)),
+        _settlement("Left after handover", found.remaining, since),
     ]
 
 
-def _across(label: str, centre: float, edge: float) -> Figure:
-    remark = f"centre; edge {amount(edge, 'settlement')}"
-    return Figure(label, amount(centre, "settlement"), remark)
+def centre_figures(answer: Answer, centre: Centre | None) -> list[Figure]:
+    return _leading(answer, centre) if centre else []
+
+
+def cell_figures(answer: Answer) -> list[Figure]:
+    """Under a shaped load they follow the centreline's, and say that they are the cell's."""
+    when, shaped = _when(answer), answer.case.load.spread
+    found = _leading(answer, answer)
+    if shaped:
+        found = [_settlement("The cell alone", answer.settlement, "with no spreading")]
+    if answer.case.core:
+        remark = f"{when}, still draining" if answer.draining else when
+        label = "Untreated cell" if shaped else "Untreated"
+        found.append(_settlement(label, answer.untreated, remark))
+    if math.isnan(answer.t90):
+        return found
+    half = f"50 % in {amount(answer.t50, 'time')}"
+    return [*found, Figure("Time to 90 %", amount(answer.t90, "time"), half)]
 
 
 def section_figures(whole: Whole | None) -> list[Figure]:
     found = []
-    if whole and whole.final:
-        found.append(_across("Whole section", whole.final.centre, whole.final.edge))
     if whole and (left := whole.remaining):
-        found.append(_across("Left in the section", left.centre, left.edge))
+        remark = f"{amount(left.edge_x, 'length')} from the centre"
+        found.append(Figure("Left at the edge", amount(left.edge, "settlement"), remark))
     if whole and (least := whole.least):
         when = "long term" if least.drained else worded("{time:day}", time=least.time)
         remark, kind = f"{when}, {least.method}", "bad" if least.factor < 1 else ""
@@ -75,10 +83,11 @@ def section_figures(whole: Whole | None) -> list[Figure]:
 
 def notes(session: Session) -> list[Note]:
     """Of the last good answer, gravest first."""
-    parts = [part.notes for part in (session.answer, session.last("whole")) if part]
-    said = {note.topic for note in parts[0]} if parts else set()
-    others = (note for each in parts[1:] for note in gravest_first(each) if note.topic not in said)
-    return gravest_first([*(parts[0] if parts else ()), *others])
+    found: list[Note] = []
+    for part in filter(None, [session.last("cell"), session.centre, session.last("whole")]):
+        said = {note.topic for note in found}
+        found += [note for note in gravest_first(part.notes) if note.topic not in said]
+    return gravest_first(found)
 
 
 class Headline:
@@ -87,7 +96,9 @@ class Headline:
         self.failure = Markup("failure").props("role=alert")
         with box() as self.whole:
             with box("headline"):
-                self.figures, self.of_section = Markup("figures"), Markup("figures of-section")
+                self.of_centre, self.of_section, self.of_cell = (
+                    Markup(f"figures of-{part}") for part in ("centre", "section", "cell")
+                )
                 with box("state"):
                     self.state = text("").props("role=status")
                     session.progress(*session.solving, cancel=session.pause)
@@ -111,10 +122,12 @@ class Headline:
         count = f"{len(warnings)} warnings" if len(warnings) > 1 else "Warning"
         self.first.text = f"{count}: {warnings[0]}" if warnings else ""
         self.others.hold(bullets(warnings[1:], ""))
-        self.figures.hold(*map(_figure, figures(answer) if answer else ()))
+        self.of_cell.hold(*map(_figure, cell_figures(answer) if answer else ()))
+        self.of_centre.hold(*map(_figure, centre_figures(answer, session.centre) if answer else ()))
         self.of_section.hold(*map(_figure, section_figures(session.last("whole"))))
-        for part in (self.figures, self.folding):
+        for part in (self.of_cell, self.folding):
             mark(part, "stale", not current)
+        mark(self.of_centre, "stale", not session.current("centre"))
         mark(self.of_section, "stale", not session.current("whole"))
         stale = "Out of date: this is the last good result." if answer else "No result yet."
         self.state.text = current.how if current else stale

@@ -12,7 +12,7 @@ from cellmodel.results.profiles import Profiles
 from cellmodel.wording import unit
 from stonecol.app.editing.draft import Version
 from stonecol.app.page.desk import Pin
-from stonecol.app.work.answer import Answer
+from stonecol.app.work.answer import Answer, Curves
 from stonecol.app.work.ground import Whole
 from stonecol.practice.section.findings import USUAL_FACTOR
 from stonecol_io.reports.case.soil import layer_depths
@@ -87,7 +87,12 @@ def empty() -> Plot:
 
 
 def against_time(
-    answer: Answer, pins: Sequence[Pin], column: str, log: bool, marked: float | None
+    answer: Answer,
+    spread: Curves | None,
+    pins: Sequence[Pin],
+    column: str,
+    log: bool,
+    marked: float,
 ) -> Plot:
     """`settlement_mean_m` or `u_soil_kPa`, with a rule at the time of the profiles."""
     settles = column.startswith("settlement")
@@ -100,6 +105,8 @@ def against_time(
         return _trace(name, curves["time_s"][rows] / DAY, values, *look)
 
     traces = [trace("This case", answer.curves, COLOURS[0], "solid", 2.5)]
+    if spread:
+        traces.append(trace("With spreading", spread, COLOURS[0], "dot"))
     if answer.untreated_curves:
         traces.append(trace("Untreated", answer.untreated_curves, _GREY, "dash"))
     traces += [trace(f"Pin {p.number}", p.answer.curves, pin_colour(p)) for p in pins]

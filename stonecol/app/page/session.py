@@ -23,7 +23,7 @@ from stonecol.app.editing.history import History
 from stonecol.app.page.desk import Desk, Desks, Kept
 from stonecol.app.page.widgets import Progress
 from stonecol.app.work import answer, ground, reports
-from stonecol.app.work.answer import Answer, Question
+from stonecol.app.work.answer import Answer, Centre, Question
 from stonecol.app.work.lane import Lane, Order
 
 OF_THE_CASE = ("Case", "Answer", "File")  # the tabs that show the case, and its headline
@@ -129,6 +129,11 @@ class Session:
         found: Answer | None = self.current()
         return found.case if found else self.now.completed
 
+    @property
+    def centre(self) -> Centre | None:
+        """The last good one, if the last good answer's load has a shape."""
+        return self.last("centre") if self.answer and self.answer.case.load.spread else None
+
     def time(self, whole: ground.Whole | None) -> float:
         """Until one is chosen, it is when the ground is least safe, or the load is greatest."""
         usual = whole.least.time if whole and whole.least else None
@@ -172,7 +177,7 @@ class Session:
         """For each lane, in turn. All but the section use the cell that its worker has kept."""
         last = [answer.costs] if self.settled("whole") else []
         if self.now.case and self.now.case.load.spread:
-            return [[answer.cell, answer.depths, *last], [ground.whole]]
+            return [[answer.cell, answer.centre, answer.depths, *last], [ground.whole]]
         return [[answer.cell, ground.whole, answer.depths, *last], []]
 
     def refresh(self) -> None:
@@ -258,7 +263,7 @@ class Session:
             if self.draft.unsaved:
                 remarks.append("The case before had unsaved changes; Undo brings it back.")
             self.draft.open(version)
-            for part in ("cell", "whole", "depths", "costs"):  # of another site
+            for part in ("cell", "centre", "whole", "depths", "costs"):  # of another site
                 self.desk.results.pop(part, None)
             self.desk.choices |= {"columns": [], "time": None}
             self.desk.choices["tab"] = self.tab if self.tab in OF_THE_CASE else "Case"

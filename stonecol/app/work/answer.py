@@ -16,6 +16,7 @@ from cellmodel.results.survey import Survey
 from cellmodel.wording import shown_in
 from compare.models.untreated import untreated_notes
 from compare.solving.assumed import settlement_costs
+from compare.solving.section.spreading import SpreadSurvey
 from compare.solving.solving import solve
 from stonecol import Case, SolverError
 from stonecol.app.editing.draft import Version, example
@@ -74,6 +75,20 @@ class Answer:
     first_time: float
 
 
+@dataclass(frozen=True, eq=False)
+class Centre:
+    """What an `Answer` becomes on a shaped load's centreline, with the ground's spreading.
+
+    curves: None if the model adds no spreading.
+    """
+
+    settlement: float
+    remaining: float
+    notes: list[Note]
+    tables: dict[bool, Table]
+    curves: Curves | None
+
+
 def warm() -> None:
     """Imports and compiles what the first answer will need."""
     cell(Question(example("embankment")))
@@ -86,16 +101,13 @@ def surveyed(version: Version) -> Survey:
 
 
 def cell(asked: Question) -> Answer:
-    case, tables = asked.version.valid(), {}
+    case = asked.version.valid()
     with warnings_as_notes() as warned:
         with progress.step("solving", 0, 2):
             result = (survey := surveyed(asked.version)).result
             notes = gravest_first([*result.notes, *survey.notes])
         with progress.step("solving the untreated ground", 1, 2):
             natural = _untreated(case, notes)
-        for us_units in (False, True):
-            with shown_in(us_units):
-                tables[us_units] = answer_table(survey)
         last = max(each.smooth.times[-1] for each in (survey, natural or survey))
         handover = asked.handover or survey.loaded
         remaining, degree = _after(survey, handover)
@@ -114,13 +126,25 @@ def cell(asked: Question) -> Answer:
             degree=degree,
             t50=result.t50,
             t90=result.t90,
-            tables=tables,
+            tables=_tables(survey),
             curves=_curves(survey, last),
             untreated_curves=_curves(natural, last) if natural else None,
             times=times,
             first_time=peak or times[len(times) // 2],
             notes=gravest_first([*notes, *warned]),
         )
+
+
+def centre(asked: Sequel) -> Centre:
+    question = asked[0]
+    with warnings_as_notes() as warned, progress.step("spreading the ground", 0, 1):
+        survey = SpreadSurvey((alone := surveyed(question.version)).result)
+        vars(survey)["smooth"] = alone.smooth  # reading it again could be a second solve
+        remaining, _ = _after(survey, question.handover or survey.loaded)
+        curves = {"time_s": survey.smooth.times, "settlement_mean_m": survey.settled}
+        notes, tables = survey.notes, _tables(survey)
+    drawn = None if survey.spreading is None else curves
+    return Centre(_end(survey), remaining, [*notes, *warned], tables, drawn)
 
 
 def depths(asked: Sequel) -> tuple[Profiles, list[Note]]:
@@ -132,10 +156,17 @@ def costs(asked: Sequel) -> Costs:
     return settlement_costs(surveyed(asked[0].version).result)
 
 
+def _tables(survey: Survey) -> dict[bool, Table]:
+    tables = {}
+    for us_units in (False, True):
+        with shown_in(us_units):
+            tables[us_units] = answer_table(survey)
+    return tables
+
+
 def _end(survey: Survey) -> float:
-    if survey.life and "life_s" not in survey.result.facts:
-        return survey.at("settlement_mean_m", survey.life)
-    return survey.result.final_settlement
+    alone = survey.spreading is None and "life_s" in survey.result.facts
+    return survey.settled_by(None if alone else survey.life)
 
 
 def _still_draining(survey: Survey) -> bool:
@@ -152,10 +183,13 @@ def _after(survey: Survey, handover: float) -> tuple[float, float]:
         then = survey.at("settlement_mean_m", handover)
     else:
         then = float(result.read(result.case.with_output([handover], ())).settlement_mean[0])
+    degree = then / (result.final_settlement or math.nan)
+    if survey.spreading is not None:
+        then += float(np.interp(handover, times, survey.spreading))
     later = (handover < times) & (times <= (survey.life or math.inf))
-    lowest = survey.curves["settlement_mean_m"][later].max(initial=then)
+    lowest = survey.settled[later].max(initial=then)
     peaks = lowest > max(then, end) + 2 * survey.smooth.error * abs(lowest)
-    return (lowest if peaks else end) - then, then / (result.final_settlement or math.nan)
+    return (lowest if peaks else end) - then, degree
 
 
 def _curves(survey: Survey, last: float) -> Curves:

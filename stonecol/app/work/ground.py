@@ -34,7 +34,6 @@ class Whole:
 
     case: with the thickness of fill that its levels need.
     settlement: by `times` and then by the offsets `x`.
-    final, remaining: by the end of the life, in all and after handover.
     slips: the critical surfaces at each of the times.
     factors: by method, as times and values.
     assumed: the defaults that only stability needs.
@@ -45,7 +44,6 @@ class Whole:
     times: tuple[float, ...] = ()
     x: Array = field(default_factory=lambda: np.zeros(0))
     settlement: Array = field(default_factory=lambda: np.zeros((0, 0)))
-    final: Remaining | None = None
     remaining: Remaining | None = None
     least: Least | None = None
     slips: dict[float, list[Shape]] = field(default_factory=dict)
@@ -89,7 +87,7 @@ def _section(case: Case, handover: float | None, times: tuple[float, ...]) -> Wh
             missing, found.model.trough(cells, np.array(missing), x).settlement, strict=True
         )
     settlement = np.array([*map(rows.get, times)])
-    return Whole(notes, cells.case, times, x, settlement, found.final, remaining, **more)
+    return Whole(notes, cells.case, times, x, settlement, remaining, **more)
 
 
 def _stability(found: Any, times: tuple[float, ...]) -> dict[str, Any]:

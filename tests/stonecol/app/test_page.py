@@ -30,7 +30,9 @@ SOIL = [
 
 
 def final(case):
-    return stonecol.solve(case).final_settlement
+    """As `solve` gives it: on the centreline, with any spreading."""
+    survey = stonecol.solve(case).survey
+    return survey.settled_by(survey.life)
 
 
 def case_of(text):
@@ -89,7 +91,7 @@ def make_mistakes_and_undo_them(page, case):
     page.find(".field.bad", usual.value.cause)
     page.find("td.bad [data-cell='1 e0']")
     page.find(".fault", f"column.diameter: {usual.value.cause}")
-    page.find(".figures.stale", f"{1000 * final(case):.1f} mm")
+    page.find(".of-centre.stale", f"{1000 * final(case):.1f} mm")
     page.undo()
     page.undo()
     page.settles(final(case))
@@ -119,7 +121,7 @@ def test_the_section_follows_its_sliders_and_failure_comes_first(page):
     assert found.cells.case.section.reinforcement.strength == 100
     least = found.stability.governing
     page.find(".of-section:not(.stale)", f"{least.factor:.2f}")
-    page.find(".of-section", f"{1000 * found.remaining.centre:.0f} mm")
+    page.find(".of-section", f"{1000 * found.remaining.edge:.0f} mm")
     page.find(f'.ground [data-shape="{least.title}, F = {least.factor:.2f}"]')
     assert page.traces(".factor", least.title)[least.title]["y"][0] == pytest.approx(least.factor)
     page.find("[data-time]").send_keys(Keys.END)

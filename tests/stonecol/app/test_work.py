@@ -16,6 +16,7 @@ from stonecol.app.work import answer, ground, readings, reports
 from stonecol.app.work.answer import Question
 from stonecol.app.work.lane import Lane, Order
 from stonecol.app.work.reports import Asked, Upload
+from stonecol_io.reports.result.answer import answer_table
 
 FEET = Path(__file__).with_name("in-feet.toml").read_text("utf-8")
 # The jobs are source for `exec`, since a worker cannot import a test module.
@@ -108,6 +109,19 @@ def test_the_headline_and_warnings_are_those_of_solve():
     assert result.warnings and set(result.warnings) <= set(found.notes)
 
 
+@pytest.mark.parametrize("handover", [None, 200 * DAY])
+def test_under_an_embankment_the_headline_has_the_spreading_too(handover):
+    asked = Question(example("embankment"), handover)
+    alone, found = answer.cell(asked), answer.centre((asked, ()))
+    solved, section = (
+        stonecol.solve("embankment"),
+        stonecol.section("embankment", handover=handover),
+    )
+    assert found.settlement == solved.survey.settled_by(solved.survey.life) > alone.settlement
+    assert found.tables[False] == answer_table(solved.survey)
+    assert found.remaining == pytest.approx(section.remaining.centre, rel=5e-3)
+
+
 def test_both_curves_run_on_to_their_headlines():
     found = answer.cell(Question(example("three-layers")))
     treated, untreated = found.curves, found.untreated_curves
@@ -154,7 +168,7 @@ def test_the_section_is_that_of_the_command(times):
     whole, found = whole_of(version, 200 * DAY), stonecol.section(version.case, handover="200 d")
     worst = found.stability.governing
     assert (whole.least[:2], whole.remaining) == ((worst.factor, worst.time), found.remaining)
-    assert (whole.final, whole.notes) == (pytest.approx(found.final), found.notes)
+    assert whole.notes == found.notes
     assert whole.settlement[-1, 0] == pytest.approx(found.final.centre, rel=1e-3)
     assert max(z for _, z in whole.slips[worst.time][0].points) == worst.depth
     assert set(whole.slips) == set(whole.times)
