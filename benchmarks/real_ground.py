@@ -62,7 +62,7 @@ def real_ground_table(base: float) -> Table:
     rows = [["ipyconsol, creeping clay", f"{1000 * rival:,.0f}", f"{gap:.1e}", "-", "1", "-", ""]]
     for label, case, against, target in (
         ("fd, creeping clay, against ipyconsol", clay, rival, 10),
-        ("fd, staged four layers, against FiPy", staged_cell(), base, 100),
+        ("fd, staged four layers, against FiPy", staged_cell(), base, 500),
     ):
         seconds, result = timed(case, "elastoplastic", "fd")
         error = stonecol.distance(result, stonecol.solve(case, tolerance=2e-5))

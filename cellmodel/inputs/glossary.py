@@ -166,6 +166,7 @@ GLOSSARY: dict[str, dict[str, tuple[str, ...]]] = {
     },
     "Elastoplastic": {
         "bulging": ("Bulging", "Whether the column may expand into the soil."),
+        "cap": ("Clay's cap", "Whether clay that the column squeezes yields as Cam-clay does."),
         "equal_strain": ("Equal strain", "A limit, in which column and soil settle alike."),
         "finite_strain": ("Finite strain", "Whether water moves through the thinned ground."),
         "reference_time": ("Reference time", "The age of the isotache through preconsolidation."),

@@ -81,8 +81,14 @@ class Elastoplastic(CaseTable):
 
     bulging: Switch = True
     equal_strain: Switch = False
+    cap: Switch | None = None
     finite_strain: Switch = True
     reference_time: Duration = Quantity(DAY, "time", "1 d")
+
+    @property
+    def capped(self) -> bool:
+        """Whether squeezed clay yields on its cap. Unless told, it does so where there is shear."""
+        return not self.equal_strain if self.cap is None else self.cap
 
 
 class TitleBlock(CaseTable):

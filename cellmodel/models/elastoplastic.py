@@ -12,6 +12,10 @@ is εv = εzs + 2C. With σ* the soil's equivalent oedometer stress and K = ν/(
     A (Δσ′zc + uc) + (1 − A)(Δσ′zs + us) = q I(z)
     Δσ′rc + uc = Δσ′rs + us + min(J e, T)/a
 
+With `cap`, the law and G follow the size σ of Cam-clay's ellipse in place of σ*, and for ρ = τ/σ
+
+    σ′zs = σ/(1 + c ρ²)                    εv gains κ ln(σ*/σ), or κ (σ*/σ − 1) if that is negative
+
 Shear on the wall passes load between column and soil: see `cellmodel.physics.shear`. With
 `equal_strain`, εzc = εzs takes its place.
 
@@ -95,12 +99,12 @@ def findings(result: Result) -> list[Note]:
     facts, case, notes = result.facts, result.case, []
     if facts.get("greatest_strain", 0.0) > LARGE_STRAIN:
         small, share = not case.elastoplastic.finite_strain, facts["large_strain_share"]
-        cause = "Flow keeps the initial thickness, and a" if small else "A"
+        cause = "Flow keeps the initial thickness, and the" if small else "The"
         notes.append(
             (warning if share > 0.25 else routine)(
                 "large strain",
                 "The strain passes {limit:.0%} over {thickness:length.2} of depth, which gives "
-                "{share:.0%} of the compression, and reaches {strain:.0%}. {cause} logarithmic law "
+                "{share:.0%} of the compression, and reaches {strain:.0%}. {cause} soil's law "
                 "overstates so large a strain.",
                 limit=LARGE_STRAIN,
                 thickness=facts["large_strain_thickness_m"],
@@ -160,7 +164,9 @@ def _notes(case: Case) -> list[Note]:
         return notes
     options = case.elastoplastic
     if options.bulging and any(None in (x.soil.nu, x.zones[0].nu) for x in layers):
-        notes.append(routine("poisson", f"Poisson's ratio is {POISSON} where it is not given."))
+        clay = ", but in clay it keeps σh/σv at 1 − sin φ" if options.capped else ""
+        text = f"Poisson's ratio is {POISSON} where it is not given{clay}."
+        notes.append(routine("poisson", text))
     if (options.equal_strain or not options.bulging) and (
         case.ground.floating or case.biot.top != "rigid"
     ):

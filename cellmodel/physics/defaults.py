@@ -8,6 +8,7 @@ from cellmodel.inputs.case import Case
 from cellmodel.inputs.insitu import RECOMPRESSION_SHARE
 from cellmodel.inputs.profile import Soil
 from cellmodel.inputs.units import Quantity, quantity
+from cellmodel.physics.elastoplastic import USUAL_FRICTION
 from cellmodel.physics.hand import cemented
 from cellmodel.physics.priebe import ASSUMED_FRICTION_ANGLE
 from cellmodel.physics.sharing import by_bulging
@@ -78,7 +79,7 @@ def _layer(case: Case, name: str, soil: Soil) -> Iterator[Assumption]:
     if soil.e0 and soil.Ck is None and (soil.kh or soil.kv):
         yield Assumption(f"{name}.Ck", soil.e0 / 2, 0.4 * soil.e0, 0.6 * soil.e0)
     if soil.friction_angle is None:
-        yield Assumption(f"{name}.friction_angle", 25.0, 20.0, 32.0)
+        yield Assumption(f"{name}.friction_angle", USUAL_FRICTION, 20.0, 32.0)
     if soil.ratios[2] is None:  # Cα/Cc is near 0.04 in inorganic clays (Mesri and Godlewski 1977)
         key = f"{name}.{'Calpha' if soil.Cc else 'creep_ratio'}"
         yield Assumption(key, 0.0, 0.0, 0.04 * (soil.Cc or soil.compression_ratio or 0.0), True)

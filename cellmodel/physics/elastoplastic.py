@@ -30,6 +30,7 @@ from cellmodel.physics.drainage import Radial, no_drain, radial_flow
 from cellmodel.physics.shear import SLACK, Shear, shear, wall_strength
 
 POISSON = 0.3  # where none is given
+USUAL_FRICTION = 25.0  # degrees, of a clay
 # Clay swells without bound as its stress vanishes. A method stops where the mean vertical effective
 # stress of column and clay falls to this share of σ0, or the clay's σ* does once that mean has
 # halved under equal strain. Otherwise the clay's may vanish: a sleeve can lift the load off it.
@@ -95,7 +96,7 @@ class Flow:
     """ρ = around/kh + within;  K_soil = soil × kv;  K_core = core × kv + conduit.
 
     kh and kv are the undisturbed soil's at today's strain. `conduit` is infinite in an ideal
-    drain, whose uc is then the suction. `radial` is the shape of u with no resistance within.
+    drain, whose uc is then given. `radial` is the shape of u with no resistance within.
     """
 
     around: float
@@ -117,8 +118,9 @@ class Stratum:
     clay: Clay | None  # None if it is linear, with the modulus M
     M: float
     K: float  # ν/(1 − ν)
+    cap: tuple[float, float]  # c of the soil and of a core of soil; 0 where σ* drives the law
     voids: float  # the strain that would close them
-    wall: tuple[float, float]  # its strength in shear: a cohesion, and a multiple of σ*
+    wall: tuple[float, float, float]  # see `wall_strength`
     kh: Permeability
     kv: Permeability
     drained: bool  # us = uc = the pressure outside
@@ -197,6 +199,14 @@ class UnitCell:
         outlet = max((s.bottom for s in self.strata if s.drained and s.bottom < aquifer), default=0)
         return np.asarray(np.interp(z, [outlet, aquifer], [0.0, 1.0]))
 
+    def sucked(self, z: Any) -> Array:
+        """The suction's share along an ideal drain. It falls evenly to the first open face."""
+        ground = self.case.ground
+        faces = [s.top for s in self.strata if s.drained] + [ground.H] * ground.drained_base
+        if not faces or faces[0] > ground.length + 1e-9 * ground.H:
+            return np.ones_like(z, dtype=float)
+        return np.asarray(np.maximum(faces[0] - z, 0.0) / (faces[0] or 1.0))
+
     def headroom(self, z: Any) -> Array:
         """γw × the height above the first water table.
 
@@ -254,7 +264,6 @@ def unit_cell(case: Case) -> UnitCell:
     strata, transfer = [], shear(case)
     for layer in ground.layers:
         soil, law = case.soil[layer.index], case.clays[layer.index]
-        nu = POISSON if soil.nu is None else soil.nu
         flow = _flow(case, layer, radius)
         bulges = bool(case.column and layer.column and case.elastoplastic.bulging)
         whole = Stratum(
@@ -263,7 +272,7 @@ def unit_cell(case: Case) -> UnitCell:
             layer.bottom,
             law,
             layer.soil.M,
-            nu / (1 - nu),
+            *_squeezing(case, soil),
             voids(soil),
             wall_strength(soil),
             *_permeabilities(case, layer),
@@ -281,6 +290,19 @@ def unit_cell(case: Case) -> UnitCell:
         strata.append(whole)
     end = case.life if case.creeps else None
     return UnitCell(case, tuple(strata), (radius / ground.b) ** 2, installed, end, transfer)
+
+
+def _squeezing(case: Case, soil: Soil) -> tuple[float, tuple[float, float]]:
+    """K and the cap's constants. Clay with a cap is at rest on Jaky's line, unless ν is given.
+
+    To second order, a shear stress τ at a constant σ′z enlarges Cam-clay's ellipse by the share
+    (τ/σ′z)²/(1 − K). The squeeze has 3τ² in its triaxial part, and Lamé's ring a mean of τ²/A.
+    """
+    nu, A = POISSON if soil.nu is None else soil.nu, case.ground.area_ratio
+    if not (case.column and case.elastoplastic.capped and soil.nonlinear):
+        return nu / (1 - nu), (0.0, 0.0)
+    sine = math.sin(math.radians(soil.friction_angle or USUAL_FRICTION))
+    return 1 - sine if soil.nu is None else nu / (1 - nu), ((3 + 1 / A) / sine, 3 / sine)
 
 
 def voids(soil: Soil) -> float:

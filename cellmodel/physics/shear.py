@@ -6,18 +6,21 @@ of the cell's area, and τw is the shear on the wall:
 
     core:  Δσ′zc + uc = q I + T/A          soil:  Δσ′zs + us = q I − T/(1 − A)
     ∂T/∂z = perimeter × τw                 ∂d/∂z = εzc − εzs,   d = 0 at the base
-    dτw = G dd/width − τw dεp/κ            |τw| ≤ c + (1 − sin φ) tan φ σ*
+    dτw = G dd/width − τw dεp/κ            |τw| ≤ c cos φ + σ′n sin φ
 
+σ′n is the soil's radial stress at the wall under its mean pore pressure, since the slip can pass
+through clay that has not yet drained.
 A raft holds d at 0 on top, but pulls on neither: −A q ≤ T ≤ (1 − A) q.
 A fill h thick is the same pair of bars, elastic up to its strength:
 
     dT = stiffness × tanh(h/decay) dd
-    |T| ≤ h (cohesion + friction × its mean vertical stress)          it shears above the wall
-    −(q + bond) × onto_soil ≤ T ≤ (q + bond) × onto_column            it is crushed on either
+    T ≤ `hung` on the wall's plane, and (q + bond) × onto_column, which crushes the fill there
+
+The same two limits, with core and ring exchanged, hold for −T.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,9 +42,9 @@ class Shear(NamedTuple):
     stiffness: float  # the rest is the fill's
     decay: float
     weight: float
-    cohesion: float
     friction: float
-    bond: float
+    active: float  # Ka
+    bond: float  # c cot φ
     onto_column: float
     onto_soil: float
 
@@ -56,9 +59,11 @@ def shear(case: Case) -> Shear | None:
     # Core and ring of the fill strain in opposite ways, and each is free to squeeze the other.
     bars = A * (1 - A) * fill.E / (1 - fill.nu**2)
     spring = perimeter * fill.E / (2 + 2 * fill.nu) / width
-    # Two Rankine zones side by side: one vertical stress is at most Kp² times the other.
+    # Two Rankine zones side by side: at the wall one vertical stress is at most Kp² times the
+    # other. A ring that the core expands has stresses that fall outwards as r^(Ka − 1).
     Kp = math.tan(math.pi / 4 + angle / 2) ** 2
-    gain = Kp**2 - 1
+    power = (1 + 1 / Kp) / 2
+    outward, inward = Kp**2 * power * (1 - A) / (A ** (1 - power) - A) - 1, Kp**2 - 1
     return Shear(
         perimeter,
         width,
@@ -67,20 +72,50 @@ def shear(case: Case) -> Shear | None:
         decay=math.sqrt(bars / spring),
         weight=float(fill.unit_weight),
         # A band that shears with no dilation carries c cos φ + σ sin φ (Davis 1968).
-        cohesion=perimeter * fill.cohesion * math.cos(angle),
         friction=perimeter * math.sin(angle),
+        active=1 / Kp,
         bond=fill.cohesion / math.tan(angle),
-        onto_column=A * (1 - A) * gain / (1 + A * gain),
-        onto_soil=A * (1 - A) * gain / (1 + (1 - A) * gain),
+        onto_column=A * (1 - A) * outward / (1 + A * outward),
+        onto_soil=A * (1 - A) * inward / (1 + (1 - A) * inward),
     )
 
 
-def wall_strength(soil: Soil) -> tuple[float, float]:
-    """c and β in c + β σ* (Burland 1973). A layer with no friction angle does not slip."""
+def hung(fill: Any, sinking: float, q: float, h: float) -> float:
+    """The load that a share of the fill's plan, as it sinks, can hang on the rest.
+
+    This is Terzaghi's (1943) trapdoor. The horizontal stress is the sinking part's vertical one,
+    until the standing part yields and presses with Ka times its own. `fill` has `Shear`'s fields.
+    Depths are over h, and stresses include the bond. The methods compile this function.
+    """
+    own, standing = min(fill.weight * h, q), 1 - sinking
+    top, fading = q - own + fill.bond, fill.friction * h / sinking
+    if fading < 1e-6:
+        return float(fill.friction * h * (top + own / 2))
+    deep, ratio = own / fading, fill.active / (standing + fill.active * sinking)
+    left = deep + (top - deep) * math.exp(-fading)
+    if left >= ratio * (top + own):
+        return float(sinking * (top + own - left))
+    z = 0.0 if top > deep else 1.0  # where it yields; Newton's method is monotonic from this end
+    for _ in range(50):
+        above = (top - deep) * math.exp(-fading * z)
+        step = (deep + above - ratio * (top + own * z)) / (fading * above + ratio * own)
+        z += step
+        if abs(step) < 1e-8:
+            break
+    growth = fill.friction * h * fill.active / standing
+    start = ratio * (top + own * z) / fill.active + own / growth
+    return float(
+        standing * (start * math.exp(min(growth * (1 - z), 50.0)) - own / growth - top - own)
+    )
+
+
+def wall_strength(soil: Soil) -> tuple[float, float, float]:
+    """c cos φ, sin φ and the soil's σ′r/σ0 at rest. With no friction angle it does not slip."""
     if soil.friction_angle is None:
-        return math.inf, 0.0
+        return math.inf, 0.0, 0.0
     angle = math.radians(soil.friction_angle)
-    return float(soil.cohesion or 0.0), (1 - math.sin(angle)) * math.tan(angle)
+    at_rest = 1 - math.sin(angle) if soil.nonlinear else soil.K0 or 1.0
+    return float(soil.cohesion or 0.0) * math.cos(angle), math.sin(angle), at_rest
 
 
 def settlement_shape(ground: Ground, r: Array) -> Array:

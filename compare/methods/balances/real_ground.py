@@ -41,7 +41,9 @@ def _still(case: Case) -> dict[str, Any]:
 def _drained(case: Case, pairs: load.Pairs) -> dict[str, Any]:
     """The changes that leave ground drained throughout, under these pressures alone."""
     history = [[f"{float(t)!r} s", f"{float(q)!r} kPa"] for t, q in pairs]
-    dropped = dict.fromkeys(("load.submerge", "load.vacuum", "load.fill", "ground.base_head"))
+    dropped = dict.fromkeys(
+        ("load.submerge", "load.vacuum", "load.fill", "ground.base_head", "section")
+    )
     return _still(case) | dropped | {"soil.drained": True, "load.history": history}
 
 
@@ -100,7 +102,8 @@ def cell_settlement(cell: HandCell, result: Result, tolerance: float) -> Iterato
             return squeezed_strain(cell, part, z, q * cell.spread(z), steps)
         return _untreated(cell, [(0.0, q)], part, z, steps, creep=False)
 
-    probe = case.replace(_drained(case, [(0, 0), (DAY, q)]) | _NO_CREEP | _EQUAL_STRAIN)
+    limit = _EQUAL_STRAIN | {"elastoplastic.cap": case.elastoplastic.capped}
+    probe = case.replace(_drained(case, [(0, 0), (DAY, q)]) | _NO_CREEP | limit)
     solved = result.resolve(probe.with_output([DAY]), tolerance)
     cell = read_cell(solved.case)
     hand = _summed(cell, strain, 40)

@@ -1,11 +1,12 @@
 """The drained strain of a treated layer on first loading, with no creep.
 
-The soil's oedometer stress σ* is raised in small steps. In each, the soil's strain follows from its
-law, and the column bulges by e until the radial stresses at its wall balance:
+The stress σ that drives the soil's law is raised in small steps. In each, the column bulges by e
+until the radial stresses at its wall balance:
 
     σr of the column = K0 σ0 + K Δσ* + (1 + 1/A) τ + min(J e, T)/a
 
-Both sides are made of straight lines in e, so no iteration is needed. The strain is read off where
+σ* is σ, or with a cap σ/(1 + c τ²/σ²) + 2τ, taken along its tangent at the expected e. Both
+sides are then made of straight lines in e, so no iteration is needed. The strain is read off where
 the vertical stresses, A Δσz + (1 − A)(Δσ* − 2τ), reach the load.
 """
 
@@ -20,18 +21,22 @@ from compare.methods.balances import clay
 from compare.methods.balances.balance import NotWorked
 from compare.methods.balances.cell import HandCell, Slice
 
-Line = tuple[Array, Array | float]  # a stress with no further bulge, and its fall per unit of bulge
+Line = tuple[Array, Array | float]  # a value with no further bulge, and its fall per unit of bulge
 
 
 def squeezed_strain(cell: HandCell, part: Slice, z: Array, load: Array, steps: int) -> Array:
     """εz at the depths z under the rises in mean vertical stress `load`, in about `steps` steps."""
     A, law = cell.A, clay.indices(cell.case, part.layer, z)
     squeeze, K = A / (1 - A), part.soil.nu / (1 - part.soil.nu)  # C = squeeze × e
+    soil, cap = cell.case.soil[part.layer], 0.0
+    if law and cell.case.elastoplastic.capped:
+        sine = math.sin(math.radians(soil.friction_angle or 0))
+        K, cap = 1 - sine if soil.nu is None else K, (3 + 1 / A) / sine
     initial = np.nan_to_num(clay.in_place(cell.case, z), nan=1.0)  # elastic ground needs none
-    at_rest = initial * (cell.case.soil[part.layer].K0 or 1)
+    at_rest = initial * (soil.K0 or 1)
     stone = _Stone(cell, part, initial, at_rest)
-    rise, volume, bulge, tau, carried, strain, found = np.zeros((7, len(z)))
-    step = 1e-6 * load
+    rise, volume, denser, bulge, rate, tau, carried, strain, found = np.zeros((9, len(z)))
+    step, passed = 1e-6 * load, np.zeros(len(z), dtype=bool)
     for _ in range(4 * steps):
         if law:
             stress = initial + rise + step
@@ -45,22 +50,33 @@ def squeezed_strain(cell: HandCell, part: Slice, z: Array, load: Array, steps: i
         else:
             more, gain = step / part.soil.M, (1 - K) * part.soil.M * squeeze
         rise, volume = rise + step, volume + more
-        wall = (at_rest + K * rise + (1 + 1 / A) * tau, -(1 + 1 / A) * gain)
-        out = stone.load(more, wall, bulge)
-        bulge, tau = bulge + out, tau + gain * out
+        star, by_bulge, extra, swelling = rise, 0.0 * rise, 0.0 * rise, 0.0 * rise
+        if law and cap:
+            expected = rate * more
+            ratio = (tau + gain * expected) / stress
+            share = 1 / (1 + cap * ratio**2) + 2 * ratio  # σ*/σ
+            by_bulge = gain * (2 - 2 * cap * ratio * (share - 2 * ratio) ** 2)
+            star = stress * share - initial - by_bulge * expected
+            kappa = law.RR / clay.LN10
+            swelling = kappa * by_bulge / (stress * np.maximum(share, 1))
+            extra = kappa * np.where(share > 1, np.log(share), share - 1) - swelling * expected
+        wall = (at_rest + K * star + (1 + 1 / A) * tau, -(1 + 1 / A) * gain - K * by_bulge)
+        out = stone.load((more + extra - denser, 2 * squeeze - swelling), wall, bulge)
+        bulge, tau, denser, rate = bulge + out, tau + gain * out, extra + swelling * out, out / more
 
-        now = A * (stone.vertical - initial) + (1 - A) * (rise - 2 * tau)
-        reached, slope = volume - 2 * squeeze * bulge, (now - carried) / step
+        now = A * (stone.vertical - initial) + (1 - A) * (star + by_bulge * out - 2 * tau)
+        reached = volume + denser - 2 * squeeze * bulge
+        slope = np.where(passed, 1.0, (now - carried) / step)
         if not (slope > 0).all():
             break
         between = strain + (reached - strain) * (load - carried) / (now - carried)
-        found = np.where(carried < load, between, found)
-        carried, strain = now, reached
-        if (carried >= load).all():
+        found = np.where(passed, found, between)
+        carried, strain, passed = now, reached, passed | (now >= load)
+        if passed.all():
             return np.asarray(found)
         # Steps are even in the root of the load, and tiny where it has been passed.
         ahead = load * (np.sqrt(carried / load) + 1 / steps) ** 2 - carried
-        step = np.where(carried < load, ahead, 1e-6 * load) / slope
+        step = np.where(passed, 1e-6 * load, ahead) / slope
     raise NotWorked("the cell does not stiffen steadily under its load")
 
 
@@ -73,11 +89,11 @@ class _Stone:
     vertical: Array
     radial: Array
 
-    def load(self, volume: Array, wall: Line, bulge: Array) -> Array:
-        """Follows a step in the soil's volume strain, and returns the further bulge."""
-        column, A = self.cell.case.column, self.cell.A
+    def load(self, down: Line, wall: Line, bulge: Array) -> Array:
+        """Follows a step in the vertical strain, and returns the further bulge."""
+        column, (volume, shorter) = self.cell.case.column, down
         assert column
-        M, nu, shorter = self.part.core.M, self.part.core.nu, 2 * A / (1 - A)
+        M, nu = self.part.core.M, self.part.core.nu
         lame = M * nu / (1 - nu)
         # The column's strains are εz = volume − shorter × e and εr = −e.
         lines: list[Line] = [(self.radial + lame * volume, lame * shorter + lame + M)]

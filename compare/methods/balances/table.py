@@ -11,7 +11,7 @@ from cellmodel.inputs.case import Case
 from cellmodel.models.model import Model
 from cellmodel.notes import Note, notice
 from cellmodel.results.result import Result
-from compare.methods.balances import elastic, flow, real_ground, settlement
+from compare.methods.balances import elastic, flow, real_ground, settlement, shear, thinning
 from compare.methods.balances.balance import Balance, NotWorked
 from compare.methods.balances.cell import HandCell, read_cell
 from compare.methods.balances.rate import even_load, rate
@@ -55,14 +55,18 @@ def _linear(stress: Rule, final: Rule, speed: Rule, follows: tuple[str, ...] = (
     return _Hand({"stress": stress, "settlement": final, "rate": speed}, follows)
 
 
-def _equal_strain(modulus: settlement.Modulus, core: flow.Core, **load: bool) -> _Hand:
+def _equal_strain(
+    modulus: settlement.Modulus, core: flow.Core, ratio_is_stiffness: bool = False
+) -> _Hand:
     steady = partial(flow.under_suction, modulus=modulus, core=core)
     degree = partial(flow.equal_strain, modulus=modulus, core=core)
     rules: dict[str, Rule] = {
         "stress": partial(equilibrium, column=core != "none"),
         "suction": suction,
         "settlement": partial(settlement.equal_strain, modulus=modulus, under_suction=steady),
-        "rate": partial(rate, degree=degree, instant=partial(even_load, **load)),
+        "rate": partial(
+            rate, degree=degree, instant=partial(even_load, ratio_is_stiffness=ratio_is_stiffness)
+        ),
     }
     return _Hand(rules, (*_SPREAD, *_OUTLETS))
 
@@ -73,7 +77,7 @@ def _real_degree(cell: HandCell, T: float, n: int) -> float:
     return flow.equal_strain(cell, T, n, modulus=modulus, core=core, ground=ground)
 
 
-def _real(stress: Rule, speed: Rule, cell: Rule | None = None) -> _Hand:
+def _real(stress: Rule, speed: Rule, of_cell: dict[str, Rule] | None = None) -> _Hand:
     rules: dict[str, Rule] = {
         "initial state": real_ground.initial_state,
         "stress": stress,
@@ -81,8 +85,8 @@ def _real(stress: Rule, speed: Rule, cell: Rule | None = None) -> _Hand:
         "water": water,
         "soil's settlement": real_ground.soil_settlement,
     }
-    rules |= {"cell's settlement": cell} if cell else {}
-    return _Hand(rules | {"rate": speed}, (*_SPREAD, *_OUTLETS, *_REAL))
+    rules |= (of_cell or {}) | {"rate": speed, "large strain": thinning.early_settlement}
+    return _Hand(rules, (*_SPREAD, *_OUTLETS, *_REAL))
 
 
 _REAL_RATE = partial(rate, degree=_real_degree, instant=real_ground.barely_loaded)
@@ -101,7 +105,9 @@ _HANDS = {
     "impervious-column": _equal_strain(settlement.composite, "sealed"),
     "terzaghi": _equal_strain(settlement.untreated, "none"),
     "elastoplastic": _real(
-        partial(equilibrium, submerges=True), _REAL_RATE, cell=real_ground.cell_settlement
+        partial(equilibrium, submerges=True),
+        _REAL_RATE,
+        {"cell's settlement": real_ground.cell_settlement, "shear": shear.two_bars},
     ),
     "biot-plastic": _real(
         partial(equilibrium, submerges=True, slack=0.01),

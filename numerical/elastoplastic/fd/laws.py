@@ -11,6 +11,7 @@ import math
 from typing import Any
 
 from cellmodel.physics.elastoplastic import OPEN_VOIDS
+from cellmodel.physics.shear import hung
 from numerical.dual import Dual, chain, greater, unknown
 from numerical.elastoplastic.fd.records import MOHR_COULOMB, SOIL
 from numerical.jit import inner
@@ -18,6 +19,7 @@ from numerical.jit import inner
 Clock = tuple[float, bool]  # ln(Δt/t0) of a step, and whether it follows a jump
 _APEX, _PASSING = 2.0, 3.0  # sides, beside 1, −1 and 0 for none
 _ROUNDING = 1e-9  # kPa: a stress this near its limit is still elastic
+_hung = inner(hung)
 
 
 @inner
@@ -57,7 +59,7 @@ def plastic_strain(
 
 @inner
 def _compress(soil: Any, old: tuple[float, float, float], s: Dual, clock: Clock) -> Any:
-    """Δσ*, εv and εp from the `old` s, Δσ* and εp; and `kept` and `gain` for any shear stress.
+    """Δσ, εv and εp from the `old` s, Δσ and εp; and `kept` and `gain` for any shear stress.
 
     τ = kept × its old value + gain × Δγ solves dτ = G dγ − τ dεp/κ for a mean G, γ linear in εp.
     """
@@ -68,20 +70,33 @@ def _compress(soil: Any, old: tuple[float, float, float], s: Dual, clock: Clock)
         min(s.value - soil.slack, 0.0),
     )
     rise = chain(s, stress * (1 + below) - soil.initial, stress)
-    before = soil.initial * math.exp(soil.slack) if old[0] < soil.slack else soil.initial + old[1]
+    before = soil.initial * soil.least if old[0] < soil.slack else soil.initial + old[1]
     plastic, slope = plastic_strain(soil, old[0], old[2], s.value, clock)
-    volume, last = (
-        chain(s, soil.kappa * s.value + plastic, soil.kappa + slope),
-        OPEN_VOIDS * soil.voids,
-    )
-    if volume.value > soil.voids - last:
-        left = math.exp((soil.voids - volume.value) / last - 1)
-        volume = chain(volume, soil.voids - last * left, left)
+    volume = chain(s, soil.kappa * s.value + plastic, soil.kappa + slope)
     relaxation = chain(s, plastic - old[2], slope) / soil.kappa
     value, slope = _mean_decay(relaxation.value)
     mean = chain(relaxation, value, slope)
     modulus = (1 - soil.K) / (4 * soil.kappa) * chain(s, before + stress, 0.0 if below else stress)
     return rise, volume, plastic, 1 - relaxation * mean, modulus * mean
+
+
+@inner
+def _squeezed(soil: Any, cap: float, rise: Dual, volume: Dual, tau: Dual) -> tuple[Dual, Dual]:
+    """Δσ* and the true εv, from `_compress`'s stress and strain."""
+    if cap:
+        stress = greater(soil.initial + rise, soil.initial * soil.least)
+        ratio = tau / stress
+        left = 1 / (1 + cap * ratio.value**2)
+        more = chain(ratio, 2 * ratio.value + left - 1, 2 - 2 * cap * ratio.value * left**2)
+        rise = rise + stress * more
+        if more.value > 0:
+            more = chain(more, math.log1p(more.value), 1 / (1 + more.value))
+        volume = volume + soil.kappa * more
+    last = OPEN_VOIDS * soil.voids
+    if soil.lam and volume.value > soil.voids - last:
+        left = math.exp((soil.voids - volume.value) / last - 1)
+        volume = chain(volume, soil.voids - last * left, left)
+    return rise, volume
 
 
 @inner
@@ -140,9 +155,9 @@ def arching(cell: Any, old: Any, new: Any, load: float, h: float) -> Dual:
         return drawn
     new.arch_stiffness = cell.stiffness * math.tanh(h / cell.decay)
     trial = old.arch + (old.arch_stiffness + new.arch_stiffness) / 2 * (d - old.d)
-    sheared = h * (cell.cohesion + cell.friction * (load - min(cell.weight * h, load) / 2))
-    low = chain(d, -min(sheared, cell.onto_soil * (load + cell.bond)), 0.0)
-    high = chain(d, min(sheared, cell.onto_column * (load + cell.bond)), 0.0)
+    A, bonded = cell.area_ratio, load + cell.bond
+    low = chain(d, -min(_hung(cell, A, load, h), cell.onto_soil * bonded), 0.0)
+    high = chain(d, min(_hung(cell, 1 - A, load, h), cell.onto_column * bonded), 0.0)
     drawn, new.arch_side = _limited(trial, low, high, new.arch_side)
     new.arch = drawn.value
     return drawn
@@ -150,11 +165,12 @@ def arching(cell: Any, old: Any, new: Any, load: float, h: float) -> Dual:
 
 @inner
 def _wall(cell: Any, ground: Any, old: Any, new: Any, apart: Dual, soil: Any) -> Any:
-    """τw at the slice's top and bottom, and d at the bottom."""
-    rise, _, _, kept, gain = soil
+    """τw at the slice's top and bottom, and d at the bottom. `soil` starts with Δσ′n."""
+    pressing, kept, gain = soil
     d = unknown(new.d, 3)
     below = d - ground.h * apart
-    strength = ground.adhesion + ground.beta * greater(ground.initial + rise, 0.0)
+    normal = greater(ground.at_rest * ground.initial + pressing, 0.0)
+    strength = ground.adhesion + ground.beta * normal
     top = kept * old.wall_top + gain * (d - old.d) / cell.width
     bottom = kept * old.wall_bottom + gain * (below - old.d_bottom) / cell.width
     top, new.top_side = _limited(top, -strength, strength, new.top_side)
@@ -175,7 +191,8 @@ def respond(cell: Any, ground: Any, old: Any, new: Any, load: float, clock: Cloc
     ring = _compress(ground, (old.s, old.rise, old.plastic), s, clock)
     rise, volume, new.plastic, kept, gain = ring
     tau = kept * old.tau + 2 * squeeze * gain * (e - old.e)
-    strain, soil = volume - 2 * squeeze * e, rise - 2 * tau
+    star, volume = _squeezed(ground, ground.cap, rise, volume, tau)
+    strain, soil = volume - 2 * squeeze * e, star - 2 * tau
 
     axial, column, radial = strain, soil, soil
     if ground.core != SOIL:
@@ -183,26 +200,28 @@ def respond(cell: Any, ground: Any, old: Any, new: Any, load: float, clock: Cloc
         column, radial = _column_stress(ground, old, new, axial - old.axial, old.e - e)
     elif ground.bulges:  # under a tip
         core = _compress(ground, (old.y, old.core_rise, old.core_plastic), y, clock)
-        core_rise, core_volume, new.core_plastic, kept, gain = core
-        core_tau = kept * old.core_tau - 2 * gain * (e - old.e)
-        axial, column = core_volume + 2 * e, core_rise - 2 * core_tau
-        radial = ground.K * core_rise + core_tau
+        core_rise, core_volume, new.core_plastic, core_kept, core_gain = core
+        core_tau = core_kept * old.core_tau - 2 * core_gain * (e - old.e)
+        inside, core_volume = _squeezed(ground, ground.core_cap, core_rise, core_volume, core_tau)
+        axial, column = core_volume + 2 * e, inside - 2 * core_tau
+        radial = ground.K * inside + core_tau
         new.core_rise, new.core_tau = core_rise.value, core_tau.value
         new.core_highest = max(old.core_highest, new.y)
 
-    gap = x
+    gap, pressing = x, ground.K * star
     if ground.bulges:
+        pressing = pressing + (1 + 1 / A) * tau
         hoop = greater(ground.hoop_stiffness * e, 0.0)
         if hoop.value >= ground.hoop_strength:
             hoop = chain(e, ground.hoop_strength, 0.0)
-        gap = (radial - ground.K * rise - (1 + 1 / A) * tau - hoop) / ground.lever
+        gap = (radial - pressing - hoop) / ground.lever
     us = load - A * column - (1 - A) * soil + m * gap
     uc, core_volume, apart = us - gap, axial - 2 * e, strain - axial
 
     faces = apart, apart, apart
     if cell.perimeter:
         drawn = A * (1 - A) * (column - soil - ground.lever * gap)
-        top, bottom, below = _wall(cell, ground, old, new, apart, ring)
+        top, bottom, below = _wall(cell, ground, old, new, apart, (pressing, kept, gain))
         half = cell.perimeter * ground.h / 2
         faces = drawn - half * top, drawn + half * bottom, below
 

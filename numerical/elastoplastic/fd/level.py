@@ -110,7 +110,6 @@ def _face_pressures(cell: UnitCell, host: int, top: bool, times: Array) -> tuple
     """us and uc at a stratum's top or bottom where they are given, else NaN."""
     case, stratum, beside = cell.case, cell.strata[host], host + (-1 if top else 1)
     free, suction = np.full(len(times), np.nan), -case.suction.after(times)
-    ideal = (times >= cell.installed) & (stratum.flow.conduit == math.inf)
     if stratum.drained:
         return free, free
     outside = case.water.top.after(times)
@@ -120,7 +119,7 @@ def _face_pressures(cell: UnitCell, host: int, top: bool, times: Array) -> tuple
     if cell.strata[beside].drained if beside < len(cell.strata) else case.ground.drained_base:
         share = cell.from_base(stratum.top if top else stratum.bottom)
         outside = outside + share * (case.water.base.after(times) - outside)
-        return outside, outside + ideal * suction
+        return outside, outside
     return free, free
 
 

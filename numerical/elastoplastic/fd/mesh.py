@@ -60,10 +60,14 @@ class Meshes:
         values = {
             "M": stratum.M,
             "K": stratum.K,
+            "cap": stratum.cap[0],
+            "core_cap": stratum.cap[1],
             "slack": self.cell.slack,
+            "least": math.exp(self.cell.slack),
             "voids": stratum.voids,
             "adhesion": stratum.wall[0],
             "beta": stratum.wall[1],
+            "at_rest": stratum.wall[2],
             "keeps_ch": stratum.kh.keeps_c,
             "keeps_cv": stratum.kv.keeps_c,
             "softening_h": stratum.kh.softening,
@@ -107,4 +111,5 @@ class Meshes:
         z = (faces[1:] + faces[:-1]) / 2
         ground["h"], ground["influence"] = np.diff(faces), cell.influence(z)
         ground["headroom"], ground["from_base"] = cell.headroom(z), cell.from_base(z)
+        ground["sucked"] = cell.sucked(z) * (1 - ground["drained"])
         return Mesh(counts, faces, ground, np.repeat(self.flows, counts, axis=1))

@@ -156,7 +156,7 @@ def _linearise(cell: Any, ground: Any, flow: Any, states: Any, step: Any, work: 
         flat = 0.0 * gap
         core = flat, gap, flat, 0.0  # natural ground: us − uc = 0
         if cell.core:
-            core = _water(table, i, 1, span, given - drivers[SUCTION] * (1 - g.drained), lifts)
+            core = _water(table, i, 1, span, given - drivers[SUCTION] * g.sucked, lifts)
         if cell.perimeter:
             T, d = fetch(table, i - 1, _T_BOTTOM), fetch(table, i + 1, _D_TOP)
             top = -T, fetch(table, i, _T_TOP) - T.value, flat, 0.0

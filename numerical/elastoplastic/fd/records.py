@@ -15,9 +15,10 @@ SOIL, ELASTIC, MOHR_COULOMB = 0, 1, 2  # the law of the core
 # What never changes. `past` is ln(σp/σ0), and `lam` is 0 in a linear layer. `lever` is the
 # difference in mean pore pressure between soil and column, over us − uc.
 SLICE = _table(
-    "h initial past slack lam kappa mu M K voids adhesion beta kh kv softening_h softening_v "
-    "keeps_ch keeps_cv influence headroom from_base drained submerges core bulges bulk shear "
-    "sin_friction sin_dilation cohesion K0 hoop_stiffness hoop_strength lever"
+    "h initial past slack least lam kappa mu M K cap core_cap voids adhesion beta kh kv "
+    "softening_h softening_v keeps_ch keeps_cv influence headroom from_base drained submerges "
+    "core bulges bulk shear sin_friction sin_dilation cohesion K0 hoop_stiffness hoop_strength "
+    "lever at_rest sucked"
 )
 FLOW = _table("around within soil core conduit")  # as `cellmodel.physics.elastoplastic.Flow`
 CELL = _table(

@@ -29,7 +29,7 @@ from numerical.elastoplastic.fd.records import CELL
 from numerical.elastoplastic.fd.schedule import DRAINED, Nodes, stages
 
 _SLICES, _DEPARTURE = 12, 0.02  # of level 0, at the tolerance 2e-3
-_THIN = 4  # the level on which a failure is located
+_THIN = 5  # the level on which a failure is located
 _WORK = 4e7  # slices × steps of the last level that is tried
 _KEPT = 5e5  # slices × steps up to which a whole solution is stored, at 72 bytes each
 

@@ -9,7 +9,15 @@ from cellmodel.inputs.signals import Array
 from cellmodel.physics.elastoplastic import SWOLLEN, THINNEST
 from numerical.dual import Dual, exp, greater, unknown
 from numerical.elastoplastic.fe.layout import Constants, Record
-from numerical.elastoplastic.fe.materials import compress, distort, hoop, slide, stiffen, stone
+from numerical.elastoplastic.fe.materials import (
+    compress,
+    distort,
+    hoop,
+    off_cap,
+    slide,
+    stiffen,
+    stone,
+)
 from numerical.jit import inner
 
 # `forms[point, quantity]` has the slopes by us, uc, T and d, the value once the point is in
@@ -104,8 +112,9 @@ def condense(
     stress, rise, law, new.plastic = compress(p, x, old.highest, start.plastic, log_time, slack)
     kept, growth = distort(p, law - old.volume, x, old.x)
     distortion = kept * old.distortion + growth * 2.0 * ratio * (e - old.e)
-    volume, tau = stiffen(p, law), stress * distortion
-    strain, soil = volume - 2.0 * ratio * e, rise - 2.0 * tau
+    share, denser = off_cap(p, p.cap, distortion)
+    volume, tau, star = stiffen(p, law + denser), stress * distortion, rise + share * stress
+    strain, soil = volume - 2.0 * ratio * e, star - 2.0 * tau
     new.volume, new.highest, new.distortion = law.value, max(old.highest, new.x), distortion.value
 
     axial, vertical, radial = strain, soil, soil
@@ -118,11 +127,13 @@ def condense(
         )
         fading, by_shear = distort(p, law - old.core_volume, y, old.y)
         distortion = fading * old.core_distortion - 2.0 * by_shear * (e - old.e)
-        axial = stiffen(p, law) + 2.0 * e
+        share, denser = off_cap(p, p.core_cap, distortion)
+        axial, vertical = stiffen(p, law + denser) + 2.0 * e, vertical + share * core
         vertical, radial = vertical - 2.0 * core * distortion, p.K * vertical + core * distortion
         new.core_volume, new.core_distortion = law.value, distortion.value
         new.core_highest = max(old.core_highest, new.y)
-    excess = radial - p.K * rise - (1.0 + 1.0 / A) * tau - hoop(p, e) if p.bulges else radial
+    normal = p.K * star + (1.0 + 1.0 / A) * tau if p.bulges else radial
+    excess = radial - normal - hoop(p, e)
     mean, apart = strain + A * (axial - strain), strain - axial
     new.soil, new.vertical, new.radial = soil.value, vertical.value, radial.value
     new.strain, new.apart, new.axial = mean.value, apart.value, axial.value
@@ -131,7 +142,7 @@ def condense(
     _water(p, new, start, dt, c, (volume, strain, axial), forms, i)
     _express(forms, i, STRAIN, mean)
     if shears:
-        strength = p.adhesion + p.beta * greater(p.initial + rise, 0.0)
+        strength = p.adhesion + p.beta * greater(p.at_rest * p.initial + normal, 0.0)
         above = kept * old.wall_above + growth * (unknown(new.d, D) - old.d) / c.shear.width
         below = kept * old.wall_below
         below = below + growth * (unknown(new.d_below, D) - old.d_below) / c.shear.width

@@ -23,13 +23,14 @@ POINT = np.dtype(
         *_floats("buoyancy"),  # γw where the ground submerges, else 0
         *_floats("initial M K kappa lam mu voids"),  # σ0 and the soil's constants; κ = 0 if linear
         *_floats("past floor"),  # ln(σp/σ0), and the x below which clay is linear
-        *_floats("adhesion beta"),  # the wall's strength
+        *_floats("cap core_cap"),  # as in `Stratum`
+        *_floats("adhesion beta at_rest"),  # the wall's strength
         *_floats("bulk shear K0"),  # the column's; 0 where the core has the soil's law
         *_floats("passive dilatancy crushing"),  # tan²(45° + φ/2), the same of ψ, and 2c√passive
         *_floats("sleeve bursting"),  # J/a and T/a
         *_floats("across"),  # (the soil's mean u − the column's)/(us − uc)
         *_floats("kh kv kh_softening kv_softening around within soil core conduit"),
-        *_floats("soil_suction core_suction"),  # 1 where a held pressure has the suction, else 0
+        *_floats("soil_suction core_suction"),  # the suction's share in a held pressure
         *_floats("above below"),  # the lengths of the elements of its own stratum, or 0
         *((name, np.bool_) for name in ("soil_held", "core_held", "keeps_ch", "keeps_cv")),
         ("bulges", np.bool_),

@@ -16,13 +16,14 @@ tried as elastic. Its state is then `ON_TRIAL`.
 import math
 
 from cellmodel.physics.elastoplastic import OPEN_VOIDS
-from cellmodel.physics.shear import Shear
+from cellmodel.physics.shear import Shear, hung
 from numerical.dual import Dual, chain, exp, greater, lesser
 from numerical.elastoplastic.fe.layout import Record
 from numerical.jit import inner
 
 ON_TRIAL, _AT_APEX = 9.0, 2.0  # beside 0 for elastic, and 1 or −1 for the two senses of flow
 _AT_LIMIT = 1e-9  # kPa
+_hung = inner(hung)
 
 
 @inner
@@ -60,6 +61,17 @@ def compress(
     )  # σ0 + Δσ* would cancel where a sleeve takes the load
     volume = chain(x, p.kappa * x.value + plastic, p.kappa + virgin * flowing)
     return stress, stress * (1.0 + lesser(x - p.floor, 0.0)) - p.initial, volume, plastic
+
+
+@inner
+def off_cap(p: Record, cap: float, distortion: Dual) -> tuple[Dual, Dual]:
+    """What a distortion adds to the law's stress, as a share of it, to give σ*; and to its εv."""
+    if cap == 0.0:
+        return 0.0 * distortion, 0.0 * distortion
+    vertical = 1.0 / (1.0 + cap * distortion * distortion)
+    share = vertical + 2.0 * distortion
+    logarithm = chain(share, math.log(share.value), 1.0 / share.value) if share.value > 1.0 else 0.0
+    return share - 1.0, p.kappa * (logarithm + lesser(share - 1.0, 0.0))
 
 
 @inner
@@ -135,10 +147,8 @@ def arch(fill: Shear, A: float, old: Record, new: Record, d: Dual, load: float) 
     """The T that a fill or a raft hands to the column, from the states at the surface."""
     q, h = max(load, 0.0), new.fill
     stiffness = fill.stiffness * math.tanh((old.fill + h) / (2.0 * fill.decay))
-    on_top = max(q - fill.weight * h, 0.0)
-    shaft = (fill.cohesion + fill.friction * (q + on_top) / 2.0) * h
-    backward = min(shaft, (q + fill.bond) * fill.onto_soil)
-    forward = min(shaft, (q + fill.bond) * fill.onto_column)
+    backward = min(_hung(fill, A, q, h), (q + fill.bond) * fill.onto_soil)
+    forward = min(_hung(fill, 1.0 - A, q, h), (q + fill.bond) * fill.onto_column)
     elastic = old.T + stiffness * (d - old.d)
     if fill.raft > 0.0:
         elastic, backward, forward = fill.raft * d, A * q, (1.0 - A) * q

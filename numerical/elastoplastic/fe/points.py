@@ -36,10 +36,12 @@ def _soil(cell: UnitCell, stratum: Stratum, here: Records) -> None:
     here["kh"], here["kv"] = stratum.kh.initial(initial, past), stratum.kv.initial(initial, past)
     here["kh_softening"], here["kv_softening"] = stratum.kh.softening, stratum.kv.softening
     here["keeps_ch"], here["keeps_cv"] = stratum.kh.keeps_c, stratum.kv.keeps_c
-    here["voids"], (here["adhesion"], here["beta"]) = stratum.voids, stratum.wall
+    here["voids"] = stratum.voids
+    here["adhesion"], here["beta"], here["at_rest"] = stratum.wall
     here["buoyancy"] = cell.case.ground.gamma_w * stratum.submerges
     if clay := stratum.clay:
         here["kappa"], here["lam"], here["mu"] = clay.kappa, clay.lam, clay.mu
+        here["cap"], here["core_cap"] = stratum.cap
         here["past"], here["floor"] = np.log(past / initial), cell.slack
 
 
@@ -50,7 +52,7 @@ def _flow(cell: UnitCell, stratum: Stratum, here: Records, installed: bool) -> N
     here["within"], here["soil"], here["core"] = flow.within, flow.soil, flow.core
     here["flows"][:-1] = not stratum.drained
     if math.isinf(flow.conduit):
-        here["core_held"], here["core_suction"] = True, 1.0
+        here["core_held"], here["core_suction"] = True, cell.sucked(here["z"])
     else:
         here["conduit"] = flow.conduit
 
@@ -66,7 +68,7 @@ def _stone(cell: UnitCell, stone: Stone, here: Records) -> None:
 
 
 def _hold(cell: UnitCell, mesh: Mesh, points: Records, installed: bool) -> None:
-    """Marks the prescribed pressures. An ideal drain keeps its suction up to an open face."""
+    """Marks the prescribed pressures."""
     top = points[:1]
     top["soil_held"], top["soil_suction"] = not cell.sealed, cell.membrane
     if cell.core and installed:
@@ -77,8 +79,9 @@ def _hold(cell: UnitCell, mesh: Mesh, points: Records, installed: bool) -> None:
     points["soil_suction"][drained] = points["core_suction"][drained] = 0.0
     drained[-1] |= cell.case.ground.drained_base
     node = points["node"]
-    suction = np.isin(node, node[points["core_suction"] > 0])
-    opened = np.isin(node, node[drained])
-    points["core_suction"][suction & ~opened] = 1.0
-    points["core_held"] |= suction | opened
+    opened, held = (np.isin(node, node[x]) for x in (drained, points["core_held"]))
+    suction = np.zeros(node[-1] + 1)
+    np.maximum.at(suction, node, points["core_suction"])
+    points["core_suction"] = np.where(opened, 0.0, suction[node])
+    points["core_held"] = held | opened
     points["soil_held"] |= opened

@@ -15,6 +15,7 @@ from cellmodel.inputs.profile import Drain
 from cellmodel.inputs.signals import History
 from cellmodel.inputs.water import Water
 from cellmodel.physics import composite
+from cellmodel.physics import elastoplastic as physics
 from cellmodel.physics.elastoplastic import Flow, Permeability, Stone, Stratum
 from compare.methods.balances import load
 from compare.methods.balances import table as rules
@@ -58,6 +59,11 @@ def scaled(owner, name, factor):
     return returns(owner, name, lambda value: factor * value)
 
 
+def sheared(name):
+    return returns(physics, "shear", lambda x: x and x._replace(**{name: 1.05 * getattr(x, name)}))
+
+
+APART = "differential settlement of linear ground"
 HEAVIER = returns(Load, "pairs", lambda pairs: tuple((t, 1.02 * q) for t, q in pairs))
 STRESS, RATE, SETTLEMENT = "mean total stress", "mean U", "final settlement"
 SOIL, CELL = f"{SETTLEMENT}, drained throughout", f"{SETTLEMENT}, drained throughout up to"
@@ -85,6 +91,11 @@ PLANTED = [
     (COLUMN, stores(Stone, "K0", 1 / 0.7), CELL),
     (COLUMN, stores(Stratum, "K", 0.9), CELL),
     (SLEEVE, stores(Stone, "hoop_strength", 0.9), CELL),
+    (COLUMN, returns(physics, "_squeezing", lambda x: (x[0], (0.7 * x[1][0], x[1][1]))), CELL),
+    (COLUMN, sheared("width"), f"{APART}, bare"),
+    (COLUMN, returns(physics, "wall_strength", lambda x: (x[0], 1.03 * x[1], x[2])), APART),
+    (COLUMN, sheared("friction"), f"{APART}, under fill"),
+    ({}, stores(Permeability, "keeps_c", False), "early settlement"),
 ]
 
 

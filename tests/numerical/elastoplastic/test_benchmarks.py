@@ -137,3 +137,17 @@ def test_a_given_c_is_that_of_the_present_height(method):
     assert result.settlement_mean == pytest.approx(
         0.8 * np.log10(stress / 20), abs=0.8 * result.error
     )
+
+
+def test_a_thinning_layer_follows_gibsons_equation(method):
+    """The figures are from an independent solution of it; small strain gives 257 and 790 mm."""
+    soil = {"thickness": "6 m", "effective_unit_weight": "0.001 kN/m3", "e0": 2.4, "Cc": 0.9}
+    case = stonecol.Case(
+        ground={"surface_pressure": "30 kPa"},
+        cell={"base": "drained"},
+        soil=soil | {"Cr": 0.09, "Ck": 1.1, "kv": "1.5e-9 m/s"},
+        load={"pressure": "110 kPa"},
+        output={"times": ["100 d", "1000 d", "30000 d"]},
+    )
+    found = stonecol.solve(case, method=method).settlement_mean
+    assert found == pytest.approx([0.273, 0.834, 1.063], abs=1.5e-3)

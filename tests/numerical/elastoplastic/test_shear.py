@@ -73,19 +73,22 @@ def test_a_wall_that_slips_hands_over_its_strength(method):
 
 def test_friction_on_the_wall_follows_the_soils_stress(method):
     """In weightless ground the soil's stress dies out with depth, as in a silo (Janssen 1895)."""
-    case = BARS.replace({"soil.friction_angle": 20, "soil.unit_weight": "9.81 kN/m3"})
-    beta = (1 - math.sin(math.radians(20))) * math.tan(math.radians(20))
+    soil = {"friction_angle": 20, "unit_weight": "9.81 kN/m3", "nu": 0.3, "K0": 0.3 / 0.7}
+    case = BARS.replace({"column.E": "1e5 MPa"} | {f"soil.{k}": v for k, v in soil.items()})
+    beta = 0.3 / 0.7 * math.sin(math.radians(20))
     stress = solve(case, method).sample("soil", 1.5, "2 d")["vertical_effective_stress_kPa"]
     assert stress == pytest.approx((1 + q) * math.exp(-2 * A / a * beta * 1.5 / (1 - A)), rel=2e-3)
 
 
-@pytest.mark.parametrize("height", [1, 5])
+@pytest.mark.parametrize("height", [1, 8])
 def test_a_fill_arches_up_to_its_strength(method, height):
     """A thin one shears above the wall; a thick one is crushed on the column."""
     fill = {"unit_weight": "20 kN/m3", "history": [["0 d", "0 m"], ["1 d", f"{height} m"]]}
     case = BARS.replace({"load": {"fill": fill | {"friction_angle": 30}}, "biot.top": "fill"})
     load = 20 * height
-    drawn = 2 * A / a * 0.5 * 10 if height == 1 else A * load * (9 / (1 + 8 * A) - 1)
+    fading, ring = 2 * A / a * 0.5 / (1 - A), over_cell(lambda r: (a / r) ** (2 / 3) / 9)
+    trapdoor = (1 - A) * (load - 20 * (1 - math.exp(-fading * height)) / fading)
+    drawn = trapdoor if height == 1 else A * load * (1 / (A + ring) - 1)
     result = solve(case, method)
     expected = differential(drawn * q / load) * load / q
     assert result.final_soil - result.final_column == pytest.approx(expected, rel=4e-3)
@@ -137,3 +140,10 @@ def test_a_held_wall_cannot_be_asked_to_shear(method):
     options = {"elastoplastic": {"bulging": False, "equal_strain": False}}
     with pytest.raises(stonecol.Unsupported, match=r"elastoplastic\.bulging"):
         solve(BARE.replace(options), method)
+
+
+def test_clay_below_a_very_short_column_is_the_oedometers(method):
+    clay = {"thickness": "5 m", "unit_weight": "9.81 kN/m3", "compression_ratio": 0.2}
+    case = BARE.replace({"soil": clay | {"drained": True}, "column.length": "5 mm"})
+    result = solve(case.replace({"ground.surface_pressure": "25 kPa"}), method)
+    assert result.final_settlement == pytest.approx(5 * 0.2 * math.log10(5), rel=3e-3)

@@ -100,6 +100,21 @@ def test_a_drain_carries_the_head_of_the_aquifer_that_it_reaches(method, capacit
     assert result.settlement_mean[0] == pytest.approx(29.43 / 2 * 6 / 1500, rel=2e-3)
 
 
+@pytest.mark.parametrize("capacity", [None, "1e4 m3/yr"])
+def test_suction_leaks_into_a_seam_that_the_drain_reaches(method, capacity):
+    seam = {"thickness": "1 m", "M": "1e6 MPa", "drained": True}
+    result = solve(
+        method,
+        cell={"radius": "0.6 m"},
+        drain={"radius": "0.03 m"} | ({"discharge_capacity": capacity} if capacity else {}),
+        soil=[LINEAR, seam, LINEAR],
+        load={"vacuum": {"history": SUCTION, "membrane": True}},
+        output={"times": ["1000 d"]},
+        elastoplastic=SMALL,
+    )
+    assert result.settlement_mean[0] == pytest.approx(80 / 2 * 6 / 1500, rel=2e-3)
+
+
 def test_a_falling_water_table_loads_the_ground_and_its_drained_seams(method):
     seam = {"thickness": "1 m", "M": "5000 kPa", "drained": True}
     ground = {"water_table": [["0 d", "0 m"], ["50 d", "2 m"]]}
