@@ -7,7 +7,6 @@ from typing import Any
 import stonecol
 from cellmodel.errors import InputError, excerpt
 from cellmodel.inputs import limits, units
-from cellmodel.inputs.profile import Soil
 from cellmodel.wording import listing
 from stonecol import Key
 from stonecol.app.editing import headings, paste
@@ -121,24 +120,7 @@ class Sheet:
                 before = _earlier(placed, place)
                 value = draft.units.stored(self.keys[name], cell, unit[name], before)
                 edits.append(self._set(place, value))
-        edits += self._displaced(placed.edited_tables, rows, block)
         return [*block.remarks, *self._doubts(block, unit), *draft.edit(edits)]
-
-    def _displaced(
-        self, tables: Tables, rows: Mapping[int, Mapping[str, str]], block: Block
-    ) -> list[Edit]:
-        """A pasted value takes the place of one that says the same in another way."""
-        gone = [
-            self.at(row, name)
-            for row, cells in rows.items()
-            for group in (Soil.RIVALS if self.place == ("soil",) else ())
-            if any(cells.get(name) for name in group)
-            for name in group
-            if name not in cells and value_at(tables, self.at(row, name)) is not None
-        ]
-        if gone:
-            block.remarks.append(f"The paste takes the place of {listing([*map(dotted, gone)])}.")
-        return [Edit(place, None) for place in gone]
 
     def _require_both(self, block: Block) -> None:
         """Or new values would go on old times, while a column that holds theirs is left out."""

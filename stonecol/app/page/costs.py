@@ -13,13 +13,15 @@ from stonecol_io.reports.case.assumed import described
 
 _SHOWN = 5
 _SLIGHT = 0.001  # of the settlement
+_UNSEEN = 0.04  # of the longest bar
 _WIDTH, _WORDS, _ROW, _ROOM = 320, 150, 34, 30  # pixels; the last is for the number by a bar
 _COLOURS = ("#0072B2", "#8fc3e3")
 
 
 def chart(costs: Costs) -> Element:
     """For each, how far the settlement moves as it goes over its usual range."""
-    each = [cost for cost in costs.each if costs.effect(cost) > _SLIGHT][:_SHOWN]
+    least = max(_SLIGHT, _UNSEEN * max(map(costs.effect, costs.each), default=0.0))
+    each = [cost for cost in costs.each if costs.effect(cost) > least][:_SHOWN]
     if not each:
         return node(
             "p",

@@ -26,6 +26,9 @@ _FIELDS = (
     Field("virgin_from", "Virgin line from", "By default its steepest stretch.", unit="kPa"),
     Field("specimen", "Specimen", "Its name or number. All by default."),
     Field("columns", "Headings", "If it has none: stress kPa, -, dial mm."),
+    Field("units", "Units", "As height: mm; stress: kPa.", listed=True),
+    Field("sheets", "Sheets", "Names, parted by semicolons.", listed=True),
+    Field("encoding", "Encoding", "If names look wrong; as cp1250."),
     Field(
         "decimal",
         "Decimal mark",

@@ -193,17 +193,12 @@ def _after(survey: Survey, handover: float) -> tuple[float, float]:
 
 
 def _curves(survey: Survey, last: float) -> Curves:
-    """From before much has happened on to `last`, whatever the case's own output times are."""
-    result, times, parts = survey.result, survey.smooth.times, [survey.curves]
-    first, more = times[times > 0].min(initial=math.inf), list[float]()
-    if result.t50 / 10 < first < math.inf and result.t50 > 0:
-        more += [*np.geomspace(result.t50 / 300, first, 41)[:-1]]
-    if 0 < times[-1] < last:
-        more += [*np.geomspace(times[-1], last, 41)[1:]]
-    if more and not result.case.history.period:
-        parts.append(result.read(result.case.with_output(more, ())).columns())
-    order = np.argsort(np.concatenate([part["time_s"] for part in parts]), kind="stable")
-    return {name: np.concatenate([part[name] for part in parts])[order] for name in _CURVES}
+    """Carried on to `last`, so that treated and untreated ground are seen to their ends."""
+    result, parts = survey.result, [survey.curves]
+    if 0 < (own := survey.smooth.times[-1]) < last and not result.case.history.period:
+        later = np.geomspace(own, last, 41)[1:]
+        parts.append(result.read(result.case.with_output(later, ())).columns())
+    return {name: np.concatenate([part[name] for part in parts]) for name in _CURVES}
 
 
 def _telling_times(survey: Survey, wanted: list[float]) -> tuple[float, ...]:

@@ -1,6 +1,7 @@
 """The commands that end in a report. Each gives its outcome, and what the case may take from it."""
 
 import io
+import re
 import shutil
 import tempfile
 import warnings
@@ -148,6 +149,9 @@ def design(asked: Asked) -> Found:
 def oedometer(asked: Asked) -> Found:
     """Offers each specimen's keys."""
     assert asked.upload
+    given = [re.split(r"\s*[:=]\s*", text) for text in asked.options.get("units", ())]
+    if any(len(pair) != 2 or not all(pair) for pair in given):
+        raise InputError("should look like height: mm; stress: kPa", option("units"))
     with asked.upload.named() as name:
-        found = stonecol.oedometer(name, **asked.options)
+        found = stonecol.oedometer(name, **{**asked.options, "units": dict(given) or None})
     return found, {x.specimen.name: dict(x.keys) for x in found.specimens if x.keys}

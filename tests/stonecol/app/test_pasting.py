@@ -133,13 +133,6 @@ def test_a_heading_is_understood(headings, cells, keys):
     assert version.tables["soil"] == [{"thickness": "2 m", **keys}]
 
 
-def test_a_pasted_column_takes_the_place_of_its_rival_where_it_has_a_value():
-    version, remarks = pasted("RR\n0.02\n\n0.03\n\n")
-    found = [(layer.Cr, layer.recompression_ratio) for layer in version.case.soil]
-    assert found == [(None, 0.02), (0.1, None), (None, 0.03), (None, None)]
-    assert "soil[1].Cr and soil[3].Cr" in "".join(remarks)
-
-
 def test_a_history_takes_a_paste():
     version, _ = pasted("Time (weeks)\tFill (ft)\n0\t0\n2\t10\n", sheet=FILL)
     assert lifts(version) == [(0, 0), (14, pytest.approx(3.048))]

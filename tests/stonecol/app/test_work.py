@@ -202,6 +202,18 @@ def test_an_option_of_the_other_kind_of_forecast_is_refused_by_its_label(case, k
     assert refusal.value.option == keyword
 
 
+def test_an_oedometer_file_is_given_the_units_that_it_lacks(tmp_path):
+    stresses = np.array([10, 20, 40, 80, 160, 320, 640])  # synthetic, with a ratio of 0.2
+    heights = 20 * (1 - 0.02 * np.log10(stresses / 10) - 0.18 * np.log10(stresses / 40).clip(0))
+    rows = "".join(f"{q},{h:.4f}\n" for q, h in zip(stresses, heights, strict=True))
+    sent = upload(tmp_path, "test.csv", f"stress,height\n0,20\n{rows}".encode())
+    with pytest.raises(stonecol.InputError) as refusal:
+        reports.oedometer(Asked(None, {"units": ["mm"]}, upload=sent))
+    assert refusal.value.option == "units"
+    _, offers = reports.oedometer(Asked(None, {"units": ["height: mm", "stress=kPa"]}, upload=sent))
+    assert [x["compression_ratio"] for x in offers.values()] == pytest.approx([0.2], rel=0.02)
+
+
 def test_a_comparison_is_reported_in_the_units_chosen(tmp_path, undrawn):
     asked = Asked(example("design-example"), {"model": ["equal-strain"]}, us_units=True)
     page = reports.run(reports.compare, tmp_path, asked).page.decode()
