@@ -28,7 +28,7 @@ from stonecol.terminal import say, show
 from stonecol_io.monitoring import Series
 from stonecol_io.reports.tables import Table
 
-CALIBRATING, SCORING = range(600), range(9000, 9200)  # seeds
+CALIBRATING, SCORING = range(600), range(10_000, 10_200)  # seeds
 CUTS = (1 / 2, 2 / 3, 5 / 6)  # of a record's length
 HELD = 0.97  # in calibration: above 95 %, since real ground is less kind than any made-up one
 _WITH_CASE = 60  # plates
@@ -204,6 +204,8 @@ def synthetic_groups(seeds: range = SCORING) -> Iterator[Group]:
         yield f"end of life, {name}", [at_end_of_life(*pair) for pair in some]
         dates = [dated_rightly(p, f) for p, f in some if f]
         say(f"On {name} ground the interval of the date of 90 % held {sum(dates)} of {len(dates)}.")
+    deep = [synthetic(seed, deep=True) for seed in seeds[::2]]
+    yield "end of life, deep clay", [at_end_of_life(p, forecast(p, 2 / 3)) for p in deep]
     yield (
         "surcharge off today",
         [t for pair in zip(plates, seeds, strict=True) for t in after_removal(*pair)],

@@ -57,12 +57,15 @@ def embankment(folder: Path) -> Plate:
     return Plate(days, settlement, np.column_stack([at - 0.01, at]).ravel(), sides)
 
 
-def synthetic(seed: int) -> Plate:
-    """Ground that the solver refuses, or that barely settles, is drawn again."""
+def synthetic(seed: int, deep: bool = False) -> Plate:
+    """Ground that the solver refuses, or that barely settles, is drawn again.
+
+    deep: untreated clay, often under a quick crust, whose record may be almost free of faults.
+    """
     rng = np.random.default_rng(seed)
     while True:
         try:
-            plate = _plate(rng)
+            plate = _plate(rng, deep)
         except stonecol.StonecolError:
             continue
         if plate.settlement[-1] > 0.05:
@@ -106,10 +109,17 @@ def _stages(rng: Random) -> tuple[Array, Array]:
     return np.append(days, end), np.append(heights, heights[-1])
 
 
-def _case(rng: Random, days: Array, heights: Array) -> stonecol.Case:
+def _deep(rng: Random, linear: bool) -> list[dict[str, Any]]:
+    crust = {"thickness": f"{rng.uniform(0.7, 2.5)} m", "cv": f"{_between(rng, 3, 30)} m2/yr"}
+    clay = {"thickness": f"{rng.uniform(8, 20)} m", "cv": f"{_between(rng, 0.7, 3)} m2/yr"}
+    return [_layer(rng, linear) | layer for layer in (crust, clay)[rng.integers(2) :]]
+
+
+def _case(rng: Random, days: Array, heights: Array, deep: bool) -> stonecol.Case:
     unloads = heights[-1] < heights.max()
     linear = rng.random() < 0.15 and not unloads
     soil = [_layer(rng, linear) for _ in range(rng.integers(1, 4))]
+    soil = _deep(rng, linear) if deep else soil
     for layer in (layer for layer in soil if not linear and "POP" not in layer):
         layer["OCR"] = rng.uniform(1.3, 2.2)
     depth = sum(float(layer["thickness"].split()[0]) for layer in soil)
@@ -124,7 +134,7 @@ def _case(rng: Random, days: Array, heights: Array) -> stonecol.Case:
     if not linear:
         tables["ground"] = {"water_table": f"{rng.uniform(0.3, 1.5)} m"}
         tables["load"]["submerge"] = bool(rng.random() < 0.8)
-    if (kind := rng.random()) < 0.5 and not linear:
+    if (kind := 1.0 if deep else rng.random()) < 0.5 and not linear:
         tables["cell"] |= {"spacing": f"{rng.uniform(1, 2)} m", "pattern": "triangular"}
         installed = f"{days[1] * rng.uniform(0, 2) * (rng.random() < 0.4)} d"
         tables["drain"] = {"radius": "0.033 m", "installed": installed, **length}
@@ -137,11 +147,11 @@ def _case(rng: Random, days: Array, heights: Array) -> stonecol.Case:
     return stonecol.Case(**tables)
 
 
-def _plate(rng: Random) -> Plate:
+def _plate(rng: Random, deep: bool) -> Plate:
     knots, heights = _stages(rng)
     # The ground feels each lift more or less than the record says: its width and weight vary.
     lifts = np.diff(heights, prepend=0) * np.exp(rng.normal(0, 0.12, len(heights)))
-    case = _case(rng, knots, np.maximum(lifts.cumsum(), 0))
+    case = _case(rng, knots, np.maximum(lifts.cumsum(), 0), deep)
     count = int(_between(rng, 25, 130))
     gaps = rng.uniform(0.4, 1.6, count) * np.linspace(1, rng.uniform(1, 3), count)
     gaps *= np.where(rng.random(count) < 0.04, rng.uniform(3, 7, count), 1)
@@ -159,6 +169,8 @@ def _plate(rng: Random) -> Plate:
     drift = rng.normal(size=len(days)) * np.sqrt(np.diff(days, prepend=days[0]) / np.ptp(days))
     noise = rng.normal(size=len(days)) * max(size * _between(rng, 0.001, 0.012), 5e-4)
     read = sunk + season + drift.cumsum() * size * _between(rng, 0.003, 0.025) + noise
+    if deep:
+        read = sunk + rng.random() * (read - sunk)
     if rng.random() < 0.35:  # a level, which sinks with the plate
         fill = fill - sunk
     fill = fill + rng.normal(size=len(days)) * rng.uniform(0, 0.04) * (rng.random() < 0.6)

@@ -49,11 +49,11 @@ def margins(found: Projection, error: ModelError = CALIBRATED) -> tuple[Array, A
     ahead = _ahead(found)
     curve, new = found.curve, found.curve - found.held
     old = np.where(new < 0, np.maximum(np.abs(curve), np.abs(found.held) / 2), np.abs(found.held))
-    # Less load than now may take away much settlement or little, so that error has no skew.
-    skew = np.where(new < 0, 1.0, -1.0)
     a, b, d = NORMAL * error.to_come, NORMAL * error.new_load, NORMAL * error.far * ahead
-    less = old * np.expm1(-a), new * np.expm1(skew * b), curve * np.expm1(-d)
-    more = old * np.expm1(a), new * np.expm1(b), curve * np.expm1(d)
+    # Less load than now may take away far more settlement than expected, or none, but adds none.
+    less = old * np.expm1(-a), new * np.expm1(np.where(new < 0, b, -b)), curve * np.expm1(-d)
+    up = np.where(new < 0, np.minimum(np.expm1(b), 1.0), np.expm1(b))
+    more = old * np.expm1(a), new * up, curve * np.expm1(d)
     below = np.minimum(_joined(curve - found.low, *less), curve - floor(found))
     above = _joined(found.high - curve, *more)
     drift = error.drift * np.ptp(found.smoothed) * np.sqrt(ahead)

@@ -32,9 +32,6 @@ _MOST_WIDENED = 2.0
 _UNKNOWN_FILL = 3.0  # m; only the priors depend on it
 _AFLOAT = FILL_WEIGHT / 9.81  # fill that has sunk this many times its thickness weighs nothing
 _FASTER = 1.1  # times the present rate
-# A record has no sign of an end if it passes both of either pair: the log odds of `root_time`
-# against the plate model, and the share of its settlement gained as its load's age grows e times.
-_NO_END = (-1.0, 0.1), (-4.0, 0.2)
 _LOOSE = 2.0  # times a case's final settlement: parameters that allow this much do not fix it
 
 
@@ -142,13 +139,7 @@ class Outlook:
             return False
         if found.by_case:
             return self.at_life(found.high) + so_far > _LOOSE * (self.at_life(found.curve) + so_far)
-        past = found.time_s[found.time_s <= found.now_s]
-        lifts = np.diff(self.loading.at(past), prepend=0.0).clip(min=0)
-        age = found.now_s - np.average(past, weights=lifts)
-        pace = np.interp(found.now_s + 0.1 * age, found.time_s, found.held) / np.log(1.1)
-        pace /= np.ptp(found.smoothed)
-        endless = any(found.endless > odds and pace > share for odds, share in _NO_END)
-        return bool(endless or self.at_life(found.held) > so_far)
+        return found.endless or self.at_life(found.held) > so_far
 
 
 def outlook(plate: Plate) -> Outlook:

@@ -28,6 +28,7 @@ UNKNOWNS = 11
 _PACE = np.array([1 / 15, 1.0, 6.0])[:, None]  # τ of the quick, the main and the slow part
 _LEAST_LIFT = 0.3  # m; with less since the first survey, that survey must be of fill
 _USUAL_TAU = 80 * DAY
+_CRUST = 0.005, 0.03, 0.12  # τ of each part of a crust, over the record's length
 
 
 class Ground(NamedTuple):
@@ -113,21 +114,42 @@ class Response:
         return np.asarray(soil.mu * np.log1p(history))
 
 
-def root_time(loading: Loading, past_s: Array, time_s: Array, count: int = 600) -> Array:
-    """By time and member: the rival, a layer so thick that its far face has yet to be felt.
+class DeepGround:
+    """The rival: clay so deep that its far face has yet to be felt, under a quicker crust.
 
-    Each rise of F then settles as the root of its age (Terzaghi), and the readings hold no sign
-    of an end. A share goes with the load at once, as shear does. `past_s` follow the load.
+    Each rise of strain settles as the root of its age (Terzaghi), or faster where the clay creeps,
+    so the readings hold no sign of an end. The crust adds parts that decay, and shear one that goes
+    with the load. `past_s` follow the load, and curves are at `time_s`. Of `Ground`, it uses h0,
+    hp, r and datum; the other columns of z are its own.
     """
-    rng, height = np.random.default_rng(0), loading.at(past_s)[:, None]
-    soil = ground(rng.standard_normal((count, UNKNOWNS)), np.ptp(past_s))
-    height = height - soil.datum * height[0] * (height.max() > height[0] + _LEAST_LIFT)
-    F = np.log1p(height.clip(min=0) / soil.h0)
-    strain = soil.r * F + (1 - soil.r) * np.maximum(F - np.log1p(soil.hp / soil.h0), 0)
-    ages = (time_s[:, None] - (past_s[1:] + past_s[:-1]) / 2).clip(min=0)
-    earlier = np.ptp(past_s) / 5 * np.exp(1.5 * rng.standard_normal(count))  # of the first height
-    slow = np.sqrt(ages) @ np.diff(strain, axis=0)
-    slow += strain[0] * np.sqrt(time_s[:, None] - past_s[0] + earlier)
-    quick = 0.6 * rng.random(count) ** 2
-    at_once = loading.at(time_s)[:, None] / loading.at(past_s).max()
-    return np.asarray((1 - quick) * slow / np.abs(slow).max(axis=0) + quick * at_once)
+
+    def __init__(self, loading: Loading, past_s: Array, time_s: Array) -> None:
+        self.span, self.height = float(np.ptp(past_s)), loading.at(past_s)[:, None]
+        self.placed = np.maximum.accumulate(loading.at(time_s))[:, None] / self.height.max()
+        starts = np.append(past_s[0], (past_s[1:] + past_s[:-1]) / 2)
+        self.ages = (time_s[:, None] - starts).clip(min=0) / self.span
+        crust = (-np.expm1(-self.ages / tau) for tau in _CRUST)
+        self.kernels = np.array([self.ages**0.5, self.ages**0.8, *crust])
+
+    @staticmethod
+    def _weights(z: Array) -> Array:
+        return np.vstack([np.ones(len(z)), 0.12 * np.exp(1.1 * z[:, [7, 3, 4, 5]].T)])
+
+    def endless_share(self, z: Array) -> Array:
+        weights = self._weights(z)
+        return np.asarray(weights[:2].sum(axis=0) / weights.sum(axis=0))
+
+    def __call__(self, z: Array) -> Array:
+        """By time and member."""
+        soil, height = ground(z, self.span), self.height
+        shear, earlier, kept = 0.1 * np.exp(z[:, 6]), 0.1 * np.exp(1.5 * z[:, 8]), soil.late
+        height = height - soil.datum * height[0] * (height.max() > height[0] + _LEAST_LIFT)
+        F = np.log1p(height.clip(min=0) / soil.h0)
+        virgin = np.maximum(F - np.log1p(soil.hp / soil.h0), 0)
+        virgin += kept * (np.maximum.accumulate(virgin) - virgin)  # after an unloading
+        strain = soil.r * F + (1 - soil.r) * virgin
+        parts = self.kernels @ np.diff(strain, axis=0, prepend=0)
+        # Fill that was there at the first survey is older than that.
+        parts[0] += strain[0] * (np.sqrt(self.ages[:, :1] + earlier) - self.kernels[0, :, :1])
+        consolidated = (parts * self._weights(z)[:, None]).sum(axis=0)
+        return np.asarray(consolidated + shear * strain.max(axis=0) * self.placed)

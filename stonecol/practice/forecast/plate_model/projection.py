@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
-from scipy.special import logsumexp
 
 from cellmodel.inputs.signals import Array
 from cellmodel.inputs.units import DAY
 from compare.field.instruments.loading import Loading
 from stonecol.practice.forecast.plate_model.inference import Scatter, posterior
-from stonecol.practice.forecast.plate_model.law import UNKNOWNS, Response, ground, root_time
+from stonecol.practice.forecast.plate_model.law import UNKNOWNS, DeepGround, Response, ground
 
 REMOVAL_TAKES = DAY
+_RIVAL_ODDS = -3.0  # a logarithm: a rival a twentieth as likely as the plate model still counts
 _MOST_AGED = 12  # changes of load that are followed by finer steps
 
 
@@ -40,7 +40,7 @@ class Projection:
     held: Array  # the curve if the load stayed as it is at the last reading
     creep: Array  # the part of the curve that is creep
     evidence: float  # the logarithm of the likelihood of the readings
-    endless: float  # that of `root_time`, less the plate model's
+    endless: bool  # whether `DeepGround` explains them too
     smoothed: Array  # the readings without their scatter
     sigma: float  # that scatter, in m
     removal: Removal | None
@@ -122,7 +122,9 @@ def project(
         after = since_now(Response(later, lighter, now)(soil))[rows[-1] :]
         left = np.quantile(after[-1] - after.min(axis=0), [0.5, 0.025, 0.975]).tolist()
         removal = Removal(left[0], left[1], left[2], -float(np.median(after.min(axis=0))))
-    rivals = scatter.log_likelihood(root_time(loading, past, time_s))
+    rival = DeepGround(loading, past, time_s)
+    deep, its_evidence = posterior(lambda z: scatter.log_likelihood(rival(z)), UNKNOWNS)
+    plausible = its_evidence - evidence > _RIVAL_ODDS
     return Projection(
         model="plate model",
         now_s=now,
@@ -134,7 +136,7 @@ def project(
         held=np.median(since_now(Response(times, loading.held_from(now), now)(soil)), axis=1),
         creep=np.median(since_now(planned.creep(soil)), axis=1),
         evidence=evidence,
-        endless=float(logsumexp(rivals) - np.log(len(rivals)) - evidence),
+        endless=bool(plausible and np.median(rival.endless_share(deep)) > 0.5),
         smoothed=scatter.smoothed(curve[rows], cell),
         sigma=float(scatter.sigma[cell]),
         removal=removal,

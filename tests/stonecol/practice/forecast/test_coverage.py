@@ -40,6 +40,14 @@ def test_the_forecast_from_two_thirds_of_a_record(first, count):
 
 
 @slow
+def test_deep_untreated_clay_seldom_gets_a_figure():
+    plates = [synthetic(seed, deep=True) for seed in range(8000, 8080)]
+    trials = (forecasts.at_end_of_life(p, forecasts.forecast(p, 2 / 3)) for p in plates)
+    miss, _, held, _ = columns(trials)
+    assert covers(held) and np.isnan(miss).mean() > 0.8
+
+
+@slow
 def test_what_would_settle_if_the_surcharge_came_off():
     trials = (t for s in range(4000, 4250) for t in forecasts.after_removal(synthetic(s), s))
     miss, width, held, _ = columns(trials)

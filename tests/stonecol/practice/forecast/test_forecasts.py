@@ -202,6 +202,20 @@ def test_untreated_ground_gets_a_bound_and_no_figure(tmp_path, undrawn):
     assert known.final.low < final < known.final.high
 
 
+@pytest.mark.parametrize("history", [{"OCR": 1.3}, {"POP": "30 kPa"}])
+@pytest.mark.parametrize("lifts", [[(30, 3)], [(20, 2), (120, 2), (150, 4)]])
+def test_a_crust_that_has_finished_does_not_pass_for_the_end_of_deep_clay(history, lifts):
+    soil = {"unit_weight": "15.5 kN/m3", "e0": 1.8, "Cc": 0.7, "Cr": 0.09, "Calpha": 0.025}
+    layers = [{"thickness": "1.5 m", "cv": "15 m2/yr"}, {"thickness": "12 m", "cv": "1.5 m2/yr"}]
+    load = filled((0, 0), *lifts).to_dict()["load"]
+    case = stonecol.Case(
+        soil=[soil | history | layer for layer in layers], ground={"water_table": "1 m"}, load=load
+    )
+    frame = table(3 * DAYS, solved(case, 3 * DAYS), fill=case.thickness.after(3 * DAYS * DAY))
+    plate = extrapolate(frame, life=f"{case.life} s").plate()
+    assert plate.open_ended and plate.final.low < stonecol.solve(case).final_settlement
+
+
 def across():
     """A case, and plates on its centreline and its slope as the section gives them."""
     wide = {"load__embankment": {"crest_width": "10 m", "base_width": "22 m"}}
