@@ -19,9 +19,9 @@ def radii(ground: Continuum, level: int) -> Array:
 
     def size(r: Array) -> Array:
         if ground.case.drain:
-            return np.where(r < a, math.inf, 0.6 * r)
-        outside = 0.65 * reach * ((np.abs(r - a) + least) / reach) ** 0.75
-        return np.where(r < a, 0.7 * np.sqrt(a * (np.abs(a - r) + 0.05 * a)), outside)
+            return np.where(r < a, math.inf, 0.5 * r)
+        outside = 0.52 * reach * ((np.abs(r - a) + least) / reach) ** 0.75
+        return np.where(r < a, 1.1 * np.sqrt(a * (np.abs(a - r) + 0.05 * a)), outside)
 
     edges = {edge for block in ground.blocks for edge in (block.zone.inner, block.zone.outer)}
     if ground.case.drain:
@@ -30,25 +30,43 @@ def radii(ground: Continuum, level: int) -> Array:
 
 
 def depths(ground: Continuum, level: int) -> Array:
-    """From the top of any fill, where they are negative."""
-    cell, blocks = ground.case.ground, ground.blocks
+    """From the top of any fill, where they are negative. Stiff layers need fewer rows."""
+    cell = ground.case.ground
     reach = min(cell.b, cell.H / 4) if cell.a else cell.H / 30
-    drained = {block.top: block.drained for block in blocks}
-    tops = sorted(drained)
-    # Each place to refine, with the distance from it within which cells stop shrinking.
-    sharp, mild = _skin(ground, reach, "kv"), 0.2 * reach
-    places = {layer.top: mild for layer in cell.layers}
-    places |= {z: sharp for above, z in pairwise(tops) if drained[above] != drained[z]}
-    places |= {0.0: sharp} | ({cell.length: sharp} if cell.floating else {})
-    if cell.drained_base and not drained[tops[-1]]:
-        places[cell.H] = sharp
+    places = _places(ground, reach)
+    bottoms, moduli = np.array([(x.bottom, x.soil.M) for x in cell.layers]).T
+    typical = cell.H / (np.diff(bottoms, prepend=0.0) / moduli).sum()
+    sparser = np.clip(moduli / typical, 1, 100) ** (1 / 3)
 
     def size(z: Array) -> Array:
         distance = np.min([np.abs(z - at) + least for at, least in places.items()], axis=0)
-        return np.asarray(np.minimum(reach * (distance / reach) ** 0.7, cell.H / 4))
+        found = np.minimum(0.82 * reach * (distance / reach) ** 0.75, cell.H / 4)
+        if ground.parabolic:  # stone that yields bulges in waves a few radii long
+            most = 1.6 * cell.a * (1 + z / cell.H)
+            found = np.where(z < cell.length, np.minimum(found, most), found)
+        above = np.maximum(-z / (1.2 * cell.b), 1)  # the arch is about as high as the cell's radius
+        near = reach * ((np.abs(z) + places[0.0]) / reach) ** 0.7
+        fill = above * np.minimum(near, 0.55 * (cell.b - cell.a) * above)
+        return np.where(z < 0, fill, found * sparser[np.searchsorted(bottoms[:-1], z)])
 
     fill = [-ground.fill.thickness.peak] if ground.fill else []
-    return graded([*fill, *tops, cell.H], size, level)
+    return graded([*fill, *sorted({x.top for x in ground.blocks}), cell.H], size, level)
+
+
+def _places(ground: Continuum, reach: float) -> dict[float, float]:
+    """Each depth to refine, with the distance from it within which cells stop shrinking."""
+    case, cell, skin = ground.case, ground.case.ground, _skin(ground, reach, "kv")
+    drained = {block.top: block.drained for block in ground.blocks}
+    tops = sorted(drained)
+    face = 6 * skin if cell.a and not ground.linear else skin  # most water leaves by the core
+    places = {layer.top: 0.3 * reach for layer in cell.layers}
+    places |= {z: face for above, z in pairwise(tops) if drained[above] != drained[z]}
+    places[0.0] = face if case.drain else skin
+    if cell.floating:
+        places[cell.length] = 2 * face if case.drain else 0.4 * skin
+    if cell.drained_base and not drained[tops[-1]]:
+        places[cell.H] = face
+    return places
 
 
 def _skin(ground: Continuum, reach: float, direction: str) -> float:

@@ -54,7 +54,9 @@ class Levels:
 
     def _march(self, system: System, level: int, what: str, most: float) -> Path:
         first = _STEP_ERROR["linear" if self.ground.linear else "yielding"]
-        march = March(system, cell.scales(self.ground), first / GROWTH ** (3 * level), most)
+        # Around a core that yields, most of the error is the mesh's, and that falls more slowly.
+        order = 2 if self.ground.case.core and not self.ground.linear else 3
+        march = March(system, cell.scales(self.ground), first / GROWTH ** (order * level), most)
         return march.run(self.end, partial(progress.report, what))
 
 

@@ -76,24 +76,28 @@ class Reading(Record):
             )
         if not case.column:
             return result
-        cell, space, load = case.ground, self.space, case.history.after(case.times)
+        cell, space = case.ground, self.space
         beside = self.soil & space.within(Box(z=(0.0, cell.length)))
         column, soil = (self._total_stress(blend, x) for x in (self.column, beside))
         surface = ratio_history(case).after(case.times)
         if case.biot.top == "rigid" or self.ground.fill:
-            head = self._on_head(blend)
-            surface = _ratio(case, head, (load - cell.area_ratio * head) / (1 - cell.area_ratio))
-        elif case.biot.top == "fill":
-            surface = np.ones_like(surface)
+            first = space.row == space.row[self.column].min()
+            head, around = (self._total_stress(blend, first & x) for x in (self.column, self.soil))
+            on_column = cell.area_ratio * head
+            share = _ratio(case, on_column, on_column + (1 - cell.area_ratio) * around)
+            surface = _ratio(case, head, around)
+        else:
+            surface = np.ones_like(surface) if case.biot.top == "fill" else surface
+            share = cell.area_ratio * surface / (1 + cell.area_ratio * (surface - 1))
         lines = space.mesh.z[(space.mesh.z >= 0) & (space.mesh.z <= cell.length)]
         wall = Probes(space, [(cell.a, z) for z in np.linspace(lines[:-1], lines[1:], 5).ravel()])
         bulge = self._curve(blend, wall.outward()).max(axis=1, initial=0.0)
         extra = {"stress_ratio_surface": surface, "bulge_m": bulge}
         if not self.ground.linear:
             stone = space.weights * self.column[:, None]
-            share = self.read(blend, lambda frame: stone[self.plastic(frame) == FAILING].sum())
-            extra |= {"stress_soil_kPa": soil, "stress_column_kPa": column}
-            extra["plastic_share"] = np.clip(share / stone.sum(), 0.0, 1.0)
+            failed = self.read(blend, lambda frame: stone[self.plastic(frame) == FAILING].sum())
+            extra |= {"stress_soil_kPa": soil, "stress_column_kPa": column, "load_share": share}
+            extra["plastic_share"] = np.clip(failed / stone.sum(), 0.0, 1.0)
         if sleeve := self.ground.membrane:
             force = np.minimum(sleeve.stiffness * bulge / cell.a, sleeve.strength)
             extra["hoop_force_kN_per_m"] = force
@@ -134,11 +138,6 @@ class Reading(Record):
         weights, water = self.space.weights * elements[:, None], self._mean_pressure(elements)
         weights /= weights.sum()
         return self.read(blend, lambda f: np.vdot(weights, f.rise[:, :, 1]) + water @ f.x)
-
-    def _on_head(self, blend: Any) -> Array:
-        """The same over the column's first row of elements."""
-        first = self.space.row == self.space.row[self.column].min()
-        return self._total_stress(blend, self.column & first)
 
     def _stresses(self, blend: Any, result: Result) -> dict[str, Array]:
         """At the output points. Shear is positive where the soil hangs on the column."""

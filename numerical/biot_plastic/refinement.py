@@ -94,7 +94,7 @@ def _refine(levels: Levels, case: Case, tolerance: float) -> Result:
         results.append(records[-1].measured(case))
         changes = [change(*pair) for pair in pairwise(results)]
         banded = bool(changes and failure.shear_band(*records[-2:]))
-        diverging = banded and len(changes) > 1 and changes[-1] > 0.9 * changes[-2]
+        diverging = banded and len(changes) > 2 and changes[-1] > max(changes[-2], tolerance)
         if estimate(changes, banded) <= tolerance or diverging:
             break
     if len(records) < 2:

@@ -240,7 +240,7 @@ def lagrange(nodes: Any, at: float) -> Array:
 def estimate(changes: list[float], rough: bool = False) -> float:
     """A bound on the finest level's error, from the changes between levels.
 
-    Each level has 1.5 times the cells along each line and about 1.5 times the steps. At second
+    Each level has 1.5 times the cells along each line and 1.3 to 1.5 times the steps. At second
     order the error left is 0.8 of the last change, and at first order, as where it is `rough`,
     twice it.
     """

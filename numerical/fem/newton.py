@@ -2,7 +2,8 @@
 
 Corrections from an old factorisation are combined by Anderson's (1965) method. Flow with little
 dilation is locally unstable: a few points must snap to a new state, and the residual rises on the
-way. So it is allowed to rise, and the tangent is stiffened as a damper when a move overshoots.
+way. So it is allowed to rise, and where a move overshoots, the tangent is stiffened as a damper at
+the points that it misjudged. A damper on all points would hide the error in soft ground.
 """
 
 from collections.abc import Callable
@@ -14,16 +15,19 @@ from numerical.fem.system import Step, System, Trial
 
 _LEAST_STIFFENING = 1e-3
 _ITERATIONS = 50
+_PATIENCE = 10  # iterations, after which each allows more error; the next step takes that up
 _MEMORY = 5  # iterates that Anderson's method blends
 _CONTRACTION = 0.6  # per iteration; a factorisation that does worse is renewed
-_SAME_STEP = 1.6  # one made for a step within this factor is tried first
+_ALIKE = 1.6  # one is tried first if its step, and each element's presence, are within this factor
 
 
 class Newton:
     def __init__(self, system: System) -> None:
         self.system, self.factorisations = system, 0
         self._solve: Callable[[Array], Array] | None = None
-        self._dt, self._stiffening = 0.0, _LEAST_STIFFENING
+        self._made_for = np.zeros(1)
+        # The shares of their elastic stiffness that failing points are given: all, and each.
+        self._stiffening, self._local = _LEAST_STIFFENING, np.zeros((*system.space.x.shape, 1))
 
     def converge(self, step: Step, guess: Array, size: Callable[[Array], float]) -> Trial | None:
         """The solution, once the `size` of a correction is below 1; None if it is not found."""
@@ -31,18 +35,21 @@ class Newton:
         scale = self.system.scale(step, trial)
         if not np.isfinite(scale @ trial.residual):
             return None
-        if not self._dt / _SAME_STEP <= step.dt <= _SAME_STEP * self._dt:
+        now = np.append(step.elements[0], step.dt)
+        if (np.maximum(now, self._made_for) > _ALIKE * np.minimum(now, self._made_for)).any():
             self._solve = None
-        self._stiffening = max(self._stiffening / 2, _LEAST_STIFFENING)
+        self._stiffening = max(self._stiffening / 4, _LEAST_STIFFENING)
+        self._local /= 2
         history: list[tuple[Array, Array]] = []
         for iteration in range(_ITERATIONS):
             fresh = self._solve is None
             if self._solve is None:
-                self._solve = self.system.factorise(step, trial, scale, self._stiffening)
-                self._dt, self.factorisations, history = step.dt, self.factorisations + 1, []
+                stiffening = self._stiffening + self._local
+                self._solve = self.system.factorise(step, trial, scale, stiffening)
+                self._made_for, self.factorisations, history = now, self.factorisations + 1, []
             correction = self._solve(-trial.residual)
             left = size(correction)
-            if left < 1 and iteration:
+            if iteration and left < max(1, iteration - _PATIENCE):
                 return trial
             history.append((trial.state.x, correction))
             move, uses = _anderson(history[-_MEMORY:], scale), len(history)
@@ -53,16 +60,27 @@ class Newton:
                 if np.linalg.norm(scale * tried.residual) < allowed:
                     trial = tried
                     break
+                if not overshot:
+                    self._local = np.fmax(self._local, self._misjudged(step, trial, tried))
                 overshot = True
-            if fresh and trial is before and self._stiffening == 1:
+            stuck = fresh and trial is before
+            if stuck and self._stiffening == 1:
                 break  # nothing is left to change
-            if (overshot and uses <= 2) or iteration % 10 == 9:
+            if stuck or iteration % 15 == 14:
                 self._stiffening = min(4 * self._stiffening, 1.0)
             slow = uses > 2 and left > size(history[0][1]) * _CONTRACTION ** (uses - 1)
             if overshot or slow or uses > 8:
                 self._solve = None
         self._solve = None
         return None
+
+    def _misjudged(self, step: Step, trial: Trial, tried: Trial) -> Array:
+        """At each point, the stress that the tangent did not foresee, over the elastic change."""
+        strain = self.system.space.strain(tried.state.x - trial.state.x)
+        missed = (tried.state.material - trial.state.material)[:, :, :4]
+        missed -= np.einsum("eicd,eid->eic", trial.tangent, strain)
+        stress, strain = (np.linalg.norm(x, axis=2, keepdims=True) for x in (missed, strain))
+        return np.asarray(np.minimum(stress / (2 * step.moduli[:, :, 1:] * strain), 1.0))
 
 
 def _anderson(history: list[tuple[Array, Array]], scale: Array) -> Array:

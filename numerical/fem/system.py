@@ -246,7 +246,7 @@ class System:
         diagonal[self.space.free :] = np.inf
         return np.asarray(1 / np.sqrt(diagonal))
 
-    def factorise(self, step: Step, trial: Trial, scale: Array, stiffening: float) -> Solve:
+    def factorise(self, step: Step, trial: Trial, scale: Array, stiffening: Array) -> Solve:
         """A solver for the derivative.
 
         Perfect plasticity leaves modes with no stiffness, so failing points are given the share

@@ -7,13 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array
+from cellmodel.inputs.units import DAY
+from cellmodel.models import arching
+from cellmodel.physics.arching import surface_load
 from cellmodel.physics.continuum import CamClay, Law, MohrCoulomb, continuum
 from cellmodel.results.fields import STATES, Snapshot, invariants
 from cellmodel.results.survey import Survey
 from cellmodel.wording import amount, relabelled
 from stonecol_io.reports.blocks import Chapter
-from stonecol_io.reports.figures import Contours, Curves, Figure, Row, Series
+from stonecol_io.reports.figures import TIME, Contours, Curves, Figure, Row, Series, Style
 from stonecol_io.reports.result.sections import DEPTH, PRESSURE, RADIUS
 from stonecol_io.reports.result.vtu import vtu_files
 from stonecol_io.reports.tables import distinct_days
@@ -38,6 +42,7 @@ def continuum_chapters(survey: Survey) -> list[Chapter]:
     ]
     if survey.result.case.column:
         chapters.append(Chapter("Along the column", [_column(survey, shown)]))
+        chapters.append(Chapter("The column's share of the load", _load_share(survey)))
     return [*chapters, Chapter("Stress paths", _stress_paths(survey))]
 
 
@@ -193,6 +198,49 @@ def _column(survey: Survey, shown: Sequence[Snapshot]) -> Figure:
         "over its plan area."
     )
     return Figure("column-profiles", caption, panels if ratios else panels[:1], size=(4.3, 3.8))
+
+
+def _load_share(survey: Survey) -> list[Figure]:
+    case, curves, days = survey.result.case, survey.curves, survey.smooth.times / DAY
+    if "load_share" not in curves or not np.isfinite(curves["load_share"]).any():
+        return []
+    A, head = case.ground.area_ratio, 100 * curves["load_share"]
+    column, soil = A * curves["stress_column_kPa"], (1 - A) * curves["stress_soil_kPa"]
+    below = np.divide(100 * column, column + soil, out=head.copy(), where=np.isfinite(head))
+    lines: list[tuple[str, Array, Style]]
+    lines = [("on its head", head, "line"), ("mean over its length", below, "line")]
+    caption = "The share of the rise in total vertical stress that the column carries."
+    if case.ground.axisymmetric and case.biot.top == "fill" and case.thickness.peak:
+        share, how = _arching_share(case)
+        lines.append(("the arching model", np.full_like(days, 100 * share), "dashed"))
+        caption += f" The arching model fixes it beforehand, {how}."
+    lines.append(("its share of the area", np.full_like(days, 100 * A), "dotted"))
+    settled = 1000 * (curves["settlement_soil_m"] - curves["settlement_column_m"])
+    shown = (days > 0) & (np.abs(case.history.after(days * DAY)) > 0.02 * case.history.peak)
+    series = [Series(label, days[shown], y[shown], style) for label, y, style in lines]
+    marks = [(survey.loaded / DAY, "last change of load")] if survey.loaded else []
+    label = "Share of the load (%)"
+    panels = [Curves(TIME, label, series, "Column", logx=True, ylim=(0, None), xmarks=marks)]
+    if case.biot.top != "rigid":
+        beside = [Series("", days[shown], settled[shown])]
+        title = "Soil beside the head"
+        panels.append(Curves(TIME, "Differential settlement (mm)", beside, title, logx=True))
+    return [Figure("load-share", caption, panels, size=(4.3, 3.3))]
+
+
+def _arching_share(case: Case) -> tuple[float, str]:
+    """By the `arching` model under the same fill, and what that rests on."""
+    fill, height = case.load.material, case.thickness.peak
+    case = arching.MODEL.completed(case)
+    if case.load.arching is None and height >= case.ground.b:
+        Kp = math.tan(math.radians(45 + fill.friction_angle / 2)) ** 2
+        dome = {"height": f"{height} m", "unit_weight": f"{float(fill.unit_weight)} kN/m3"}
+        case = case.replace({"load.arching": dome | {"Kp": Kp}})
+    load, how = surface_load(case), "by a passive dome in the fill and a stress ratio of {:.3g}"
+    if case.load.arching is None or load.F < 0:
+        load = surface_load(case.replace({"load.arching": None}))
+        how = "by a stress ratio of {:.3g} alone: its dome does not fit this fill"
+    return case.ground.area_ratio * load.column / case.history.peak, how.format(load.ns)
 
 
 def _stress_paths(survey: Survey) -> list[Figure]:
