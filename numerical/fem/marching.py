@@ -144,7 +144,7 @@ class March:
             self.path.stages.append((stage.start, frames))
         span = stage.length if stage.jump else min(stage.length, self.scales.fast)
         h = self._first_step(stage, span)
-        age, failures = 0.0, 0
+        age, failures, refused = 0.0, 0, math.inf
         while age < stage.length:
             left = stage.length - age
             h = left if h >= left else min(h, left / 2)
@@ -152,16 +152,21 @@ class March:
                 trial, error = self._attempt(stage, past, h)
             if self.newton.factorisations > self.most:
                 return self._stop(stage, age, "work")
+            if (failures > 7 and trial is None) or h < 1e-11 * age:
+                return self._stop(stage, age, "equilibrium")
             if trial is None:
-                failures += 1
-                h /= 4
-                if failures > 8 or h < 1e-12 * age:
-                    return self._stop(stage, age, "equilibrium")
+                failures, h = failures + 1, h / 4
                 continue
-            order = min(len(past), 3)
-            if error > 2 and h > 1e-9 * max(age, 1e-3 * span):
+            order, moved = min(len(past), 3), self.size(trial.state.x - past[-1][1].x, self._moves)
+            # A snap is no smaller in a shorter step, and must not be extrapolated.
+            snaps = age > 0 and moved > 0.9 * refused
+            if error > 2 and not snaps and h > 1e-9 * max(age, 1e-3 * span):
                 h *= max(0.8 * error ** (-1 / order), 0.02 if order == 1 else 0.2)
+                refused = moved
                 continue
+            if snaps:
+                past, error = [], min(error, 0.5)
+            refused = math.inf
             age = stage.length if h == left else age + h
             past, self._last = [*past[-2:], (age, trial.state)], 0.0 if stage.jump else h
             frames.append(self._keep(age, trial.state))

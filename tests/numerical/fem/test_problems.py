@@ -107,8 +107,8 @@ def test_a_sheet_pulls_up_to_its_strength_and_never_pushes(load, outward):
 
 
 def test_a_smooth_rigid_strip_fails_at_prandtls_load():
-    x = graded([0, 1, 5], lambda x: 0.02 + 0.4 * np.abs(x - 1), 0)
-    z = graded([0, 3], lambda z: 0.02 + 0.4 * z, 0)
+    x = graded([0, 1, 5], lambda x: 0.03 + 0.25 * np.abs(x - 1), 0)
+    z = graded([0, 3], lambda z: 0.03 + 0.25 * z, 0)
     clay = Material(Box(), MohrCoulomb(5e3, 500, 0.0, cohesion=1.0))
     load = Pressure(Box((0, 1), 0), RAMP * 6.0)
     system = System(
