@@ -94,8 +94,9 @@ def _refine(levels: Levels, case: Case, tolerance: float) -> Result:
         results.append(records[-1].measured(case))
         changes = [change(*pair) for pair in pairwise(results)]
         banded = bool(changes and failure.shear_band(*records[-2:]))
-        diverging = banded and len(changes) > 2 and changes[-1] > max(changes[-2], tolerance)
-        if estimate(changes, banded) <= tolerance or diverging:
+        # With a band, a fifth mesh takes minutes and at best halves the change.
+        hopeless = banded and len(changes) > 2 and changes[-1] > 1.5 * tolerance
+        if estimate(changes, banded) <= tolerance or hopeless:
             break
     if len(records) < 2:
         raise failure.collapse(case, stalls[-1])
