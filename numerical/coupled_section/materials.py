@@ -20,6 +20,7 @@ from cellmodel.physics.elastoplastic import Stratum, UnitCell, unit_cell
 from cellmodel.physics.section import Geometry
 from numerical.biot_plastic import materials as of_cell
 from numerical.coupled_section.grid import crest
+from numerical.coupled_section.grip import grip
 from numerical.fem.laws.composite import Composite
 from numerical.fem.laws.law import Law
 from numerical.fem.laws.mohr_coulomb import Elastic, MohrCoulomb
@@ -27,6 +28,7 @@ from numerical.fem.laws.soft_clay import CohesiveClay, SoftClay
 from numerical.fem.mesh import Box
 from numerical.fem.problem import BodyForce, Material
 
+_RINGS = (np.arange(200) + 0.5) / 200  # of equal area
 _FACE = 1.3  # the factor of safety that the fill's face is given
 _LEAST_COHESION = 1.0  # kPa, of fill
 _MARGIN = 1.15  # the least strength of clay, over its shear stress at rest
@@ -79,7 +81,8 @@ def _treated(
         of_cell.law(core.law),
         A,
         soil.zone.M / core.zone.M,
-        lambda x, z: np.divide(*resistances(x, z)),
+        lambda x, z: (np.divide(*resistances(x, z)), grip(case)(z)),
+        float(np.var(flow.radial.shape(case.ground.b * np.sqrt(A + (1 - A) * _RINGS)))),
         core.K0,
         (sleeve.stiffness / case.ground.a, sleeve.strength / case.ground.a),
         case.biot.lateral not in ("none", "interface"),

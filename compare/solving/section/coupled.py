@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 NAME, TOLERANCE = "coupled", 2e-2
 _LATER = np.array([1e-4, 1e-3, 1e-2, 0.1])  # of the life after loading: times that are judged too
+_STIFF = 30  # times the soil's modulus, in a column that does not yield freely
 _OFF_LEVEL = 0.02  # of the fill's thickness: a level missed by more is mentioned
 _solved: WeakKeyDictionary[Cells, tuple[float, Solution]] = WeakKeyDictionary()
 
@@ -105,6 +106,11 @@ class CoupledTrough(Trough):
             text = "With no {keys}, the sheet has its strength at a strain of {strain:.0%}."
             key, strain = "section.reinforcement.stiffness", problem.SHEET_STRAIN
             yield notice("sheet's stiffness", text, key, strain=strain)
+        if case.column and (not case.column.yield_angle or case.column.cohesion):
+            layers = [layer for layer in case.ground.layers if layer.column]
+            if max(x.zones[0].M / x.soil.M for x in layers) > _STIFF and not problem.rigid(shape):
+                text = "Columns this stiff punch into fill and ground by more than the section lets "
+                yield warning("stiff columns", text + "them, so it may settle a fifth too little.")
         if case.section.traffic:
             yield routine("stability only", "Traffic counts only in stability.")
         fill = self.cells.given.load.fill

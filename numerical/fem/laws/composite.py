@@ -8,6 +8,8 @@ The soil alone resists shear across the columns, since it can flow round them. S
 the soil's on level planes, and the mean by area at 45° (Jellali, Bouassida and de Buhan 2005).
 
 The column's water is at the pressure of its drain, and its change of volume goes straight there.
+So does mv × the variance of the pressure's shape × its mean's change, which is what the soil by the
+wall gives up at once (Galerkin's method, with the steady shape).
 """
 
 import math
@@ -21,7 +23,7 @@ import numpy as np
 from cellmodel.inputs.signals import Array
 from numerical.fem.laws.law import RADIAL, Start, Vented
 
-_OPEN, _LOCKED, _SWELL, _LAG, _PARTS = range(4, 9)  # places in the state
+_OPEN, _GRIP, _LOCKED, _SWELL, _LAG, _DROP, _PARTS = range(4, 11)  # places in the state
 _CLOSE = 3e-4  # of the stress: an imbalance at the wall that a linear correction removes
 _ITERATIONS = 25
 _ONES = np.array([1.0, 1, 1, 0])
@@ -40,7 +42,9 @@ class _Part(NamedTuple):
 class Composite(Vented):
     """`A` is the columns' share of the area, and `softness` the soil's shear modulus over theirs.
 
-    opening: at x and z, the share of u − u_drain that is lost before the water is in the column.
+    shares: at x and z, that of u − u_drain which is lost before the water is in the column, and
+        that of its elastic stiffness which the column shows.
+    variance: of the pore pressure over the soil, for a unit mean above the column's.
     K0: the column's first horizontal stress, over the vertical.
     sleeve: its hoop stiffness and its strength, each over the column's radius.
     """
@@ -49,7 +53,8 @@ class Composite(Vented):
     stone: Any
     A: float
     softness: float
-    opening: Callable[[Array, Array], Any]
+    shares: Callable[[Array, Array], Any]
+    variance: float = 0.0
     K0: float = 1.0
     sleeve: tuple[float, float] = (0.0, math.inf)
     bulges: bool = True
@@ -57,7 +62,8 @@ class Composite(Vented):
     @cached_property
     def internal(self) -> tuple[str, ...]:  # type: ignore[override]
         parts = range(self._parts[-1].place.stop - _PARTS)
-        return ("opening", "locked", "swell", "lag", *(f"part_{i}" for i in parts))
+        own = "opening", "grip", "locked", "swell", "lag", "drop"
+        return (*own, *(f"part_{i}" for i in parts))
 
     @cached_property
     def _parts(self) -> list[_Part]:
@@ -78,7 +84,7 @@ class Composite(Vented):
 
     def initial(self, start: Start) -> Any:
         state, vertical = np.zeros((len(start.x), self._parts[-1].place.stop)), start.stress[:, 1]
-        state[:, _OPEN] = self.opening(start.x, start.z)
+        state[:, _OPEN], state[:, _GRIP] = self.shares(start.x, start.z)
         state[:, _LOCKED] = self.K0 * vertical - start.stress[:, 0]
         stresses = start.stress, start.stress, np.outer(vertical, [self.K0, 1, self.K0, 0])
         for part, stress in zip(self._parts, stresses, strict=True):
@@ -121,7 +127,20 @@ class Composite(Vented):
         D[:, :4, 4], D[:, 4, :4], D[:, 4, 4] = -vents[:, :4], vents[:, :4], 0.0
         D -= (pushed * give[:, None])[:, :, None] * follows[:, None]
         moves[:, 4] += lag - lagged
-        return np.einsum("na,na->n", vents, moves), D
+        skin, state[:, _DROP] = self._skin(start) * opening, opening * excess
+        D[:, 4, 4] += skin * opening
+        return np.einsum("na,na->n", vents, moves) + skin * (opening * excess - start[:, _DROP]), D
+
+    def _skin(self, state: Array) -> Array:
+        """What the soil by the wall gives up for a further unit of pressure.
+
+        It already carries the whole drop, under which clay has stiffened and its k has fallen.
+        It is squeezed sideways, away from its cap, so half of its plastic strain counts.
+        """
+        plastic, vertical = self.compressibility(state), self._outer(state)[:, 1].clip(1e-3)
+        stiffer = 1 + (plastic > 0) * np.abs(state[:, _DROP]) / vertical
+        compliance = plastic / 2 + 1 / (self.moduli(state) @ [1, 4 / 3])
+        return np.asarray((1 - self.A) * self.variance * compliance / stiffer**2)
 
     def _trial(self, start: Array, moves: Array, drop: Array, dt: float) -> tuple[Array, ...]:
         """The state, the forces on (strain, e), their derivative, and where any part fails."""
@@ -129,10 +148,11 @@ class Composite(Vented):
         force, D, failing = np.zeros((count, 5)), np.zeros((count, 25)), np.zeros(count, bool)
         for part, spread in zip(self._parts, self._spreads, strict=True):
             own, tangent = start[:, part.place].copy(), np.empty((count, 4, 4))
-            part.law.respond(own, moves @ part.takes.T, dt, tangent, fails := failing.copy())
+            share = start[:, _GRIP, None] if part is column else 1.0
+            part.law.respond(own, share * moves @ part.takes.T, dt, tangent, fails := failing.copy())
             state[:, part.place], failing = own, failing | fails
             force += own[:, :4] @ part.gives.T
-            D += tangent.reshape(count, 16) @ spread
+            D += share * tangent.reshape(count, 16) @ spread
         state[:, _SWELL] -= moves @ column.takes[0]
         hoop, around = state[:, _LOCKED], column.gives @ RADIAL
         if stiffness := self.sleeve[0]:

@@ -23,8 +23,8 @@ def moduli(E, nu=0.3):
     return E / (3 - 6 * nu), E / (2 + 2 * nu)
 
 
-def composite(soil, stone, A, **more):
-    return Composite(soil, stone, A, more.pop("softness", 0.0), lambda x, z: 1 + 0 * x, **more)
+def composite(soil, stone, A, grip=1.0, **more):
+    return Composite(soil, stone, A, more.pop("softness", 0.0), lambda x, z: (1.0, grip), **more)
 
 
 def vent(law, state, strain, excess=0.0):
@@ -91,7 +91,7 @@ def test_columns_add_no_strength_on_a_level_plane_and_their_share_at_45_degrees(
 
 def test_the_tangent_of_treated_ground_is_its_derivative():
     stone = MohrCoulomb(*moduli(3e4), math.radians(42), math.radians(10))
-    law = composite(cohesive(3.0), stone, 0.15, sleeve=(2000.0, math.inf))
+    law = composite(cohesive(3.0), stone, 0.15, 0.6, variance=0.1, sleeve=(2000.0, math.inf))
     strain = np.array([-0.002, 0.01, 0.0, 0.003])
     state, at = strained(law, strain, 20.0, 10, (40.0, 20.0)), np.append(strain / 5, 25.0)
     columns = []
