@@ -109,7 +109,9 @@ class CoupledTrough(Trough):
         if case.column and (not case.column.yield_angle or case.column.cohesion):
             layers = [layer for layer in case.ground.layers if layer.column]
             if max(x.zones[0].M / x.soil.M for x in layers) > _STIFF and not problem.rigid(shape):
-                text = "Columns this stiff punch into fill and ground by more than the section lets "
+                text = (
+                    "Columns this stiff punch into fill and ground by more than the section lets "
+                )
                 yield warning("stiff columns", text + "them, so it may settle a fifth too little.")
         if case.section.traffic:
             yield routine("stability only", "Traffic counts only in stability.")

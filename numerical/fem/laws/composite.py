@@ -149,7 +149,9 @@ class Composite(Vented):
         for part, spread in zip(self._parts, self._spreads, strict=True):
             own, tangent = start[:, part.place].copy(), np.empty((count, 4, 4))
             share = start[:, _GRIP, None] if part is column else 1.0
-            part.law.respond(own, share * moves @ part.takes.T, dt, tangent, fails := failing.copy())
+            part.law.respond(
+                own, share * moves @ part.takes.T, dt, tangent, fails := failing.copy()
+            )
             state[:, part.place], failing = own, failing | fails
             force += own[:, :4] @ part.gives.T
             D += share * tangent.reshape(count, 16) @ spread
