@@ -34,11 +34,9 @@ class Body:
 
     def __init__(self, ground: Slope, grid: Grid, cracks: bool, fill_only: bool = False) -> None:
         self.ground, self.grid, self.cracks = ground, grid, cracks
-        thin, law = 1e-9 * np.ptp(grid.y), Elastic(1.0, 1.0)
-        rows = int((grid.y[0] <= grid.foot).sum()) - 1
-        self.rows = rows if grid.y[0, -1] > grid.foot else grid.y.shape[1] - 1  # under the foot
-        parts = [Material(lambda y, x: y > grid.foot + thin, law)]
-        parts += [] if fill_only else [Material(lambda y, x: y < grid.foot - thin, law)]
+        law, self.rows = Elastic(1.0, 1.0), int((grid.y[0] <= grid.foot).sum()) - 1
+        parts = [Material(lambda y, x: (y > grid.foot) & (x < grid.toe), law)]
+        parts += [] if fill_only else [Material(lambda y, x: y < grid.foot, law)]
         firm = Box(x=grid.foot) if fill_only else "left"
         holds = [Hold(firm, "x"), Hold(firm, "z"), Hold("top", "z"), Hold("base", "z")]
         self.space = space = Space(Problem(Mesh(grid.y, grid.x), parts, holds))

@@ -51,7 +51,7 @@ def _on_mesh(
 
 
 def _mechanism(body: Body, found: Point, error: float) -> Mechanism:
-    space, (x, y, _) = body.space, body.grid
+    space, x, y = body.space, body.grid.x, body.grid.y
     strain = body.strains(found.velocity)[:, : body.soil]
     cells = np.zeros((3, *space.mesh.shape))
     sheared = np.hypot(*strain[1:]).reshape(-1, POINTS).sum(axis=1) / space.weights.sum(axis=1)

@@ -22,6 +22,7 @@ class Grid(NamedTuple):
     x: Array
     y: Array  # by upright line, from the base up
     foot: float
+    toe: float  # beyond which the rows above the foot are empty
 
 
 def grid(ground: Slope, level: int, last: Mechanism | None = None) -> Grid:
@@ -49,8 +50,9 @@ def grid(ground: Slope, level: int, last: Mechanism | None = None) -> Grid:
     shares = np.linspace(0, 1, rows + 1)[1:] ** 1.3
     if rows and ground.sheet[1].any():  # a thin row holds the sheet
         shares = np.append(0.15 * shares[0], shares)
-    above = foot + np.outer(np.interp(x, *ground.surface) - foot, shares)
-    return Grid(x, np.hstack([np.tile(y, (len(x), 1)), above]), float(foot))
+    height = np.interp(x, *ground.surface) - foot
+    above = foot + np.outer(height.clip(1e-4 * height.max()), shares)  # the toe's nodes stay apart
+    return Grid(x, np.hstack([np.tile(y, (len(x), 1)), above]), float(foot), x[height.argmin()])
 
 
 def _seams(ground: Slope) -> list[float]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -92,8 +92,14 @@ def require_embankment(cells: Cells) -> None:
 
 
 def searched(section: Standing, method: str) -> Factor:
+    """A crack and a sheet depend on the factor itself, so slices are then searched again."""
     require_embankment(section.cells)
-    return Factor(method, section, METHODS[method].search(section))
+    chosen, sheet = METHODS[method], section.cells.case.section.reinforcement
+    found = Factor(method, section, chosen.search(section))
+    if not (chosen.slices and (section.crack or sheet) and math.isfinite(found.factor)):
+        return found
+    section = replace(section, factor=found.factor)
+    return lowest([found, Factor(method, section, chosen.search(section))])
 
 
 def factors(cells: Cells, times: Sequence[float] | Array, method: str = "bishop") -> list[Factor]:

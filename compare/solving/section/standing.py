@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import make_interp_spline
 
 from cellmodel.inputs.ground import Layer
@@ -30,6 +31,7 @@ class Standing:
     state: State
     drained: bool = False
     usual_ratio: float = strength.USUAL_RATIO  # su/σ0 of a layer that gives no strength
+    factor: float | None = None  # once known: it sets the fill's crack, and its thrust on a sheet
 
     @property
     def thickness(self) -> float:
@@ -71,7 +73,8 @@ class Standing:
         """For the methods of slices, with the columns' strength spread over the treated ground."""
         treated = self.cells.geometry.treated * bool(self.cells.case.column)
         bands = [self._band(*each, bool(treated)) for each in self.layers[::-1]]
-        return self._slope(bands, self.x, [-treated, treated] if treated else [])
+        edges = [-treated, treated] if treated else []
+        return self._slope(bands, self.x, edges, self._sheet(self.factor))
 
     @cached_property
     def walled(self) -> Slope:
@@ -88,9 +91,9 @@ class Standing:
                 c[walls], u[walls] = case.column.cohesion or 0.0, in_walls[walls]
                 angle[walls] = case.column.friction_angle or ASSUMED_FRICTION_ANGLE
             bands.append(band._replace(cohesion=c, friction_angle=angle, pore_pressure=u))
-        return self._slope(bands, x, list(faces))._replace(sheet=self.slope.sheet)
+        return self._slope(bands, x, list(faces), self._sheet(None))
 
-    def _slope(self, bands: list[Band], stations: Array, edges: list[float]) -> Slope:
+    def _slope(self, bands: list[Band], stations: Array, edges: list[float], sheet: Array) -> Slope:
         """Water on the ground is taken off all pressures alike, which leaves the fill buoyant."""
         case, shape, thickness = self.cells.case, self.cells.geometry, self.thickness
         surface, pressure = shape.surface(thickness), shape.on_surface(self.time)
@@ -102,7 +105,7 @@ class Standing:
             stations=stations,
             edges=edges,
             pressure=both_sides(pressure),
-            sheet=self._sheet(surface, bands[-1]),
+            sheet=sheet,
             entry=both_sides(self.uncracked(surface)),
             ceiling=-min(ENTERS * (thickness or case.thickness.peak), case.soil[0].thickness),
         )
@@ -125,8 +128,14 @@ class Standing:
     def crack(self) -> float:
         """The depth of the dry tension crack in cohesive fill, by Rankine: 2c/γ tan(45° + φ/2)."""
         fill = self.cells.case.load.material
-        root = math.tan(math.radians(45 + fill.friction_angle / 2))
-        return min(2 * fill.cohesion * root / fill.unit_weight, self.thickness)
+        depth = 2 * fill.cohesion / (self.factor or 1) * self._root_passive / fill.unit_weight
+        return min(depth, self.thickness)
+
+    @property
+    def _root_passive(self) -> float:
+        """Of the fill, with its strength divided by the factor."""
+        friction = math.tan(math.radians(self.cells.case.load.material.friction_angle))
+        return math.exp(math.asinh(friction / (self.factor or 1)))
 
     def uncracked(self, surface: Array) -> Array:
         """The line of the crack's foot."""
@@ -171,21 +180,32 @@ class Standing:
         weight = soil.unit_weight or (soil.effective_unit_weight or 0.0) + case.ground.gamma_w
         return Band(-z[::-1], weight, cohesion[:, ::-1], friction[:, ::-1], u[:, ::-1])
 
-    def _sheet(self, surface: Array, top: Band) -> Array:
-        """Its force where it is cut: its strength, or its grip as far as the nearer toe."""
-        case, toe = self.cells.case, self.cells.geometry.toe
-        sheet, x = case.section.reinforcement, np.linspace(0.0, toe, 25)
+    def _sheet(self, factor: float | None) -> Array:
+        """Its force where it is cut: its strength, or its grip as far as the nearer toe.
+
+        A sheet can do no more than take the fill's thrust and hold back the top of the ground,
+        which then slides out from under it (Jewell 1988). With a `factor`, that is a limit too.
+        """
+        case, shape = self.cells.case, self.cells.geometry
+        sheet, x = case.section.reinforcement, np.linspace(0.0, shape.toe, 25)
         if not (sheet and self.fill):
-            return np.array([[0.0, 0.0], [toe, 0.0]])
-        height = np.interp(x, *surface)
-        stress = np.zeros_like(x)
+            return np.array([[0.0, 0.0], [shape.toe, 0.0]])
+        height, stress = np.interp(x, *shape.surface(self.thickness)), np.zeros_like(x)
         for band in self.fill:
             stress += band.unit_weight * (height - band.levels[0]).clip(0, np.ptp(band.levels))
+        top = self._band(*self.layers[0], False)
+        c, angle = (np.interp(x, self.x, np.asarray(each)[:, -1, 0]) for each in top[2:4])
         above = stress * math.tan(math.radians(case.load.material.friction_angle))
-        c, angle = (np.asarray(each)[:, -1].min() for each in (top.cohesion, top.friction_angle))
-        grip = BOND * (above + np.minimum(above, c + stress * math.tan(math.radians(angle))))
-        held = np.append(np.cumsum(((grip[1:] + grip[:-1]) / 2 * np.diff(x))[::-1])[::-1], 0.0)
-        return both_sides(np.array([x, np.minimum(held, sheet.strength)]))
+        below = np.minimum(above, c + stress * np.tan(np.radians(angle)))
+        upper, lower = -cumulative_trapezoid([above[::-1], below[::-1]], x[::-1], initial=0)[
+            :, ::-1
+        ]
+        force = np.minimum(BOND * (upper + lower), sheet.strength)
+        if factor:
+            pressing = (height - self.crack).clip(0) / self._root_passive
+            thrust = case.load.material.unit_weight * pressing**2 / 2
+            force = np.minimum(force, factor * thrust + BOND * lower)
+        return both_sides(np.array([x, force]))
 
 
 def wall_faces(cells: Cells) -> Array:
