@@ -130,7 +130,7 @@ def _best(ground: Slope, radii: Array, trials: Array) -> list[Array]:
     found = []
     for level, row in zip(trials, factors.reshape(trials.shape[:2]), strict=True):
         for i in np.argsort(row)[:2]:
-            if row[i] < 1.5 * factors.min():
+            if row[i] < 4 * factors.min():  # a penalty may hide a good trial
                 place = level[i].copy()
                 found.append((_refined(ground, radii, place, 0.06, 0.03)[0], place))
     places = [place for _, place in sorted(found, key=lambda each: each[0])[:4]]

@@ -8,6 +8,9 @@ no spreading, so no strain counts twice (Skempton and Bjerrum 1957). The sum is 
 ground, both undrained and drained. Virgin strain εp spreads as ground that keeps K0 = 1 − sin φ′:
 
     1/G = 1/G_elastic + 2 (εp/σ)/sin φ′
+
+Clay also yields in shear before it drains. So 1/G_elastic grows by the share of the load that
+will be virgin and is still on the water, and with the square of the share of Prandtl's load.
 """
 
 import math
@@ -25,7 +28,7 @@ from cellmodel.inputs.ground import Layer
 from cellmodel.inputs.signals import Array
 from cellmodel.notes import Note
 from cellmodel.physics.elastoplastic import POISSON
-from cellmodel.physics.strength import CLAY_ANGLE
+from cellmodel.physics.strength import CLAY_ANGLE, undrained
 from compare.solving.section.cells import Cells, Place
 from numerical.spreading import Grid
 
@@ -33,6 +36,10 @@ _ELEMENTS = 16  # at a corner of the load, over the lesser of the depth and the 
 _GROWTH = 0.2  # of an element's width, with its distance from a corner
 _SLIGHT = 0.1  # of the load: a lesser stress is not taken for the cause of a strain
 _STIFFEST = 1e4  # M/G of ground at constant volume
+# These are fitted to the coupled section, on 50 synthetic embankments.
+_THRUST = 0.5  # the share of the fill's active thrust that its own stiffness does not hold
+_NEAR_FAILURE = 3.0  # what the shear compliance of clay gains by the time that it fails
+_BRACED = 1.5  # how much stiffer in shear clay is among columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,7 +185,7 @@ class _Spreading:
         volume, squeeze, shear = np.einsum("xs,skz->kzx", self.shares, between)
         volume = volume.clip(squeeze / _STIFFEST, squeeze / 2)
         thrust = self.cells.geometry.thrust(time, self.middles)
-        pushes = -np.diff(thrust, prepend=thrust[0], append=0.0)
+        pushes = -_THRUST * np.diff(thrust, prepend=thrust[0], append=0.0)
         return self.grid.movement(1 / volume, 1 / squeeze, 1 / shear, self._pressure(time), pushes)
 
     def _compliances(self, at: Place) -> tuple[_Compliance, _Compliance]:
@@ -200,7 +207,9 @@ class _Spreading:
         sign = math.copysign(1.0, case.history.after(self.cells.peak_time))
         stress = np.maximum(sign * applied[self.greatest], 1e-6 * case.drive)
         reached = np.maximum.accumulate(sign * rise)[self.rows].clip(0, stress)
-        nu = POISSON if soil.nu is None else soil.nu
+        sine = math.sin(math.radians(soil.friction_angle or CLAY_ANGLE))
+        usual = (1 - sine) / (2 - sine) if law else POISSON  # clay keeps its K0
+        nu = usual if soil.nu is None else soil.nu
         ratio = (2 - 2 * nu) / max(1 - 2 * nu, 1e-3)  # M/G
         volume, virgin = reached / stress / layer.soil.M, np.zeros_like(stress)
         elastic = unloading = np.full_like(stress, 1 / layer.soil.M)
@@ -208,19 +217,23 @@ class _Spreading:
             initial = case.initial_stress(z)
             volume = law.strain(initial, initial + reached, z) / stress
             virgin = volume - law.kappa * np.log1p(reached / initial) / stress
-            # Clay is as stiff as its stress when each part of the load went on, times √OCR.
-            now = initial + rise.clip(0)
-            tangent = law.kappa / np.sqrt(now * np.maximum(law.preconsolidation(initial, z), now))
+            tangent = law.kappa / (initial + rise.clip(0))  # as each part of the load went on
             elastic, unloading = self._as_loaded(tangent), tangent[self.rows]
         # Creep and bulging add strain. That of a vacuum or of the water spreads nothing.
         others = case.suction.peak + case.water.top.peak + case.water.base.peak
         felt = np.maximum(stress, _SLIGHT * case.drive) + others
         more = (np.maximum.accumulate(sign * strain)[self.rows] / felt - volume).clip(0)
         volume, virgin = volume + more, virgin + more
-        plastic = 2 * virgin / math.sin(math.radians(soil.friction_angle or CLAY_ANGLE))
+        plastic = 2 * virgin / sine
         upright = level = 1.0
-        if at.treated and case.column and layer.column:
+        if stone := bool(at.treated and case.column and layer.column):
             upright, level = self._stiffening(layer, ratio * elastic)
+        if law:
+            own, reserve = stress / upright, law.preconsolidation(initial, z) - initial
+            on_cap = (1 - np.maximum(reached, reserve) / own).clip(0)
+            used = own / ((2 + math.pi) * undrained(case, layer.index, z, reached))
+            softer = 1 + on_cap + _NEAR_FAILURE * used.clip(0, 1) ** 2
+            elastic = elastic * softer / (_BRACED if stone else 1.0)
         back = np.minimum(reached / stress * unloading, unloading / upright)
         return np.array([
             (volume, ratio * elastic / upright + plastic, ratio * elastic / level + plastic),

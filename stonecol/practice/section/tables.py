@@ -21,6 +21,7 @@ from stonecol_io.reports.case.assumed import described
 from stonecol_io.reports.tables import Table, distinct_days
 
 _ROUGH = 2e-2  # the cells' tolerance, where assumptions are varied
+_DULL = 5.0  # a factor above which the first thin fill is not listed
 _FACTOR, _SETTLEMENT = "least factor", "centre settles"
 
 
@@ -113,7 +114,8 @@ def trough_table(trough: Trough, name: str, times: int, offsets: int) -> Table:
 
 
 def factor_table(found: Safety, most: int) -> Table:
-    loaded = [each for each in found.history if math.isfinite(each.factor)] or found.history
+    most_shown = max(_DULL, 2 * found.undrained[found.method].factor)
+    loaded = [each for each in found.history if each.factor <= most_shown]
     kept = {loaded[i] for i in some(len(loaded), most)} | {found.undrained[found.method]}
     factors, length = sorted(kept, key=lambda each: each.time), unit("length")
     columns = factor_columns(factors)

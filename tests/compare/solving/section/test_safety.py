@@ -140,3 +140,27 @@ def test_consolidation_only_helps(seed):
     cells = prepared(random_section(seed))
     at_once = safety.searched(unconsolidated(cells, cells.peak_time), "bishop")
     assert safety.least(cells).factor > 0.995 * at_once.factor
+
+
+def _over_reduction(case):
+    cells = prepared(case, tolerance=3e-2)
+    found = safety.governing(cells)
+    return found.factor / safety.searched(found.section, "reduction").factor
+
+
+def test_clay_slides_out_from_under_a_strong_sheet():
+    case = random_section(226).replace({"section.reinforcement": {"strength": "800 kN/m"}})
+    assert 0.9 < _over_reduction(case.replace({"column": None, "cell": None})) < 1.02
+
+
+def test_the_crack_is_no_deeper_than_the_strength_in_use_gives():
+    assert 0.9 < _over_reduction(random_section(56)) < 1.02
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(2000, 2140))
+def test_the_governing_factor_is_never_far_above_strength_reduction(seed):
+    case = random_section(seed)
+    if safety.governing(prepared(case)).factor <= 1.3:
+        pytest.skip("no embankment would be built so")
+    assert _over_reduction(case) < 1.05
