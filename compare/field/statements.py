@@ -154,10 +154,11 @@ def _spreading(found: Findings, section: SectionRun) -> str:
     for probe in found.targets.scored:
         value, cell = section.value(probe), wide.value(probe)
         share = (value - cell) / (probe.measured - cell)
-        explained = "none" if share <= 0 else f"{share:.0%}" if share < 1 else "all"
+        explained = "none" if share <= 0 else f"{share:.0%}"
         parts.append(
             f"At {when(probe.time_s, found.targets.calendar)} it gives {with_unit(value)} where "
-            f"one cell gives {with_unit(cell)}, which explains {explained} of the miss."
+            f"one cell gives {with_unit(cell)}, which explains {explained} of the miss"
+            + (", and so overshoots." if share > 1 else ".")
         )
     opening = f"The {section.model}{section.marks} model takes the whole section"
     return f"{opening} of '{wide.scenario.name}', at an assumed width. {' '.join(parts)}"
