@@ -2,7 +2,7 @@
 
     python -m benchmarks.troughs CACHE [FIRST_SEED [COUNT]]
 
-The coupled answers take some ten minutes, and are kept in the file CACHE.
+The coupled answers take some minutes, and are kept in the file CACHE.
 """
 
 import json
@@ -23,13 +23,13 @@ from stonecol.terminal import say, show
 from stonecol_io.reports.tables import Table
 from tests.sections import random_section
 
-SAFE = 1.3
+SAFE, TOLERANCE = 1.3, 0.1  # two meshes nearly always reach that
 TIMES, PLACES = ("end of filling", "a year later", "end of life"), ("centre", "crest's edge")
 
 
 def solved(seed: int) -> dict[str, Any]:
     """Empty if the section is not safe enough to count."""
-    cells = prepared(random_section(seed), coupled.NAME)
+    cells = prepared(random_section(seed), coupled.NAME, TOLERANCE)
     factors = safety.factors(cells, safety.critical_times(cells))
     if safety.lowest(factors).factor <= SAFE or safety.second_opinion(factors).factor <= SAFE:
         return {}
@@ -43,7 +43,7 @@ def solved(seed: int) -> dict[str, Any]:
     return where | {"settlement": found.settlement.tolist(), "error": found.error, "seconds": took}
 
 
-def main(cache: Path, first: int = 1000, wanted: int = 60) -> None:
+def main(cache: Path, first: int = 2000, wanted: int = 60) -> None:
     known: dict[str, Any] = json.loads(cache.read_text()) if cache.exists() else {}
     rows: dict[int, dict[str, Any]] = {}
     for seed in count(first):

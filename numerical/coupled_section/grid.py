@@ -1,10 +1,12 @@
 """The mesh of the half section: rectangles in the ground, and rows that lean with the fill."""
 
+import math
 from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
 
+from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array
 from cellmodel.physics.continuum import Continuum
 from cellmodel.physics.section import Geometry
@@ -61,8 +63,17 @@ def _depths(ground: Continuum, shape: Geometry, level: int) -> Array:
     if not drained[tops[-1]]:
         places[cell.H] = (0.06 if cell.drained_base else 0.12) * cell.H
 
+    # Each face by which water leaves, and the way into the ground behind it.
+    faces = [(z, 1 - 2 * drained[z]) for above, z in pairwise(tops) if drained[above] != drained[z]]
+    faces += [] if drained[0.0] else [(0.0, 1)]
+    faces += [(cell.H, -1)] if cell.drained_base and not drained[tops[-1]] else []
+    skins = [(at, way, _skin(shape.case, at + 1e-6 * way)) for at, way in faces]
+
     def size(z: Array) -> Array:
         sizes = np.min([least + 0.45 * np.abs(z - at) for at, least in places.items()], axis=0)
+        for at, way, least in skins:
+            behind = way * (z - at)
+            sizes = np.where(behind > 0, np.minimum(sizes, least + 0.9 * behind), sizes)
         open_ground = np.array([drained[top] for top in tops])[np.searchsorted(tops, z) - 1]
         return np.asarray(np.minimum(sizes, 0.16 * length + 0.3 * (z - length).clip(0))) * (
             1 + 2 * open_ground
@@ -77,6 +88,20 @@ def _depths(ground: Continuum, shape: Geometry, level: int) -> Array:
     heights = _distinct([*heights, case.thickness.final], 0.1 * peak, kept=len(heights))
     above = graded(heights, lambda h: peak / 6 + h / 4, level)
     return np.concatenate([-above[:0:-1], below])
+
+
+def _skin(case: Case, z: float) -> float:
+    """Of the cell at a drained face, half of which drains at once.
+
+    It is √(c t) for the quickest change of load, or else too thin to settle by much.
+    """
+    soil, cell = case.ground.layer_at(z).soil, case.ground
+    rate = max(np.abs(each.slopes).max() for each in case.drivers)
+    sudden = any(np.abs(each.jumps).max() > 0.2 * case.drive for each in case.drivers)
+    time = case.drive / rate if rate and not sudden else 0.0
+    compliance = sum(layer.thickness / layer.soil.M for layer in cell.layers)
+    drains = math.sqrt(soil.kv * soil.M / cell.gamma_w * time)
+    return max(drains, 0.006 * soil.M * compliance)
 
 
 def _distinct(values: Iterable[float], gap: float, kept: int = 2) -> list[float]:

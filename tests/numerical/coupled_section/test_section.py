@@ -79,13 +79,16 @@ CELLS = {
 }
 
 
-@pytest.mark.parametrize("name", CELLS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(x, marks=[pytest.mark.slow] if i > 1 else []) for i, x in enumerate(CELLS)]
+)
 def test_the_centre_of_a_very_wide_fill_is_the_cell(name):
     case = embankment(*CELLS[name], **DRAINS)
     cell = stonecol.solve(case.replace({"load.embankment": None})).settlement_mean
     assert coupled(widened(case)).settlement[:, 0] == pytest.approx(cell, rel=0.03)
 
 
+@pytest.mark.slow
 def test_with_columns_it_is_the_round_cell_by_finite_elements():
     case = stonecol.load_case("embankment").replace({"load.embankment": None})
     case = case.replace({"output.times": ["30 d", "95 d", "300 d", "50 yr"]})
@@ -120,6 +123,7 @@ def test_a_stiff_sheet_holds_the_toe_and_a_weak_one_does_not():
     )
 
 
+@pytest.mark.slow
 def test_a_strip_on_uniform_clay_fails_at_the_load_of_prandtl():
     soil = LINEAR | {"E": "30 MPa", "kh": "1e-14 m/s", "su": "20 kPa"}
     load = {"history": [["0 d", "0 kPa"], ["1 d", "150 kPa"]]}
@@ -171,3 +175,23 @@ def test_too_many_layers_are_refused_before_any_work():
     with progress.listening(lambda *x: told.append(x)), pytest.raises(Unsupported) as caught:
         coupled(case)
     assert (caught.value.key, told) == ("soil", [])
+
+
+def test_the_skin_that_drains_under_a_quick_load_is_terzaghis():
+    load = {"history": [["0 d", "0 kPa"], ["1 d", "50 kPa"]], "embankment": SHAPE}
+    sand = {"thickness": "3 m", "unit_weight": "18 kN/m3", "E": "30 MPa", "drained": True}
+    case = stonecol.Case(soil=[sand, LINEAR | {"thickness": "2 m"}], load=load)
+    case = case.replace({"output.times": ["1 d", "5 d"]})
+    cell = stonecol.solve(case.replace({"load.embankment": None}), "terzaghi").settlement_mean
+    assert coupled(widened(case)).settlement[:, 0] == pytest.approx(cell, rel=0.04)
+
+
+@pytest.mark.parametrize(
+    "name", ["plastic-cell", pytest.param("cam-clay-cell", marks=pytest.mark.slow)]
+)
+def test_the_soil_by_the_wall_drains_early_as_in_the_round_cell(name):
+    case = reference_case(name).replace({"biot.top": None, "output.points": None})
+    case = case.with_output(case.knots[-1] * np.array([1, 20]))
+    cell = stonecol.solve(case, "biot-plastic", tolerance=0.05).settlement_mean
+    filling, later = coupled(widened(case)).settlement[:, 0] / cell
+    assert (filling, later) == (pytest.approx(1, abs=0.1), pytest.approx(1, abs=0.05))
