@@ -96,8 +96,9 @@ class CoupledSection(CrossSection):
     trough: CoupledTrough
 
     def cautions(self) -> Iterator[Note]:
-        """Those of the cells do not hold here."""
-        yield from ()
+        """Those on the inputs. What the cells leave out is no concern here."""
+        if self.trough.failed_at is None:
+            yield from (x for x in super().cautions() if x.kind in ("left out", "life over"))
 
     def overview(self) -> Report:
         if self.trough.failed_at is None:

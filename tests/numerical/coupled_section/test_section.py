@@ -80,7 +80,8 @@ CELLS = {
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(x, marks=[pytest.mark.slow] if i > 1 else []) for i, x in enumerate(CELLS)]
+    "name",
+    [pytest.param(x, marks=[pytest.mark.slow] if i > 1 else []) for i, x in enumerate(CELLS)],
 )
 def test_the_centre_of_a_very_wide_fill_is_the_cell(name):
     case = embankment(*CELLS[name], **DRAINS)
@@ -179,7 +180,7 @@ def test_too_many_layers_are_refused_before_any_work():
 
 def test_the_skin_that_drains_under_a_quick_load_is_terzaghis():
     load = {"history": [["0 d", "0 kPa"], ["1 d", "50 kPa"]], "embankment": SHAPE}
-    sand = {"thickness": "3 m", "unit_weight": "18 kN/m3", "E": "30 MPa", "drained": True}
+    sand = {"thickness": "3 m", "unit_weight": "18 kN/m3", "M": "30 MPa", "drained": True}
     case = stonecol.Case(soil=[sand, LINEAR | {"thickness": "2 m"}], load=load)
     case = case.replace({"output.times": ["1 d", "5 d"]})
     cell = stonecol.solve(case.replace({"load.embankment": None}), "terzaghi").settlement_mean
