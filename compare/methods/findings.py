@@ -50,6 +50,8 @@ class Findings:
     against: Export | None = None
     balances: Sequence[Balance] = ()  # of the reference result
     remarks: Sequence[Note] = ()  # such as why a balance was not worked out
+    # Where one method alone builds the fill: all of them, on the same cell under a raft.
+    under_raft: "Findings | None" = None
 
     @cached_property
     def overlay(self) -> Overlay | None:
@@ -107,6 +109,12 @@ class Findings:
             return "unresolved", f"{gap}, though within their error estimates."
         if len(self.results) == 1:
             only = self.reference
+            if self.under_raft:
+                return self.under_raft.verdict, (
+                    f"Only {only.method} builds the fill, so the methods were compared on the same "
+                    f"cell under a raft: {self.under_raft.reason} The fill itself rests on the "
+                    f"balances, and on that method's own error estimate, {only.error:.1e}."
+                )
             return "unresolved", (
                 f"Only {only.method} applies, so no independent method confirms it. "
                 f"Its own error estimate, {only.error:.1e}, is within {limit}."

@@ -21,7 +21,7 @@ from stonecol_io.reports.result.answer import answer_table, settlement_text
 from stonecol_io.reports.result.chapters import ground_chapters, profile_tables, tables_chapter
 from stonecol_io.reports.result.continuum import field_files
 from stonecol_io.reports.result.history import loading_figure, settlement_figure
-from stonecol_io.reports.tables import stacked
+from stonecol_io.reports.tables import Table, stacked
 
 TONES: dict[str, Any] = {"agree": "neutral", "disagree": "bad", "unresolved": "unsure"}
 HEADLINES = {
@@ -36,7 +36,7 @@ SCOPE = (
 
 
 def overview(check: Findings) -> Report:
-    tables = [methods_table(check)]
+    tables = _methods_tables(check)
     if len(check.results) == 1 and (study := refinement_table(check)).rows:
         tables.append(study)
     tables += [balances_table(check)] if check.balances else []
@@ -99,13 +99,21 @@ def _curves(check: Findings, survey: Survey) -> list[Block]:
     return [*parts, *loading_figure(survey), *figures]
 
 
+def _methods_tables(check: Findings) -> list[Table]:
+    tables = [methods_table(check)]
+    if check.under_raft:
+        caption = "The same cell under a raft, in place of the fill."
+        tables.append(replace(methods_table(check.under_raft), caption=caption))
+    return tables
+
+
 def _methods(check: Findings) -> list[Block]:
     how = [
         f"{method.name}: {'; '.join(filter(None, (method.description, result.resolution)))}."
         for method in methods(check.model.name)
         if (result := check.results.get(method.name)) and (method.description or result.resolution)
     ]
-    return [methods_table(check), Bullets(how)]
+    return [*_methods_tables(check), Bullets(how)]
 
 
 def _differences(check: Findings) -> list[Block]:
@@ -135,6 +143,7 @@ def _summary(check: Findings) -> dict[str, Any]:
         },
         "pairs": [asdict(pair) for pair in check.pairs],
         "balances": [asdict(balance) | {"holds": balance.holds} for balance in check.balances],
+        "pairs_under_raft": [asdict(x) for x in check.under_raft.pairs] if check.under_raft else [],
         "skipped": check.skipped,
         "failed": check.failed,
         "reference_method": reference.method,

@@ -5,9 +5,10 @@ from typing import cast
 
 from cellmodel import progress
 from cellmodel.errors import InputError, SolverError, Unsupported, option
+from cellmodel.inputs.case import Case
 from cellmodel.inputs.casefile import load_case
 from cellmodel.inputs.table import spelling
-from cellmodel.models.model import Method
+from cellmodel.models.model import Method, Model
 from cellmodel.results.result import Result
 from cellmodel.results.sampling import checked_tolerance
 from compare.methods import report
@@ -75,32 +76,37 @@ def check(
         return cast(Check, check_section(case, tolerance, external))  # it has the same verdict
     try:
         theory = find_model(case.model if model is None else model)
-        able = applicable(case, theory)
         default = max(1e-3, min(method.tolerance for method in methods(theory.name)))
         tolerance = default if tolerance is None else checked_tolerance(tolerance)
-        reasons = {method.name: objection(method, case) for method in methods(theory.name)}
-        skipped = {name: reason.cause for name, reason in reasons.items() if reason}
-        if external is None:
-            external = sum(not method.external for method in able) < 2
-        if not external:
-            unasked = f"it is slow, and runs here only if asked for with {option('external')}"
-            skipped |= {method.name: unasked for method in able if method.external}
-            able = [method for method in able if not method.external]
-        found = Check(
-            theory.completed(with_times(case, theory)), theory, tolerance, {}, skipped, {}, against
-        )
-        found = _solved(found, able, tolerance)
-        # Two results that are each within the tolerance can be twice that far apart.
-        close = [p for p in found.pairs if p.difference > tolerance and p.explained]
-        names = {name for pair in close for name in (pair.first, pair.second)}
-        again = [
-            m for m in able if m.name in names and _can_improve(found.results[m.name], tolerance)
-        ]
-        found = _solved(found, again, tolerance / 2)
+        found = replace(_compared(case, theory, tolerance, external), against=against)
+        alone = len(found.results) == 1 and found.converged and not found.failed
+        if alone and external is not False and found.case.biot.top == "fill":
+            rafted = found.case.replace({"biot.top": "rigid"})
+            if not any(objection(method, rafted) for method in methods(theory.name)):
+                found = replace(found, under_raft=_compared(rafted, theory, tolerance, True))
         worked, notes = balances(theory, found.reference, tolerance)
         return replace(found, balances=worked, remarks=[*ground_failure(found.reference), *notes])
     except InputError as error:
         raise error.found_in(case.source) from None
+
+
+def _compared(case: Case, theory: Model, tolerance: float, external: bool | None) -> Check:
+    able = applicable(case, theory)
+    reasons = {method.name: objection(method, case) for method in methods(theory.name)}
+    skipped = {name: reason.cause for name, reason in reasons.items() if reason}
+    if external is None:
+        external = sum(not method.external for method in able) < 2
+    if not external:
+        unasked = f"it is slow, and runs here only if asked for with {option('external')}"
+        skipped |= {method.name: unasked for method in able if method.external}
+        able = [method for method in able if not method.external]
+    found = Check(theory.completed(with_times(case, theory)), theory, tolerance, {}, skipped, {})
+    found = _solved(found, able, tolerance)
+    # Two results that are each within the tolerance can be twice that far apart.
+    close = [p for p in found.pairs if p.difference > tolerance and p.explained]
+    names = {name for pair in close for name in (pair.first, pair.second)}
+    again = [m for m in able if m.name in names and _can_improve(found.results[m.name], tolerance)]
+    return _solved(found, again, tolerance / 2)
 
 
 def _can_improve(result: Result, tolerance: float) -> bool:

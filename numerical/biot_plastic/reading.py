@@ -159,7 +159,17 @@ class Reading(Record):
             stress = (rise + fit @ self.system.initial_stress.reshape(-1, 4)) * known[:, None]
             found["vertical_effective_stress_kPa"] = stress[:, :, 1]
             found["p_kPa"], found["q_kPa"] = invariants(stress)
+            start = np.array([self._before_loading(x.z) for x in case.points]).T * known
+            for name, values in zip(("initial_stress", "preconsolidation"), start, strict=True):
+                found[f"{name}_kPa"] = np.tile(values, (len(case.times), 1))
         return found
+
+    def _before_loading(self, z: float) -> tuple[float, float]:
+        """σ0, and the soil's σp if it has one."""
+        ground = self.ground
+        block = next((x for x in ground.blocks if z <= x.bottom), ground.blocks[-1])
+        past = float(ground.preconsolidation(block, z)) if block.host else np.nan
+        return float(ground.initial_stress(block, z)[0]), past
 
 
 def _ratio(case: Case, column: Array, soil: Array) -> Array:

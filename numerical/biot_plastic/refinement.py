@@ -14,6 +14,8 @@ from numerical.biot_plastic.levels import Levels
 from numerical.biot_plastic.reading import Reading
 from numerical.fem.marching import Stall, estimate
 
+_WAVES = 0.04  # the most that they were seen to add to the settlement of a second mesh
+
 
 def biot_plastic(case: Case, tolerance: float) -> Result:
     return _solve(continuum(case), case, tolerance)
@@ -26,6 +28,12 @@ def biot(case: Case, tolerance: float) -> Result:
 def _solve(ground: Continuum, case: Case, tolerance: float) -> Result:
     end = max(ground.end, case.times[-1], 1.001 * case.knots[-1]) if ground.end else math.inf
     return _refine(Levels(ground, end), case, tolerance)
+
+
+def _estimate(ground: Continuum, changes: list[float], banded: bool) -> float:
+    """Stone that yields may bulge in waves too short for the first two meshes, which then agree."""
+    unseen = _WAVES if ground.parabolic and len(changes) < 2 else 0.0
+    return max(estimate(changes, banded), unseen)
 
 
 @dataclass(frozen=True)
@@ -51,7 +59,8 @@ class Solution:
             return None
         results, finest = [record.measured(case) for record in self.records], self.records[-1]
         changes = [change(*pair) for pair in pairwise(results)]
-        error, result = estimate(changes, bool(self.band)), finest.with_stresses(results[-1])
+        error = _estimate(self.levels.ground, changes, bool(self.band))
+        result = finest.with_stresses(results[-1])
         extra, facts = dict(result.extra), dict(self.facts)
         if self.levels.ground.end:
             background = Reading(self.levels.ground, self.levels.unloaded).measured(
@@ -96,7 +105,7 @@ def _refine(levels: Levels, case: Case, tolerance: float) -> Result:
         banded = bool(changes and failure.shear_band(*records[-2:]))
         # With a band, a fifth mesh takes minutes and at best halves the change.
         hopeless = banded and len(changes) > 2 and changes[-1] > 1.5 * tolerance
-        if estimate(changes, banded) <= tolerance or hopeless:
+        if _estimate(levels.ground, changes, banded) <= tolerance or hopeless:
             break
     if len(records) < 2:
         raise failure.collapse(case, stalls[-1])

@@ -73,7 +73,7 @@ def test_the_estimate_covers_a_bulge_that_round_off_makes_uneven():
     """With little dilation the even bulge is unstable, and an uneven one unloads differently."""
     case = UNIFORM.replace(UNLOADED).with_output([5000 * DAY])
     ours, theirs = stonecol.solve(case, tolerance=ROUGH), stonecol.solve(case, "elastoplastic")
-    assert abs(ours.final_settlement / theirs.final_settlement - 1) <= ours.error < 1e-2
+    assert abs(ours.final_settlement / theirs.final_settlement - 1) <= min(ours.error, 1e-2)
 
 
 def test_a_yielding_wall_in_plane_strain_has_its_closed_form():

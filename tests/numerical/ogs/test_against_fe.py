@@ -5,6 +5,7 @@ import pytest
 from support import reference_case, reference_error
 
 import stonecol
+from cellmodel.errors import Unsupported
 from cellmodel.physics.continuum import elastic_continuum
 from numerical.ogs.refinement import layout, run_once
 
@@ -102,6 +103,41 @@ def test_cam_clay_whose_k_falls_agrees_with_fe():
     ours, theirs = (stonecol.solve(case, method=m, tolerance=0.03) for m in ("fe", "ogs"))
     assert stonecol.distance(theirs, ours) <= theirs.error <= 0.03
     assert theirs.final_settlement == pytest.approx(ours.final_settlement, rel=0.005)
+
+
+def test_ground_that_sinks_below_the_water_is_refused():
+    case = stonecol.Case(
+        soil={"thickness": "4 m", "M": "100 kPa", "kh": "1e-8 m/s", "unit_weight": "15 kN/m3"},
+        load={"history": [["0 d", "0 kPa"], ["10 d", "20 kPa"]], "submerge": True},
+    )
+    assert stonecol.solve(case, "biot-plastic", "ogs", 0.1).final_settlement == pytest.approx(
+        20 / (100 / 4 + 9.81), rel=1e-3
+    )
+    with pytest.raises(Unsupported) as caught:
+        stonecol.solve(case.replace({"soil.M": "30 kPa"}), "biot-plastic", "ogs", 0.1)
+    assert caught.value.key == "load.submerge"
+
+
+@pytest.mark.slow
+def test_a_fill_on_clay_with_no_stress_at_its_surface_is_checked_under_a_raft():
+    clay = {"thickness": "5 m", "unit_weight": "16 kN/m3", "e0": 1.5, "Cc": 0.5, "Cr": 0.06}
+    case = stonecol.Case(
+        model="biot-plastic",
+        cell={"radius": "1.2 m"},
+        column={
+            "radius": "0.4 m",
+            "E": "30 MPa",
+            "nu": 0.3,
+            "kh": "1e-5 m/s",
+            "dilation_angle": 10,
+        },
+        soil=clay | {"POP": "20 kPa", "cv": "2 m2/yr", "friction_angle": 26, "K0": 0.8},
+        load={"history": [["0 d", "0 kPa"], ["20 d", "50 kPa"]]},
+    )
+    found = stonecol.check(case, tolerance=0.04)
+    assert (found.verdict, list(found.results)) == ("agree", ["fe"])
+    assert found.under_raft.difference < 0.01
+    assert stonecol.check(case, tolerance=0.04, external=False).verdict == "unresolved"
 
 
 @pytest.mark.slow

@@ -72,6 +72,21 @@ def test_the_plots_show_what_was_solved(result):
     assert "failure" in figures["deformed-mesh"].data()["series"]
 
 
+def test_the_share_of_the_load_stands_beside_that_of_the_arching_model():
+    """The dome is the worked example of that model: its column takes 341.73 of 80 kPa."""
+    fill = {"unit_weight": "20 kN/m3", "friction_angle": 30}
+    load = {"fill": fill | {"history": [["0 d", "0 m"], ["30 d", "4 m"]]}, "stress_ratio": 4}
+    changes = {"cell.radius": "1.5 m", "column.radius": "0.5 m", "soil.thickness": "2 m"}
+    case = reference_case("plastic-cell").replace(changes | {"biot.top": "fill", "load": load})
+    chapters = continuum_chapters(Survey(stonecol.solve(case, tolerance=0.1)))
+    (figure,) = (x for chapter in chapters for x in chapter.blocks if x.name == "load-share")
+    head, below, arching, area = (series.y for series in figure.panels[0].series)
+    assert arching == pytest.approx(100 * 341.73 / 80 / 9, rel=1e-4)
+    assert area == pytest.approx(100 / 9)
+    # A thin fill cannot arch. The arch forms as the fill rises and the soil drains.
+    assert head[0] < 1.5 * area[0] < 2.5 * area[0] < head[-1] < below[-1]
+
+
 @pytest.mark.slow
 def test_the_report_holds_the_plots_and_the_fields(result, tmp_path):
     stonecol.write_report(result, tmp_path)
