@@ -170,8 +170,8 @@ def run_level(
 
     Cam-clay at a few kPa can be left where no step goes on. Shorter steps up to there avoid that.
     """
-    stops, clay = np.arange(1.0, len(steps.times)), any(x.nonlinear for x in steps.case.soil)
-    stops = np.union1d(stops, _FIRST) if clay else stops
+    clay = any(soil.nonlinear for soil in steps.case.soil)
+    stops: Array = np.union1d(np.arange(1.0, len(steps.times)), _FIRST if clay else [])
     for attempt in count(1):
         try:
             coarse, taken = run_once(mesh, steps, fineness, stops, deadline, project)
