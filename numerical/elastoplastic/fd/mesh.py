@@ -32,6 +32,8 @@ class Meshes:
         thickness = np.array([s.thickness for s in strata])
         compliance = thickness / [s.M for s in strata]
         share = np.maximum(compliance / compliance.sum(), 0.3 * thickness / thickness.sum())
+        if cell.shear:  # the soil slides past the column's head, however stiff its crust
+            share[0] = max(share[0], 0.1)
         self.crowded = np.array([self._crowded(i) for i in range(len(strata))])
         wanted = slices * np.sqrt(share) * (0.6 + 0.4 * self.crowded[:, 1])
         self.counts = np.maximum(np.round(wanted), 1).astype(int)

@@ -69,12 +69,10 @@ class Ladder:
         if nodes and not kept[0]:
             progress.report(f"fd: {len(mesh.ground)} slices, {len(plan)} steps")
             kept[nodes.around(np.append(self.cell.case.times, self.end))[0]] = True
-        # Only drained ground strains in a jump, along a path that must be refined like the rest.
-        drains = any(s.drained and s.bulges for s in self.cell.strata)
-        loading, control = (
-            (self.stages, self.courses),
-            (self.departure, 0.5 ** (drains * (level + 2))),
-        )
+        # Shear and drained ground strain in a jump, along a path that is refined like the rest.
+        strains = self.cell.shear or any(s.drained and s.bulges for s in self.cell.strata)
+        loading = self.stages, self.courses
+        control = self.departure, 0.5 ** (level + 2) if strains else 1.0
         ages, fields, peak, failed = march(
             self.constants, mesh.ground, mesh.flows, loading, plan, kept, control
         )
