@@ -130,7 +130,7 @@ def march(
             if share < 1e-9 or tries > _FAILURES:
                 return ages, fields, peak, _stop(cell, ground, old, number, 0.0, failed)
 
-        age, tries, arrived = 0.0, 0, True
+        age, tries, arrived, failed = 0.0, 0, True, -1
         dt = min(stage.first, before, stage.length)
         while True:
             if arrived:
@@ -156,7 +156,7 @@ def march(
             memory, span = 0.0, dt
             if age and ratio < 3.5:
                 memory, span = ratio**2 / (1 + 2 * ratio), dt * (1 + ratio) / (1 + 2 * ratio)
-            _predict((older, old, new), ratio if memory and not tries else 0.0)
+            _predict((older, old, new), ratio if memory and failed < 0 else 0.0)
             _along(course[2], course[3], to, drivers)
             sudden = stage.jumps > 0 and not age
             step = (drivers, span, memory, (math.log(dt / cell.reference_time), sudden))
