@@ -46,6 +46,12 @@ def test_cells_under_fill_agree(changes):
     assert (np.abs(found) < [0.08, 0.04, 0.2, 0.2, 0.2]).all()
 
 
+def test_a_floating_sleeve_under_bare_pressure_agrees():
+    changes = {"column.encasement.stiffness": "2000 kN/m", "column.length": "4.5 m"}
+    case = CELL.replace(changes | {"biot.top": "flexible", "cell.area_ratio": 0.1})
+    assert abs(differences(case, ROUGH)[1]) < 0.05
+
+
 @pytest.mark.slow
 def test_the_first_cells_of_the_campaign_agree():
     found = np.array([differences(drawn(n), ROUGH) for n in range(1, 31)])

@@ -84,6 +84,10 @@ def test_several_laws_may_be_at_their_limits_together(name):
     agree(CASES / f"{name}.toml")
 
 
+def test_slip_that_spreads_along_the_wall_as_the_load_comes_off():
+    agree(CASES / "slip-reverses.toml")
+
+
 def test_a_column_takes_a_sudden_load_off_a_drained_seam_that_creeps():
     agree(CASES / "creeping-seam.toml")
 
