@@ -16,7 +16,7 @@ from numerical.slopes.slope import NO_SLIP, Mechanism, Slip, Slope
 _LEVELS = 4
 _AHEAD = 1 / (GROWTH - 1)  # the changes still to come over the last, at the first order
 _UNSEEN = 0.025  # added to the first mesh's estimate, since two meshes may agree by chance
-_HELD = 1.04  # the fill's own factor is kept this far above the last one found
+_HELD = 1.04  # the fill's own factor is kept this far above the last one found, and above 1
 _MOVING = 0.15  # of the mean speed where it shears: what counts as part of the slip
 
 
@@ -32,7 +32,7 @@ def collapse(ground: Slope, tolerance: float = 3e-2, cracks: bool = True) -> Sli
     last, level, tries = _mechanism(body, found, np.inf), 0, 0
     while level <= _LEVELS and found.t < WEAKEST:
         before = found.t
-        body, found = _on_mesh(ground, level, cracks, last, found.t, found.t / _HELD)
+        body, found = _on_mesh(ground, level, cracks, last, found.t, min(found.t, 1.0) / _HELD)
         change, tries = abs(found.t / before - 1), tries + 1
         last = _mechanism(body, found, _AHEAD * change + _UNSEEN / GROWTH**level + GAP)
         if level > 1 and last.error <= tolerance:

@@ -18,8 +18,9 @@ from cellmodel.inputs.signals import Array
 from numerical.reduction.body import Body
 
 GAP = 1e-3  # between the stresses' bound on t and the mechanism's, as a share of it
-_STEPS = 120
+_STEPS = 200
 _STRIDE = 0.5  # the most that t changes in a step, as a share of it
+_UNBOUNDED = 5.0
 WEAKEST = 100.0  # the t at which a body counts as having no strength
 _SOFTENING = 1e-6  # keeps the step finite where p is free, and does not change the answer
 _J = np.array([1.0, -1, -1])[:, None, None]
@@ -40,37 +41,43 @@ class Point(NamedTuple):
 
 
 def limit(body: Body, t: float) -> Point:
-    """From a guess at t."""
-    A, b = body.cones(t)
-    stress = np.zeros((3, A.shape[2]))
-    stress[0, : body.soil] = body.overburden
-    s, z = np.zeros_like(A), np.zeros_like(A)
-    s[0] = np.maximum(A[0] * stress[0] + b[0], 0.05 * body.overburden.mean())
-    z[0] = t / s[0] / s[0].size
-    now, unbalanced, size = Point(t, stress, np.zeros(body.space.size), s, z), 1.0, 1.0
+    """From a guess at t. A mechanism that grows without bound shows t too small to start from."""
+    now, unbalanced, size, low = _start(body, t), 1.0, 1.0, 0.0
     for _ in range(_STEPS):
         progress.report("reducing the strength")
+        if size > _UNBOUNDED:
+            now, unbalanced, size, low = _start(body, 2.5 * now.t), 1.0, 1.0, now.t
         left = float((now.s * now.z).sum())
         if (left < GAP * now.t * size and unbalanced < GAP) or now.t > WEAKEST:
             return now
-        newton = _Newton(body, now)
+        newton = _Newton(body, now, low)
         first = newton.step(0.0)
         ahead = now.plus(first, min(_room(now, first), 1.0))
         centring = np.clip(((ahead.s * ahead.z).sum() / left) ** 2, 0.02, 1.0)
         step = newton.step(centring * left / now.s[0].size, first)
-        length = min(0.95 * _room(now, step), 1.0)
-        if not length > 0:
+        if not (length := min(0.95 * _room(now, step), 1.0)) > 0:
             break
         now, unbalanced = now.plus(step, length), unbalanced * (1 - length)
         size = float((newton.gain * now.z).sum())  # of the mechanism, which tends to 1
     raise SolverError("strength reduction found no collapse; try the method spencer")
 
 
+def _start(body: Body, t: float) -> Point:
+    """Each point is on its cones' axes, under the weight above it."""
+    A, b = body.cones(t)
+    stress, s, z = np.zeros((3, A.shape[2])), np.zeros_like(A), np.zeros_like(A)
+    stress[0, : body.soil] = body.overburden
+    s[0] = A[0] * stress[0] + b[0]
+    s[0] = s[0].clip(0.2 * np.median(s[0, 0]))
+    z[0] = t / s[0] / s[0].size
+    return Point(t, stress, np.zeros(body.space.size), s, z)
+
+
 class _Newton:
     """The linear equations about one iterate, with the stresses and the cones eliminated."""
 
-    def __init__(self, body: Body, now: Point) -> None:
-        self.body, self.now = body, now
+    def __init__(self, body: Body, now: Point, low: float) -> None:
+        self.body, self.now, self.low = body, now, low
         self.A, b = A, _ = body.cones(now.t)
         further = body.cones(now.t * (1 + 1e-6))
         dA, db = ((x - y) / (1e-6 * now.t) for x, y in zip(further, (A, b), strict=True))
@@ -101,7 +108,7 @@ class _Newton:
         step = self._solved(0.0, self.unbalanced, self.misfit, self.outside, pull)
         wanted = 1 - (self.gain * (self.now.z + step.z)).sum()  # the mechanism's size
         change, most = wanted / (self.gain * self.by_t.z).sum(), _STRIDE * self.now.t
-        return step.plus(self.by_t, np.clip(change, -most, most))
+        return step.plus(self.by_t, np.clip(change, -_STRIDE * (self.now.t - 0.9 * self.low), most))
 
     def _solved(
         self, t: float, force: Array | float, misfit: Array, outside: Array, pull: Array | float

@@ -34,6 +34,12 @@ def test_prandtls_strip_with_friction(angle):
     _within_its_estimate(collapse(ground, cracks=False), 1.5, 0.01)
 
 
+@pytest.mark.parametrize("su", [0.01, 300])
+def test_a_factor_far_from_one(su):
+    ground = slope([(0, 0), (1, 0)], [Band([-3, 0], 15, su)], pressure=[(1, 1), (1.0001, 0)])
+    _within_its_estimate(collapse(ground), (2 + math.pi) * su, 0.005)
+
+
 def test_griffiths_and_lanes_third_example():
     """They give 1.47, as Taylor's circle does. xslope's reduction gives 1.44."""
     assert collapse(griffiths_and_lane(), cracks=False).factor == pytest.approx(1.47, rel=0.02)

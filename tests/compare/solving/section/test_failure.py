@@ -24,8 +24,9 @@ def _by_ratio(height=3.3):
     return stonecol.Case.from_dict(DRAINS | {"soil": [soil], "load": load})
 
 
-def test_strength_is_not_averaged_over_a_thick_layer():
-    assert stonecol.stability(_by_ratio()).least == pytest.approx(0.5, abs=0.06)
+@pytest.mark.parametrize("method", ["bishop", "spencer", "reduction"])
+def test_strength_is_not_averaged_over_a_thick_layer(method):
+    assert stonecol.stability(_by_ratio(), method).least == pytest.approx(0.5, abs=0.06)
 
 
 @pytest.mark.parametrize(
