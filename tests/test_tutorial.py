@@ -1,5 +1,6 @@
 """The tutorial's commands run as written, and print what it quotes."""
 
+import json
 import re
 import shlex
 from pathlib import Path
@@ -42,9 +43,11 @@ def follow(text):
                 Path(file.strip()).write_text(run.stdout, "utf-8")
         elif kind == "diff":
             case = Path("site.toml").read_text("utf-8")
-            for old, new in zip(lines[::2], lines[1::2], strict=True):
-                assert case.count(old[1:]) == 1
-                case = case.replace(old[1:], new[1:])
+            for hunk in re.findall(r"^[- ].*\n(?:\+.*\n)+", block, re.MULTILINE):
+                old, *added = (line[1:] for line in hunk.splitlines())
+                (whole,) = re.findall(f"^{re.escape(old)}.*", case, re.MULTILINE)
+                kept = [] if hunk.startswith("-") else [whole]
+                case = case.replace(whole, "\n".join([*kept, *added]))
             Path("site.toml").write_text(case, "utf-8")
         else:
             assert [line for line in lines if not quoted(words(line), printed)] == []
@@ -58,7 +61,7 @@ def test_from_the_site_report_to_the_first_guess(tmp_path, monkeypatch):
         row = re.search(rf"^\| {soil.name} \|(.*)", PAGE, re.MULTILINE)[1]
         flow = [x * 365.25 * 86400 for x in (soil.cv, soil.ch or soil.cv)]
         given = [soil.thickness, soil.unit_weight, soil.e0, soil.Cc, soil.Cr, soil.Calpha]
-        given += [soil.POP or soil.OCR, *flow, soil.su]
+        given += [soil.POP or soil.OCR, *flow, soil.su, soil.friction_angle]
         assert list(map(float, re.findall(r"[\d.]+", row))) == pytest.approx([*filter(None, given)])
 
 
@@ -66,5 +69,9 @@ def test_from_the_site_report_to_the_first_guess(tmp_path, monkeypatch):
 def test_the_whole_tutorial(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     follow(PAGE)
-    handover, end = stonecol.solve("designed.toml").at(["365 d", "50 yr"]).settlement_mean
-    assert end - handover <= 0.1
+    section = stonecol.section("designed.toml", handover="365 d")
+    assert 0.095 < section.remaining.centre <= 0.1 and section.remaining.edge <= 0.1
+    assert min(section.stability.governing.factor, section.stability.face) >= 1.3
+    assert not section.warnings
+    summary = json.loads(Path("report/summary.json").read_text("utf-8"))
+    assert all(each["holds"] for each in summary["ranges"])

@@ -136,7 +136,8 @@ def programme(design: Answers) -> Figure | None:
     marks = _handover(design)
     panels = [Curves(TIME, "Fill placed (m)" if fill else "Load (kPa)", series, xmarks=marks)]
     if (required := design.trials.required) and design.lifts:
-        times = np.union1d(np.linspace(0, end, 25), built.knots)
+        before_falls = built.history.knots[built.history.jumps < 0] * (1 - 1e-9)
+        times = np.unique([*np.linspace(0, end, 25), *built.knots, *before_falls])
         times = times[times >= design.lifts[0].end]
         curve = Series("factor", times / DAY, design.trials.factors(built, times), legend=False)
         limit = [(required, "required")]

@@ -264,7 +264,8 @@ def spacing_chart(trials: Trials, plan: Plan, answer: float) -> list[Charted]:
         with progress.step("charting the spacing", i, len(tried)), suppress(*REFUSALS):
             trial, outcome = layout.with_spacing(case, spacing), None
             if trials.asked.by:
-                trial, outcome, _ = trials.levelled(plan.on(trial))
+                scheme = trials.scheme(plan.on(trial))
+                trial, outcome = scheme.case, scheme.outcome
             result = trials.solve(trial, trials.base.times[-1])
             time = float(trials.time_to(result, trials.asked.timed_degree))
             chart.append(Charted(trial, time, outcome))
@@ -298,11 +299,16 @@ def trade_off(trials: Trials, plan: Plan, least: Scheme | None) -> TradeOff:
 
     if layout.spacing_counts(case, trials.base.model):
         lengths = [] if fixed_length(trials, case) else lengths_to_try(case, (0.5, 0.7, 0.85, 1))
-        rows += [("lengths", plan.on(layout.with_length(case, z))) for z in lengths]
+        rows += [("lengths", plan.on(layout.with_length(case, z))) for z in lengths[::-1]]
         rows += surcharged("surcharges", 0.0, (0, 0.2, 0.4, 0.7)) if least else []
-    if least and least.on_target and least.surcharge:
+    if least and least.surcharge and least.on_target and "safety" not in least.misses:
         rows += surcharged("durations", least.surcharge, (0, 0.15, 0.35, 0.6))
     for i, (name, variant) in enumerate(rows):
+        # A shorter column would only settle more, and a higher surcharge be less safe.
+        if (last := found[name][-1:]) and (
+            not last[0].on_target if name == "lengths" else "safety" in last[0].misses
+        ):
+            continue
         with progress.step(f"trading {name}", i, len(rows)), suppress(*REFUSALS):
             if name == "durations":
                 scheme = earliest_removal(trials, variant, variant.removal or 0.0)

@@ -62,9 +62,8 @@ class _Gauges:
             self.radii += [ground.b, ground.a + (ground.b - ground.a) / 4]
         self.per_load = self.per_suction = np.zeros((len(self.radii), len(self.z)))
         if load := case.history.peak:
-            sudden = case.replace(
-                {"load.pressure": f"{load!r} kPa", "load.vacuum": None, "load.fill": None}
-            )
+            others = dict.fromkeys(("load.vacuum", "load.fill", "section"))
+            sudden = case.replace({"load.pressure": f"{load!r} kPa"} | others)
             self.per_load = self.pressures(sudden, np.zeros(1))[0] / load
         if suction := case.suction.peak:
             start = case.suction.onset

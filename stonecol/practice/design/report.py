@@ -14,6 +14,7 @@ from stonecol.practice.design import cautions, figures, layout, wording
 from stonecol.practice.design.answers import Answers
 from stonecol.practice.design.levers import Spacing
 from stonecol.practice.design.ranges import shortfall, unfavourable
+from stonecol.practice.design.search import round_up
 from stonecol.practice.design.trials import Scheme
 from stonecol.practice.design.wording import down, percent, up
 from stonecol_io.reports.blocks import Block, Bullets, Chapter
@@ -55,10 +56,10 @@ def overview(design: Answers) -> Report:
     staged = design.staging or design.leader == "staged" or asked.safety
     only_time = not (asked.by or asked.safety or asked.surcharge)
     front = [_schemes_table(design), _lifts_table(design) if staged else None]
+    front.append(_ranges_table(design, _LEADING_RANGES))
     more = [
         _trade_off_table(design) if design.shows_trade_off else None,
         _chart_table(design) if only_time else None,
-        _ranges_table(design, _LEADING_RANGES),
         Bullets(list(wording.answers(design))),
     ]
     sound = design.cases if asked.by or asked.safety else True
@@ -80,13 +81,14 @@ def overview(design: Answers) -> Report:
 def whole(design: Answers) -> Report:
     model = find_model(design.result.model)
     case = design.leading.case if design.leading else design.plan.case
+    more = len(design.ranges.each) > _LEADING_RANGES
     chapters = [
         _chapter(
             "The answers",
             Bullets(list(wording.answers(design))),
             _REMAINING if design.present else None,
         ),
-        _chapter("If the inputs are off", _ranges_table(design, None)),
+        _chapter("If the inputs are off", _ranges_table(design, None) if more else None),
         _chapter("The programme", figures.programme(design)),
         _chapter("The trade-off", figures.trade_off(design), _trade_off_table(design)),
         _chapter("Spacing", *figures.spacing(design), _chart_table(design)),
@@ -133,6 +135,10 @@ def _days(seconds: float | None) -> str:
     return "-" if seconds is None else unit("time").number(seconds)
 
 
+def _thickness(fill: float | None) -> str:
+    return fixed(round_up(unit("length").of(fill), 0.01), 2) if fill else "-"
+
+
 def _schemes(design: Answers, rows: Sequence[tuple[str, Scheme]], caption: str) -> Table | None:
     case, schemes, target = design.case, [scheme for _, scheme in rows], design.asked.target
     length, settlement, pressure = unit("length"), unit("settlement"), unit("pressure")
@@ -147,7 +153,7 @@ def _schemes(design: Answers, rows: Sequence[tuple[str, Scheme]], caption: str) 
         if case.ground.axisymmetric:
             caption += f" Spacings are on a {layout.own_pattern(case)} grid."
     columns |= {
-        f"fill placed\n{length.label}": [up(length.of(x.fill)) if x.fill else "-" for x in schemes],
+        f"fill placed\n{length.label}": [_thickness(x.fill) for x in schemes],
         f"surcharge\n{pressure.label}": [
             up(pressure.of(x.surcharge), 1) if x.surcharge else "-" for x in schemes
         ],

@@ -141,7 +141,10 @@ def _for_target(design: Answers) -> str:
     scheme, aim, cores = design.leading, goal(design), _cores(design)
     if not scheme:
         if design.staging:
-            return f"No design can {aim} at {_factor(design)}"
+            text = f"No design can {aim} at {_factor(design)}"
+            if remedy := next((x for x in design.remedies if x.enough), None):
+                text += f"; {_where(design, remedy)}, {remedy_text(remedy)} would give that factor"
+            return text
         tried = [name for name in ("spacing", "length", "surcharge") if name in design.schemes]
         if not tried:
             return f"As it stands, the ground will not {aim}"
@@ -177,7 +180,7 @@ def _together(design: Answers, scheme: Scheme) -> str:
         fill = scheme.case.load.fill
         off = length_text(scheme.surcharge / fill.unit_weight) if fill else None
         off = off or load_text(scheme.surcharge, scheme.case)
-        steps.append(f"take {off} off by {_day(scheme.removal)}")
+        steps.append(f"take {off} off on {_day(scheme.removal)}")
     return listing(steps)
 
 
@@ -377,11 +380,14 @@ def remedy_text(remedy: Remedy) -> str:
     return f"a treated width of {length_text(remedy.size)}"
 
 
+def _where(design: Answers, remedy: Remedy) -> str:
+    if not (case := remedy.case).core:
+        return "on this ground"
+    return f"at {spacing_text(layout.spacing(case), layout.own_pattern(case))}"
+
+
 def _remedies(design: Answers, remedies: list[Remedy]) -> Iterator[str]:
-    day, case = _day(remedies[0].end), remedies[0].case
-    where = "At the present spacing" if case.core else "On this ground"
-    if case.core and not math.isclose(case.ground.b, design.case.ground.b):
-        where = f"At {spacing_text(layout.spacing(case), layout.own_pattern(case))}"
+    day, where = _day(remedies[0].end), _where(design, remedies[0]).capitalize()
     if enough := [remedy_text(x) for x in remedies if x.enough]:
         means = ", or ".join(enough)
         yield f"{where}, the fill could go on with no pause, by {day}, given {means}."

@@ -124,3 +124,11 @@ def test_each_remedy_is_the_least_that_lets_the_fill_on_with_no_pause():
         cases = remedy.case, remedy.case.replace(change)
         enough, short = (stonecol.stability(x).governing.factor for x in cases)
         assert short < 1.3 <= enough
+
+
+def test_a_sheet_and_berms_leave_the_cells_pore_pressure_as_it_is():
+    case, berm = site("road"), {"width": "5 m", "height": "1 m"}
+    section = {"berm": berm, "reinforcement": {"strength": "200 kN/m"}}
+    plain, helped = (stonecol.design(x) for x in (case, case.replace({"section": section})))
+    assert helped.pore_pressure.time == pytest.approx(plain.pore_pressure.time, rel=0.05)
+    assert helped.stability.factor > plain.stability.factor + 0.1
