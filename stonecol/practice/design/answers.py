@@ -165,14 +165,14 @@ class Answers(Outcome):
     def remedies(self) -> list[Remedy]:
         """The reinforcement, berm and treated width that would let the fill go on with no pause.
 
-        They are for the first that needs any of: the headline's design, the widest spacing by
-        settlement, and the case as it stands.
+        They are for the headline's design or, if that needs none, for the widest spacing by
+        settlement. With neither they are for the case as it stands.
         """
         wanted = self.asked.safety or self.leader == "staged" or self.staging
         if not (wanted and self.trials.required):
             return []
         widest = [x for name, x in self.schemes.items() if name == "spacing" and x.on_target]
-        cases = [x.case for x in (self.leading, *widest, self.present) if x] or [self.plan.case]
+        cases = [x.case for x in (self.leading, *widest) if x] or [(self.present or self.plan).case]
         found = (remedies(self.trials, case, self.trials.required) for case in cases)
         return next(filter(None, found), [])
 

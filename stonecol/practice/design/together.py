@@ -62,6 +62,11 @@ class _Works:
         return max(self.tail[0][0], self.removal - (self.tail[-1][0] - self.tail[0][0]))
 
     @property
+    def leeway(self) -> float:
+        """In m: a trial that misses by less may do so only by its estimate of the spreading."""
+        return 0.15 * (self.trials.asked.remaining or 0.0) if self.trials.spreads else 0.0
+
+    @property
     def permanent(self) -> float:
         return self.load.permanent if self.load else self.lifts[-1].top
 
@@ -204,10 +209,11 @@ class _Works:
                 edge = search.last([guess, *(x for x in values[::-1] if (x - guess) * step < 0)])
             else:
                 edge = search.first([guess, *(x for x in values if (x - guess) * step > 0)])
-            if edge.status == "none":
+            if edge.status == "none" and search(edge.value) < -self.leeway:
                 return None
             guess = stated(edge.value)
-            nearby = (plan(stated(guess + shift * step))[0] for shift in (0, 1, 2, 4))
+            shifts = (0,) if edge.status == "none" else (0, 1, 2, 4)
+            nearby = (plan(stated(guess + shift * step))[0] for shift in shifts)
             scheme = next(
                 (x for x in map(trials.scheme, filter(None, nearby)) if x.on_target), None
             )
@@ -270,7 +276,7 @@ class _Works:
             return None
         with suppress(*REFUSALS):
             hurried = self.at_once(layout.with_spacing(self._at(length), tie), surcharge)
-            if self.trials.margin(hurried) >= 0:
+            if self.trials.margin(hurried) >= -self.leeway:
                 found = self._widest(length, surcharge, tie, tie)
                 return found if found and found.material < best.material else None
         return None

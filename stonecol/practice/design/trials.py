@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from compare.solving.section.cells import Cells
 
 _MILLIMETRE = 1e-3  # to which the fill is brought to its level
+_MOST_SPREAD = 0.2  # of what the cell settles later, that is taken to grow with it
 _LEVELLINGS, _RESPREADINGS = 20, 3
 
 
@@ -190,7 +191,7 @@ class Trials:
     asked: Question
     doubts: list[Note] = field(default_factory=list)
     spread: float = 0.0  # by handover, as a share of the cell's settlement
-    spread_later: float = 0.0  # m more, by the end
+    _later: tuple[float, float] = (0.0, 0.0)  # from then on: a share of the cell's, and m more
     _sunk: float = 0.0  # the last make-up, in m, from which the next is sought
     _sinking: float = 0.1  # the settlement that a metre more of it caused
 
@@ -214,6 +215,11 @@ class Trials:
     def spreads(self) -> bool:
         """A paper's model is left as its paper has it."""
         return bool(self.base.case.load.embankment and not find_model(self.base.model).linear)
+
+    @property
+    def spread_later(self) -> float:
+        """As now estimated after handover, in m, for a design that is just on target."""
+        return self._later[0] * (self.asked.remaining or 0.0) + self._later[1]
 
     @property
     def strength_given(self) -> bool:
@@ -288,14 +294,16 @@ class Trials:
         if self.spreads:
             end = self.life or max(result.case.life, times[-1], self.base.times[-1])
             known = np.unique([times[0], times[after.argmax()], end])
+            later = max(float((after[-1] if self.life else final) - after[0]), 1e-9)
             if estimate:
-                first = self.spread * after[0]
-                known, added = known[[0, -1]], np.array([first, first + self.spread_later])
+                more = np.array([0.0, self._later[0] * later + self._later[1]])
+                known, added = known[[0, -1]], self.spread * after[0] + more
             else:
                 added = self._spreading(result, known)
                 doubt = max(doubt, 2 * self.cells(result.case.given).centre.error * scale)
                 self.spread = float(added[0] / after[0]) if after[0] > 0 else 0.0
-                self.spread_later = float(added[-1] - added[0])
+                share = float(np.clip((added[-1] - added[0]) / later, 0.0, _MOST_SPREAD))
+                self._later = share, float(added[-1] - added[0]) - share * later
             after, final = after + np.interp(np.log(times), np.log(known), added), final + added[-1]
         settled, total = float(after[0]), float(after[-1] if self.life else final)
         lowest = float(after.max())

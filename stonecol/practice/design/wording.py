@@ -151,8 +151,10 @@ def _for_target(design: Answers) -> str:
         if any(x.on_target for x in design.schemes.values()):
             return f"No design can {aim} and meet the other demands"
         return f"No {listing(tried).replace(' and ', ' or ')} can {aim}"
+    if design.leader == "staged" or design.asked.safety:
+        aim += f" at {_factor(design)}"
     if design.leader == "staged":
-        return f"{_together(design, scheme)}, to {aim} at {_factor(design)}"
+        return f"{_together(design, scheme)}, to {aim}"
     if design.leader == "spacing":
         widest = spacing_text(scheme.spacing, scheme.pattern)
         if scheme.start:
@@ -163,7 +165,7 @@ def _for_target(design: Answers) -> str:
             return f"Every spacing searched, up to {widest}, will {aim}"
         return f"Space the {cores} at most {widest} to {aim}"
     if design.leader == "length":
-        return f"Make the {cores} {length_text(scheme.length)} long to {aim}"
+        return f"Keep the spacing and make the {cores} {length_text(scheme.length)} long to {aim}"
     if scheme.surcharge and design.leader:
         size = load_text(scheme.surcharge, scheme.case)
         return f"A surcharge of {size} until {_day(scheme.removal)} will {aim}"
