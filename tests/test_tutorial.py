@@ -65,13 +65,31 @@ def test_from_the_site_report_to_the_first_guess(tmp_path, monkeypatch):
         assert list(map(float, re.findall(r"[\d.]+", row))) == pytest.approx([*filter(None, given)])
 
 
+def meets_the_specification(case):
+    section = stonecol.section(case, handover="365 d")
+    assert 0.095 < section.remaining.centre <= 0.1 and section.remaining.edge <= 0.1
+    assert min(section.stability.governing.factor, section.stability.face) >= 1.3
+    assert not section.warnings
+
+
+def test_the_design_that_it_ends_in_meets_the_specification(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    follow(re.sub(r"```(text|sh\nstonecol (?!examples)).*?```", "", PAGE, flags=re.DOTALL))
+    stated = r"columns (.*?) long at (.*?) on .*?place (.*?) of fill in 1 lift by day (\d+)"
+    length, spacing, fill, day = re.search(stated, PAGE).groups()
+    design = {
+        "column.length": length,
+        "cell.spacing": spacing,
+        "load.fill.history": [["0 d", "0 m"], [f"{day} d", fill]],
+        "load.embankment.base_width": re.search(r"the base is (.*?) wide", PAGE)[1],
+    }
+    meets_the_specification(stonecol.load_case("site.toml").replace(design))
+
+
 @pytest.mark.slow
 def test_the_whole_tutorial(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     follow(PAGE)
-    section = stonecol.section("designed.toml", handover="365 d")
-    assert 0.095 < section.remaining.centre <= 0.1 and section.remaining.edge <= 0.1
-    assert min(section.stability.governing.factor, section.stability.face) >= 1.3
-    assert not section.warnings
+    meets_the_specification("designed.toml")
     summary = json.loads(Path("report/summary.json").read_text("utf-8"))
     assert all(each["holds"] for each in summary["ranges"])
