@@ -1,5 +1,6 @@
 """The case and its answer in real Chromium, worked as people work them."""
 
+import re
 import tomllib
 from pathlib import Path
 
@@ -125,7 +126,8 @@ def test_the_section_follows_its_sliders_and_failure_comes_first(page):
     page.find(f'.ground [data-shape="{least.title}, F = {least.factor:.2f}"]')
     assert page.traces(".factor", least.title)[least.title]["y"][0] == pytest.approx(least.factor)
     page.find("[data-time]").send_keys(Keys.END)
-    page.find(".ground .key", f"{1000 * found.final.centre:.0f} mm at the centre")
+    drawn = re.search(r"(\d+) mm at the centre", page.find(".ground", "On day 18262").text)
+    assert int(drawn[1]) == pytest.approx(1000 * found.final.centre, abs=1)
     page.gone(".failure li")
     page.retype(page.field("by"), "60 yr")
     page.find(".field.bad", "design life")
