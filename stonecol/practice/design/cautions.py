@@ -110,7 +110,8 @@ def _stability(design: Answers) -> Iterator[Note]:
     if assumed := [f"soil[{i + 1}]" for i in strength.assumed_layers(case)]:
         text = "With no su or strength_ratio, {keys} is given su/σ′ = {ratio:g} and no gain."
         if not trials.required and trials.asked.safety is None:
-            text += " Only a surcharge is held to a factor that rests on this alone; give soil.su."
+            text += " Only a surcharge is held to a factor that rests on this alone."
+            text += " Give soil.su, or ask for a safety of 0."
         yield warning("assumed strength", text, *assumed, ratio=strength.USUAL_RATIO)
     fixed = [f"soil[{i}]" for i, x in enumerate(case.soil, 1) if x.su and not x.strength_ratio]
     if fixed and (design.staging or design.leader == "staged"):

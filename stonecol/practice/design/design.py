@@ -8,7 +8,8 @@ from cellmodel.errors import InputError, option, suggestion
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.casefile import load_case
 from cellmodel.inputs.units import DAY
-from cellmodel.notes import Note, notice, routine
+from cellmodel.notes import Note, notice, routine, warning
+from compare.solving.methods import find_model, objection
 from compare.solving.solving import CaseLike, solve
 from stonecol.practice.design import cautions, layout, levers, report, wording
 from stonecol.practice.design.answers import Answers
@@ -83,7 +84,7 @@ def design(
 
     case: a `Case`, a case file or the name of a bundled case. Its `output.life` is the end of
         the design life.
-    model: by default the case's own.
+    model: by default the case's own, or its quick counterpart if it is too slow to search with.
     degree: of consolidation, as 0.9, 90 or "90 %". It is 90 % unless `remaining` is given.
     by: handover, in s or as "180 d". Finds the spacing and length that reach `degree` by then.
     remaining: a settlement, in m or as "50 mm". Finds the spacing, the length, and the surcharge
@@ -113,7 +114,11 @@ def design(
         region=region,
         level=level,
     )
-    trials = Trials(solve(_bare(given, given.output.life), model, method, tolerance), asked)
+    bare, remarks = _bare(given, given.output.life), []
+    if not (model or method) and (asked.by or asked.safety) and (model := _stand_in(bare)):
+        text = "The search is by {used}, as {own} is too slow for one. Confirm the design by it."
+        remarks.append(warning("stand-in model", text, "model", own=given.model, used=model))
+    trials = Trials(solve(bare, model, method, tolerance), asked)
     _require_answerable(trials)
     own = _own_plan(trials, _bare(given, trials.life))
     plan = _designed_plan(asked, own)
@@ -124,7 +129,15 @@ def design(
         found = Design(given, trials, plan, trials.stability(own.case))
     if asked.surcharge:
         found = _with_surcharge(found, asked.surcharge)
-    return _staged(found)
+    return _staged(replace(found, remarks=[*remarks, *found.remarks]))
+
+
+def _stand_in(case: Case) -> str | None:
+    """The quick model of the same ground, if the case's own is too slow to search with."""
+    own = find_model(case.model)
+    return (
+        own.pilot if own.slow and own.pilot and not objection(find_model(own.pilot), case) else None
+    )
 
 
 def _bare(given: Case, life: float | None) -> Case:

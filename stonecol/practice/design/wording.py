@@ -142,14 +142,16 @@ def _for_target(design: Answers) -> str:
     if not scheme:
         if design.staging:
             text = f"No design can {aim} at {_factor(design)}"
-            if remedy := next((x for x in design.remedies if x.enough), None):
+            widest = design.schemes.get("spacing", design.present)
+            remedy = next((x for x in design.remedies if x.enough), None)
+            if remedy and widest and widest.on_target:
                 text += f"; {_where(design, remedy)}, {remedy_text(remedy)} would give that factor"
             return text
         tried = [name for name in ("spacing", "length", "surcharge") if name in design.schemes]
         if not tried:
             return f"As it stands, the ground will not {aim}"
-        if any(x.on_target for x in design.schemes.values()):
-            return f"No design can {aim} and meet the other demands"
+        if nearest := next((x for x in design.schemes.values() if x.on_target), None):
+            return f"No design can {aim}: the nearest is ruled out, as {_reasons(design, nearest)}"
         return f"No {listing(tried).replace(' and ', ' or ')} can {aim}"
     if design.leader == "staged" or design.asked.safety:
         aim += f" at {_factor(design)}"
@@ -192,8 +194,8 @@ def answers(design: Answers) -> Iterator[str]:
     yield from _as_it_stands(design)
     if "spacing" in schemes:
         yield _spacing(design, schemes["spacing"])
-    if "surcharge" in schemes:
-        yield _surcharge(design, schemes["surcharge"])
+    if (scheme := schemes.get("surcharge")) and (scheme.status != "any" or "removal" in schemes):
+        yield _surcharge(design, scheme)
     if (scheme := schemes.get("length")) and scheme.on_target:
         yield _length(design, scheme)
     if design.surcharge:
@@ -253,14 +255,18 @@ def _gives(design: Answers, scheme: Scheme) -> str:
 
 def _other_misses(design: Answers, scheme: Scheme) -> str:
     """A clause on the demands besides settlement that it fails, if there are any."""
+    text = _reasons(design, scheme)
+    return text and f"; {'but' if scheme.on_target else 'and'} {text}"
+
+
+def _reasons(design: Answers, scheme: Scheme) -> str:
     factor = down(scheme.bearing.factor) if scheme.bearing else ""
     reasons = {
         "safety": f"its factor of safety is only {factor}",
         "level": "its fill is not at the finished level at handover",
         "spacing": f"no rig places {_cores(design)} so close",
     }
-    text = listing([reasons[demand] for demand in scheme.misses if demand in reasons])
-    return text and f"; {'but' if scheme.on_target else 'and'} {text}"
+    return listing([reasons[demand] for demand in scheme.misses if demand in reasons])
 
 
 def _spacing(design: Answers, scheme: Scheme) -> str:

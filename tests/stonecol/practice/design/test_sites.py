@@ -132,3 +132,9 @@ def test_a_sheet_and_berms_leave_the_cells_pore_pressure_as_it_is():
     plain, helped = (stonecol.design(x) for x in (case, case.replace({"section": section})))
     assert helped.pore_pressure.time == pytest.approx(plain.pore_pressure.time, rel=0.05)
     assert helped.stability.factor > plain.stability.factor + 0.1
+
+
+def test_a_case_for_a_slow_model_is_searched_by_the_quick_one():
+    case = site("pad").replace({"model": "biot-plastic"})
+    found = stonecol.design(case, by="60 d", remaining="10 mm")
+    assert found.result.model == "elastoplastic" and "stand-in model" in kinds(found)
