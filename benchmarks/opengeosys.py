@@ -1,4 +1,4 @@
-"""`fe` of `biot-plastic` against OpenGeoSys, each on its coarsest mesh and steps that reach 1 %.
+"""`fe` of `biot-plastic` against OpenGeoSys, each on its quickest mesh and steps that reach 1 %.
 
 Times are of the processor, for one mesh with no error estimate. They leave out our imports and
 compilation, and likewise the start of each OpenGeoSys process.
@@ -12,7 +12,6 @@ import time
 from collections.abc import Callable
 from functools import partial
 from importlib.util import find_spec
-from itertools import product
 
 import numpy as np
 
@@ -28,8 +27,8 @@ from numerical.ogs.refinement import layout, run_level
 from stonecol_io.reports.tables import Table
 
 ACCURACY, TARGET = 0.01, 10
-# (mesh, steps), from the coarsest. Each rung is 1.5 times as fine, and 0 is a method's first level.
-LADDER = list(product(range(-1, 3), range(-1, 3)))
+# Of the mesh, and of the steps. Each rung is 1.5 times as fine, and 0 is a method's first level.
+RUNGS = range(-1, 3)
 Attempt = Callable[[Continuum, int, int], tuple[Result, str]]
 
 
@@ -68,17 +67,22 @@ def processor_time(work: Callable[[], object]) -> float:
     return min(runs)
 
 
-def coarsest(attempt: Attempt) -> tuple[str, float, float]:
-    """Its mesh and steps, its error and its time."""
-    ground = continuum(reference_case("plastic-cell"))
-    for rung in LADDER:
-        try:
-            result, label = attempt(ground, *rung)
-        except SolverError:
-            continue
-        if error(result) <= ACCURACY:
-            return label, error(result), processor_time(partial(attempt, ground, *rung))
-    raise SolverError(f"{attempt.__name__} never came within {ACCURACY:.0%}")
+def quickest(attempt: Attempt) -> tuple[str, float, float]:
+    """Its mesh and steps, its error and its time. A finer mesh must need fewer steps to win."""
+    ground, found, most = continuum(reference_case("plastic-cell")), [], RUNGS.stop
+    for mesh in RUNGS:
+        for steps in range(RUNGS.start, most):
+            try:
+                result, label = attempt(ground, mesh, steps)
+            except SolverError:
+                continue
+            if error(result) <= ACCURACY:
+                seconds, most = processor_time(partial(attempt, ground, mesh, steps)), steps
+                found.append((label, error(result), seconds))
+                break
+    if not found:
+        raise SolverError(f"{attempt.__name__} never came within {ACCURACY:.0%}")
+    return min(found, key=lambda rung: rung[2])
 
 
 def opengeosys_table() -> Table:
@@ -87,7 +91,7 @@ def opengeosys_table() -> Table:
         return Table(heads, [["OpenGeoSys", "not installed", *"-----"]], labels=2)
     launch = [sys.executable, "-c", "import ogs.OGSSimulator"]
     start = processor_time(lambda: subprocess.run(launch, check=True))
-    (theirs, their_error, slow), (ours, our_error, fast) = coarsest(by_ogs), coarsest(by_fe)
+    (theirs, their_error, slow), (ours, our_error, fast) = quickest(by_ogs), quickest(by_fe)
     slow -= 2 * start
     verdict = f"{slow / fast:.1f}", str(TARGET), "met" if slow / fast >= TARGET else "MISSED"
     rows = [
