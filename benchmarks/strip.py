@@ -30,7 +30,7 @@ from stonecol_io.reports.tables import Table
 
 ACCURACY, TARGET = 0.01, 5
 STRIP, DEPTHS = REFERENCE / "sections" / "strip.toml", np.array([0.5, 1.0])
-LADDER = list(product(range(-1, 4), range(-2, 2)))  # (mesh, steps); each rung is 1.5 times as fine
+LADDER = list(product(range(4), range(-2, 1)))  # (mesh, steps); each rung is 1.5 times as fine
 Attempt = Callable[[Geometry, int, int], tuple[Array, str]]
 
 

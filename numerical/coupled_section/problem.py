@@ -78,7 +78,7 @@ def scales(ground: Continuum, shape: Geometry, linear: bool) -> Scales:
     deep = min(3 * shape.foot / case.ground.H, 1.0)
     wide = (shape.foot + length) / (shape.foot + grid.FAR * case.ground.H)
     pressure = found.pressure * math.sqrt(deep * wide ** (1 + shape.round))
-    across = max(0.15 * length, min(0.5 * case.thickness.peak, 0.4 * length))
+    across = max(0.1 * length, min(0.15 * case.thickness.peak, 0.4 * length))
     runaway = (math.inf, math.inf) if linear else (across, case.ground.H)
     return found._replace(pressure=pressure, movement=deep * found.movement, runaway=runaway)
 

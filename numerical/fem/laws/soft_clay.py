@@ -38,6 +38,7 @@ from numerical.fem.laws.mohr_coulomb import (
 )
 from numerical.jit import inner, kernel
 
+_BOND = -0.8, 20.0  # the limits of c cot φ over p′, so that clay with no stress has no strength
 _CLOSE = 3e-5  # in η²
 
 
@@ -182,10 +183,11 @@ def _respond(
             over_p = over_trial * math.exp(x / kappa)
             shrink = wet / (wet + 6 * g * x)
             v = scaled(add(new, old, over_p), shrink)
-            bond = max(state[n, 7] * over_p, -0.8) if bonded else 0.0
+            bond = min(max(state[n, 7] * over_p, _BOND[0]), _BOND[1]) if bonded else 0.0
             where, ratio, loss = returned(0.0, 0.5, k, 1.0, 0.0, add(v, ONES, 1.0 + bond))
             t, ratio = add(ratio, ONES, -1.0 - bond), add(ratio, ONES, -bond)
-            t_bond = scaled(add(_on_cone(where, loss, ONES), ONES, -1.0), bond * (bond > -0.8))
+            free = bond * (_BOND[0] < bond < _BOND[1])
+            t_bond = scaled(add(_on_cone(where, loss, ONES), ONES, -1.0), free)
             v_x = scaled(add(scaled(old, over_p / kappa), v, -6 * g / wet), shrink)
             v_z = add(scaled(v_x, dx * rate), v, wetter * (1 - shrink) / wet)
             t_z = add(_on_cone(where, loss, v_z), t_bond, dx * rate / kappa)

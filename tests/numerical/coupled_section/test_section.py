@@ -196,3 +196,10 @@ def test_the_soil_by_the_wall_drains_early_as_in_the_round_cell(name):
     cell = stonecol.solve(case, "biot-plastic", tolerance=0.05).settlement_mean
     filling, later = coupled(widened(case)).settlement[:, 0] / cell
     assert (filling, later) == (pytest.approx(1, abs=0.1), pytest.approx(1, abs=0.05))
+
+
+def test_a_strong_crust_rebounds_about_as_the_cell_does_when_all_the_fill_is_taken_off():
+    history = [*FILL["history"], ["2000 d", "2 m"], ["2000 d", "0 m"]]
+    case = embankment(CLAY | {"su": "40 kPa"}, {"load.fill.history": history}, **DRAINS)
+    cell = stonecol.solve(case).settlement_mean
+    assert coupled(case).settlement[-1, 0] == pytest.approx(cell[-1], rel=0.25)
