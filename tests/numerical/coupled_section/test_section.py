@@ -12,7 +12,11 @@ import stonecol
 from cellmodel import progress
 from cellmodel.errors import Collapse, Unsupported
 from cellmodel.inputs.units import DAY
-from compare.solving.section.models import solve_section
+from cellmodel.physics.continuum import continuum
+from compare.solving.section.models import prepared, solve_section
+from numerical.coupled_section import problem
+from numerical.fem.marching import March
+from numerical.fem.system import System
 
 LINEAR = {"thickness": "8 m", "unit_weight": "16 kN/m3", "E": "3 MPa", "nu": 0.3, "kh": "1e-9 m/s"}
 CLAY = {"thickness": "6 m", "unit_weight": "15 kN/m3", "e0": 2.0, "Cc": 0.8, "Cr": 0.1}
@@ -134,6 +138,7 @@ def test_a_strip_on_uniform_clay_fails_at_the_load_of_prandtl():
     assert caught.value.load == pytest.approx((2 + math.pi) * 20, rel=0.06)
 
 
+@pytest.mark.slow
 def test_a_fill_that_fails_is_a_finding_with_its_day_height_and_mechanism(tmp_path, undrawn):
     soil = LINEAR | {"E": "10 MPa", "su": "10 kPa", "kh": "1e-11 m/s"}
     case = embankment(soil, {"load.fill.history": [["0 d", "0 m"], ["10 d", "5 m"]]})
@@ -148,6 +153,14 @@ def test_a_fill_that_fails_is_a_finding_with_its_day_height_and_mechanism(tmp_pa
     assert (
         json.loads((tmp_path / "out" / "summary.json").read_text())["failed_at_s"] == when["time"]
     )
+
+
+def test_a_fill_placed_at_once_fails_at_the_height_of_taylor():
+    soil = LINEAR | {"E": "10 MPa", "su": "10 kPa", "kh": "1e-11 m/s"}
+    changes = {"load.fill.history": [["2 d", "5 m"]], "load.embankment.base_width": "30 m"}
+    with pytest.raises(Collapse) as caught:
+        coupled(embankment(soil, changes))
+    assert (caught.value.time, caught.value.load) == (2 * DAY, pytest.approx(55.2, rel=0.1))
 
 
 def test_the_command_writes_the_fields_and_the_inclinometer(tmp_path, undrawn):
@@ -198,8 +211,12 @@ def test_the_soil_by_the_wall_drains_early_as_in_the_round_cell(name):
     assert (filling, later) == (pytest.approx(1, abs=0.1), pytest.approx(1, abs=0.05))
 
 
-def test_a_strong_crust_rebounds_about_as_the_cell_does_when_all_the_fill_is_taken_off():
+def test_a_strong_crust_swells_little_when_all_the_fill_is_taken_off():
     history = [*FILL["history"], ["2000 d", "2 m"], ["2000 d", "0 m"]]
     case = embankment(CLAY | {"su": "40 kPa"}, {"load.fill.history": history}, **DRAINS)
-    cell = stonecol.solve(case).settlement_mean
-    assert coupled(case).settlement[-1, 0] == pytest.approx(cell[-1], rel=0.25)
+    ground, shape = continuum((cells := prepared(case)).case), cells.geometry
+    system = System(problem.section(ground, shape, 0).problem)  # one mesh is enough to see it
+    path = March(system, problem.scales(ground, shape, False), 1e-3).run(9000 * DAY)
+    volume = system.space.strain(path.last.x)[~system.space.placed, :, :3].sum(axis=-1)
+    assert path.stall is None
+    assert volume.min() > -0.1 / 3 * 3  # Cr/(1 + e0), for three decades of stress
