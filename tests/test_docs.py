@@ -22,6 +22,7 @@ def blocks(page, language):
 )
 def test_python_examples(page, monkeypatch):
     monkeypatch.setattr(methods, "_methods", dict(methods._methods))
+    monkeypatch.setattr(methods, "_added_models", {})
     names = {}
     exec("\n".join(blocks(page, "python")), names)
     assert isinstance(names["case"], stonecol.Case)

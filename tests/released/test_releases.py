@@ -61,6 +61,7 @@ def test_a_command_takes_the_same_flags(name):
 def test_a_program_from_the_manual_runs(program, tmp_path, monkeypatch, undrawn):
     monkeypatch.chdir(shutil.copytree(program.parent, tmp_path / "programs"))
     monkeypatch.setattr(methods, "_methods", dict(methods._methods))
+    monkeypatch.setattr(methods, "_added_models", {})
     assert runpy.run_path(program.name)["stonecol"] is stonecol
 
 
