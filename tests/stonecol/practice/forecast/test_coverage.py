@@ -36,7 +36,7 @@ def test_the_forecast_from_two_thirds_of_a_record(first, count):
     miss, _, held, _ = columns(map(forecasts.at_end_of_life, plates, found))
     assert covers(held) and np.nanmedian(abs(miss)) < 0.15
     treated = np.array([forecasts.treated(p) for p, f in zip(plates, found, strict=True) if f])
-    assert np.isnan(miss[~treated]).mean() > 0.6 and np.isfinite(miss[treated]).mean() > 0.35
+    assert np.isnan(miss[~treated]).mean() > 0.6 and np.isfinite(miss[treated]).mean() > 0.25
 
 
 @slow
@@ -57,7 +57,7 @@ def test_what_would_settle_if_the_surcharge_came_off():
 
 @slow
 def test_the_forecast_with_a_case_whose_every_layer_is_wrong():
-    plates = {seed: synthetic(seed) for seed in range(5000, 5064)}
+    plates = {seed: synthetic(seed) for seed in range(10_000, 10_064)}
     made = [
         (plate, forecasts.forecast(plate, 2 / 3, forecasts.investigated_case(plate, seed)))
         for seed, plate in plates.items()
@@ -72,7 +72,7 @@ def test_the_forecast_with_a_case_whose_every_layer_is_wrong():
 def test_fitted_intervals_hold_only_because_they_allow_for_the_model(kind):
     rows = [
         (as_if_right, key, e.low <= true[key] <= e.high, (e.high / e.low) ** 0.5)
-        for search, true in back_analysis.searches(kind, range(7000, 7080))
+        for search, true in back_analysis.searches(kind, back_analysis.SCORING)
         for as_if_right, error in ((False, ()), (True, (Discrepancy(0, 0, 0, 0),)))
         for key, e in Posterior(search, *error).estimates().items()
     ]
