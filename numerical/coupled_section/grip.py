@@ -10,7 +10,6 @@ The share is what gives a column of equal strain the same mean strain at each de
 
 import math
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 from scipy.linalg import solve_banded
@@ -42,4 +41,5 @@ def grip(case: Case) -> Callable[[Array], Array]:
     T = solve_banded((1, 1), bands, h / Ms - h / Mc)
     strain = (A + T) / Mc + (1 - A - T) / Ms
     share = (1 / strain - (1 - A) * Ms) / (A * Mc)
-    return partial(np.interp, xp=np.cumsum(h) - h / 2, fp=share.clip(np.minimum(Ms / Mc, 1.0), 1.0))
+    kept = share.clip(np.minimum(Ms / Mc, 1.0), 1.0)
+    return lambda z: np.asarray(np.interp(z, np.cumsum(h) - h / 2, kept))
