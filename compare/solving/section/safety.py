@@ -95,6 +95,7 @@ def searched(section: Standing, method: str) -> Factor:
     """A crack and a sheet depend on the factor itself, so slices are then searched again."""
     require_embankment(section.cells)
     chosen, sheet = METHODS[method], section.cells.case.section.reinforcement
+    section = replace(section, factor=None) if section.factor else section
     found = Factor(method, section, chosen.search(section))
     if not (chosen.slices and (section.crack or sheet) and math.isfinite(found.factor)):
         return found

@@ -32,8 +32,9 @@ def section_figure(cells: Cells, found: Safety | None) -> Figure:
     if found and math.isfinite((worst := found.governing).factor):
         both = found.long_term if worst.drained else found.undrained
         time = worst.time
-        others = (x for x in both.values() if x is not worst and math.isfinite(x.factor))
-        slips = [worst, *(x for x in others if x.section.thickness == worst.section.thickness)]
+        others = (both[name] for name in safety.OF_SLICES if both[name] is not worst)
+        alike = (x for x in others if x.section.thickness == worst.section.thickness)
+        slips = [worst, *[x for x in alike if math.isfinite(x.factor)][-1:]]
         when = "in the long term" if worst.drained else worded("on {t:day}", t=time)
         caption += f" It is drawn as it stands {when}, when it is least safe."
     reach = max((float(np.abs(each.slip.x).max()) for each in slips), default=0.0)
