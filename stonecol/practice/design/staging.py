@@ -224,9 +224,13 @@ def earliest_lifts(trials: Trials, case: Case, safety: float) -> Staging:
     """At the case's own spacing. The factor sought is raised until the full check agrees."""
     (lifts, tail), sought = rises(case), safety
     interval = float(np.clip(trials.time_to(trials.base, 0.5) / 2, 7 * DAY, 90 * DAY))
+    refused = math.inf
     for _ in range(_CONFIRMATIONS):
         stager = _Stager(trials, case, sought, lifts[-1].top, interval)
         whole = all(stager.place(rise) for rise in lifts)
+        if not (whole or refused):  # the fill can go on, and what follows it is the trouble
+            break
+        refused = stager.peak - stager.height
         if not stager.placed:
             return Staging(safety, (), lifts[-1].top, None, None)
         built = followed(case, stager.placed, tail)
@@ -237,7 +241,7 @@ def earliest_lifts(trials: Trials, case: Case, safety: float) -> Staging:
         if not found or found.factor >= safety or found.drained:
             break
         sought *= 1.001 * safety / found.factor
-    return Staging(safety, lifts_of(trials, built), stager.peak - stager.height, built, found)
+    return Staging(safety, lifts_of(trials, built), refused, built, found)
 
 
 class Remedy(NamedTuple):

@@ -145,7 +145,9 @@ class _Works:
                 (loads[0], factors[0]),
                 self.sought * (1 + _SPARE / 2 * max(attempt - 3, 1)),
             )
-            self.borne = np.array([times, loads * (factors / aim) ** self.power])
+            # A thin platform's factor says little: no more is borne early than later.
+            borne = loads * (factors / aim) ** self.power
+            self.borne = np.array([times, np.minimum.accumulate(borne[::-1])[::-1]])
             if at_lifts.min() >= self.sought:
                 best, spare = placed, at_lifts[-1] > self.sought * (1 + _SPARE)
                 again = self._drawn(needed, peak, step)

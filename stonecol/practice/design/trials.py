@@ -227,10 +227,10 @@ class Trials:
 
     @property
     def checks_stability(self) -> bool:
-        """Only a model of real ground assumes a strength."""
+        """A strength is assumed only for clay with Cc, in a model of real ground."""
         case = self.base.case
-        known = self.strength_given or not find_model(self.base.model).linear
-        return known and case.history.peak > 0
+        real = any(soil.nonlinear for soil in case.soil) and not find_model(self.base.model).linear
+        return (self.strength_given or real) and case.history.peak > 0
 
     @property
     def required(self) -> float | None:

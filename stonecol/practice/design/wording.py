@@ -352,8 +352,8 @@ def _staging(design: Answers, plan: Staging) -> str:
         lifts = _count(len(plan.lifts))
         return f"the load can be on by {_day(last.end)}, in {lifts}, at {_factor(design)}"
     if plan.stability and plan.stability.factor < plan.safety:
-        least = down(plan.stability.factor)
-        return f"no staging gives {_factor(design)}: the best has {least}"
+        least, day = down(plan.stability.factor), _day(plan.stability.time)
+        return f"no staging gives {_factor(design)}: the best has {least}, on {day}"
     return (
         f"only {load_text(last.load, design.case)} can be placed at {_factor(design)}, by "
         f"{_day(last.end)}, with waits of up to {LONGEST_WAIT / YEAR:g} years"

@@ -138,3 +138,11 @@ def test_a_case_for_a_slow_model_is_searched_by_the_quick_one():
     case = site("pad").replace({"model": "biot-plastic"})
     found = stonecol.design(case, by="60 d", remaining="10 mm")
     assert found.result.model == "elastoplastic" and "stand-in model" in kinds(found)
+
+
+def test_a_working_platform_does_not_hide_the_staged_design():
+    found = stonecol.design("drains-surcharge", by="400 d", remaining="100 mm", safety=1.3)
+    first, *later = found.lifts
+    assert found.leader == "staged" and first.load == 9.5
+    assert later[0].start >= found.case.drain.installed
+    assert 1.3 <= found.leading.bearing.factor < 1.32

@@ -316,6 +316,14 @@ def test_a_surcharge_is_off_before_the_pavement_which_is_left_as_it_is():
     assert extra.case.history.final == pytest.approx(20 * (3 + extra.make_up) + 15)
 
 
+def test_a_pavement_that_the_ground_cannot_bear_is_not_blamed_on_the_fill():
+    paving = [["150 d", "0 kPa"], ["160 d", "30 kPa"]]
+    case = filled(3, su="16 kPa").replace({"load.history": paving})
+    plan = stonecol.design(case, "equal-strain", safety=1.3).staging
+    assert not (plan.refused or plan.complete)
+    assert plan.stability.factor == pytest.approx(NC * 16 / 90)
+
+
 def test_a_surcharge_that_outlasts_handover_is_taken_off_by_then():
     history = [["0 d", "5 m"], ["500 d", "5 m"], ["500 d", "3 m"]]
     case = filled(3).replace({"load.fill.history": history})
