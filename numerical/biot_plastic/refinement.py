@@ -13,8 +13,10 @@ from numerical.biot_plastic import failure
 from numerical.biot_plastic.levels import Levels
 from numerical.biot_plastic.reading import Reading
 from numerical.fem.marching import Stall, estimate
+from numerical.fem.mesh import GROWTH
 
 _WAVES = 0.04  # the most that they were seen to add to the settlement of a second mesh
+_SCATTER = 0.005  # of a third mesh, from where and when points snap
 
 
 def biot_plastic(case: Case, tolerance: float) -> Result:
@@ -31,9 +33,12 @@ def _solve(ground: Continuum, case: Case, tolerance: float) -> Result:
 
 
 def _estimate(ground: Continuum, changes: list[float], banded: bool) -> float:
-    """Stone that yields may bulge in waves too short for the first two meshes, which then agree."""
-    unseen = _WAVES if ground.parabolic and len(changes) < 2 else 0.0
-    return max(estimate(changes, banded), unseen)
+    """Stone that yields may bulge in waves too short for the first two meshes, which then agree.
+
+    Finer ones may agree by chance, more closely than they scatter.
+    """
+    unseen = _WAVES if len(changes) < 2 else _SCATTER / GROWTH ** (len(changes) - 2)
+    return max(estimate(changes, banded), unseen if ground.parabolic else 0.0)
 
 
 @dataclass(frozen=True)

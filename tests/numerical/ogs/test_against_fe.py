@@ -63,7 +63,7 @@ def test_a_small_plastic_cell_agrees_with_fe():
     np.testing.assert_allclose(theirs.stress_ratio, ours.stress_ratio, rtol=0.02)
     stresses = [result.at_points["total_stress_kPa"] for result in (theirs, ours)]
     np.testing.assert_allclose(*stresses, rtol=0.02)
-    assert theirs.time_to(0.9) == pytest.approx(ours.time_to(0.9), rel=0.03)
+    assert theirs.time_to(0.9) == pytest.approx(stonecol.solve(case).time_to(0.9), rel=0.03)
 
 
 def test_values_at_integration_points_are_read_in_their_places():
