@@ -59,15 +59,14 @@ def _checks(case: Case) -> Iterator[Check]:
         yield "cell.spacing" if case.cell.spacing else "cell.radius", "b/a", ground.N, 2, 150, ""
         if capacity := case.drain.discharge_capacity:
             yield "drain.discharge_capacity", "the capacity", capacity * YEAR, 2, 2e4, " m3/yr"
-    if case.load.fill:
-        yield (
-            "load.fill.unit_weight",
-            "the unit weight",
-            case.load.fill.unit_weight,
-            3,
-            25,
-            " kN/m3",
-        )
+    if fill := case.load.fill:
+        yield "load.fill.unit_weight", "the unit weight", fill.unit_weight, 3, 25, " kN/m3"
+        yield "load.fill.friction_angle", "the angle", fill.friction_angle, 15, 50, " degrees"
+        yield "load.fill.cohesion", "the cohesion", fill.cohesion, 0, 100, " kPa"
+        yield "load.fill.E", "the modulus", fill.E, 1e3, 5e5, " kPa"
+    yield "section.traffic", "the pressure", case.section.traffic, 0, 200, " kPa"
+    if sheet := case.section.reinforcement:
+        yield "section.reinforcement.strength", "the strength", sheet.strength, 5, 5000, " kN/m"
     if case.load.arching and (weight := case.load.arching.unit_weight):
         yield "load.arching.unit_weight", "the unit weight", weight, 3, 30, " kN/m3"
     if case.smear:
@@ -84,6 +83,7 @@ def _checks(case: Case) -> Iterator[Check]:
         checks = _material(key, soil, layer.soil, (50, 5e5), (1e-13, 1e-2))
         yield from islice(checks, int(soil.nonlinear), None)  # a secant modulus is no input
         yield from _indices(key, soil)
+        yield from _strengths(key, soil)
         if case.column and layer.column:
             given = (f"{key}.column", soil.column) if soil.column else ("column", case.column)
             yield from _material(*given, layer.column, (1e3, 5e7), (1e-14, 1.0))
@@ -114,6 +114,16 @@ def _indices(table: str, soil: Soil) -> Iterator[Check]:
         yield f"{table}.Ck", "Ck/e0", soil.Ck / soil.e0, 0.1, 2, ""
     yield f"{table}.OCR", "the ratio", max(soil.ends("OCR", 1.0)), 1, 30, ""
     yield f"{table}.POP", "the pressure", max(soil.ends("POP")), 0, 2000, " kPa"
+
+
+def _strengths(table: str, soil: Soil) -> Iterator[Check]:
+    if soil.su:
+        yield f"{table}.su", "the strength", max(soil.ends("su")), 1, 500, " kPa"
+    if soil.strength_ratio:
+        yield f"{table}.strength_ratio", "the ratio", soil.strength_ratio, 0.1, 0.8, ""
+    if soil.friction_angle:
+        yield f"{table}.friction_angle", "the angle", soil.friction_angle, 8, 60, " degrees"
+    yield f"{table}.cohesion", "the cohesion", soil.cohesion or 0.0, 0, 500, " kPa"
 
 
 def _stiffness_key(given: Material) -> str:
