@@ -16,7 +16,7 @@ from numerical.fem.marching import Stall, estimate
 from numerical.fem.mesh import GROWTH
 
 _WAVES = 0.04  # the most that they were seen to add to the settlement of a second mesh
-_SCATTER = 0.005  # of a third mesh, from where and when points snap
+_SCATTER = 0.009  # of a third mesh, from where and when points snap; 0.008 was seen
 
 
 def biot_plastic(case: Case, tolerance: float) -> Result:

@@ -172,7 +172,7 @@ class March:
             frames.append(self._keep(age, trial.state))
             if self._runs_away():
                 return self._stop(stage, age, "runaway")
-            if stage.length == math.inf and self._rests(past):
+            if stage.length == math.inf and not snaps and self._rests(past):
                 return
             h *= min(0.9 * max(error, 1e-9) ** (-1 / 3), 1.0 if failures else 2.0)
             failures = max(failures - 1, 0)
