@@ -129,6 +129,7 @@ def test_a_fill_on_clay_with_no_stress_at_its_surface_is_checked_under_a_raft():
             "E": "30 MPa",
             "nu": 0.3,
             "kh": "1e-5 m/s",
+            "friction_angle": 40,
             "dilation_angle": 10,
         },
         soil=clay | {"POP": "20 kPa", "cv": "2 m2/yr", "friction_angle": 26, "K0": 0.8},
