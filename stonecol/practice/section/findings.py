@@ -13,16 +13,24 @@ from cellmodel.notes import Note, notice, routine, warning
 from cellmodel.physics import strength
 from cellmodel.physics.defaults import FILL_RANGES
 from cellmodel.physics.priebe import ASSUMED_FRICTION_ANGLE
+from compare.solving.bearing import Bearing, least_bearing
 from compare.solving.section import safety
 from compare.solving.section.cells import Cells
-from compare.solving.section.failure import slip_failure
+from compare.solving.section.failure import slip_failure, strength_known
 from compare.solving.section.models import SectionModel
 from compare.solving.section.safety import METHODS, Factor
 from compare.solving.section.standing import ENTERS
-from compare.solving.section.trough import Remaining, Trough, after_handover, edge_offset
+from compare.solving.section.trough import (
+    Remaining,
+    Trough,
+    after_handover,
+    drawn_offsets,
+    edge_offset,
+)
 
 USUAL_FACTOR = 1.3  # the least that is usually asked while fill is placed
 _APART = 0.9  # Spencer's factor over Bishop's, below which circles mislead
+_EDGE = 0.2  # how far the cells may be from the coupled section, at the crest's edge
 _SHEET_STRAIN = 0.05  # the most that is usually allowed
 
 
@@ -201,14 +209,46 @@ class Movement:
         return after_handover(self.cells, self.handover, self.model.trough)
 
     @cached_property
+    def _at_end(self) -> dict[float, float]:
+        """The settlement by offset at the end of the life: the trough's own, where it has it."""
+        life, found = self.remaining.life, self.trough
+        x = np.union1d(drawn_offsets(self.cells), [edge_offset(self.cells)])
+        if not (life in found.times and np.isin(x, found.x).all()):
+            found = self.model.trough(self.cells, np.array([life]), x)
+        row = found.settlement[found.times == life][0]
+        return dict(zip(found.x.tolist(), row.tolist(), strict=True))
+
+    @property
     def final(self) -> Remaining:
         """All the settlement by the end of the life."""
-        life, edge = self.remaining.life, edge_offset(self.cells)
-        found = self.model.trough(self.cells, np.array([life]), np.array([0.0, edge]))
-        return Remaining(0.0, life, edge, *found.settlement[0].tolist())
+        edge = edge_offset(self.cells)
+        return Remaining(0.0, self.remaining.life, edge, self._at_end[0.0], self._at_end[edge])
+
+    @property
+    def greatest(self) -> tuple[float, float]:
+        """The offset that settles most by the end of the life, and its settlement."""
+        return max(self._at_end.items(), key=lambda each: each[1])
+
+    @cached_property
+    def bearing(self) -> Bearing | None:
+        """A footing's least factor of safety, if anything is known of strength."""
+        checked = self.cells.geometry.round and strength_known(self.cells.given)
+        return least_bearing(self.cells.centre) if checked else None
 
     def cautions(self) -> Iterator[Note]:
         case, shape = self.cells.case, self.cells.geometry
+        if self.bearing and 1 <= self.bearing.factor < USUAL_FACTOR:
+            text = "The factor of safety on bearing, {factor:.2f}, is below the usual {usual:g}."
+            yield warning("low factor", text, factor=self.bearing.factor, usual=USUAL_FACTOR)
+        left = self.remaining
+        if any(case.clays) and abs(left.differential) < _EDGE * abs(left.centre):
+            yield notice(
+                "differential unsure",
+                "The cells can be {share:.0%} out at the edge, which is more than the differential "
+                "settlement after handover, so even its sign is unsure. Confirm it by {model}.",
+                share=_EDGE,
+                model="the coupled model",
+            )
         if case.suction.peak:
             text = "A vacuum draws the ground inward, which the outward movement leaves out."
             yield notice("vacuum draws in", text, "load.vacuum")

@@ -56,6 +56,10 @@ def overview(moved: Movement | None, safe: Safety | None, notes: Sequence[Note])
         front.insert(0, tables.safety_table(safe))
         results += [] if moved else [tables.factor_table(safe, 16)]
     headline, least = "; ".join(answers), safe.governing.factor if safe else math.inf
+    if moved and (bearing := moved.bearing):
+        text = "the least factor of safety on bearing is {shown}, on {t:day}; "
+        headline = worded(text, shown=tables.factor_text(bearing.factor), t=bearing.time) + headline
+        least = bearing.factor
     questions = ["does the embankment stand as it is built"] if safe else []
     questions += ["how does the ground settle across the section"] if moved else []
     return Report(
@@ -172,6 +176,8 @@ def _safety_summary(safe: Safety) -> dict[str, Any]:
 def _movement_summary(moved: Movement) -> dict[str, Any]:
     summary: dict[str, Any] = {"model": moved.model.name}
     summary |= {"handover_s": moved.remaining.handover, "life_s": moved.remaining.life}
+    summary |= dict(zip(("greatest_x_m", "greatest_m"), moved.greatest, strict=True))
+    summary |= {"least_factor": moved.bearing.factor} if moved.bearing else {}
     for name, part in (("final", moved.final), ("after_handover", moved.remaining)):
         summary[name] = {"centre_m": part.centre, "edge_m": part.edge}
         summary[name] |= {"differential_m": part.differential, "crossfall": part.crossfall}

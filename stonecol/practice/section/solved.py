@@ -98,7 +98,8 @@ class CoupledSection(CrossSection):
     def cautions(self) -> Iterator[Note]:
         """Those on the inputs. What the cells leave out is no concern here."""
         if self.trough.failed_at is None:
-            yield from (x for x in super().cautions() if x.kind in ("left out", "life over"))
+            kept = ("left out", "life over", "low factor")
+            yield from (x for x in super().cautions() if x.kind in kept)
 
     def overview(self) -> Report:
         if self.trough.failed_at is None:

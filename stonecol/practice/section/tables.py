@@ -96,6 +96,9 @@ def handover_table(found: Movement) -> Table:
         [f"{label} ({shown.label})", *(shown.fixed(getattr(each, name)) for each in both)]
         for label, name in parts.items()
     ]
+    if (most := found.greatest)[1] > 1.005 * abs(found.final.centre):
+        label = f"greatest, {amount(most[0], 'length')} out ({shown.label})"
+        rows.insert(1, [label, shown.fixed(most[1]), ""])
     slope = "dishing over the radius" if round_ else "crossfall lost"
     rows.append([f"{slope} (%)", *(fixed(100 * each.crossfall, 2) for each in both)])
     life, handover = (worded("{t:day}", t=t) for t in (both[1].life, both[1].handover))

@@ -108,3 +108,17 @@ def test_strength_reduction_picks_its_times_and_refuses_too_many():
         stonecol.stability(
             case.replace({"output.times": [f"{i} d" for i in range(51)]}), "reduction"
         )
+
+
+def test_a_tank_gives_its_bearing_and_warns_when_that_is_low():
+    soil = [LAYER | {"thickness": "40 m", "su": "10 kPa"}]
+    found = stonecol.section(reference_case("crust-slope").replace(TANK | {"soil": soil}))
+    assert 5.14 * 10 / 50 < found.bearing.factor < 6.3 * 10 / 50  # a strip's, and a rough disc's
+    assert f"{found.bearing.factor:.2f}" in found.headline
+    assert found.warnings[0].kind == "low factor"
+
+
+def test_the_headline_is_the_last_row_of_the_trough():
+    found = stonecol.section("embankment")
+    assert found.trough.settlement[-1, 0] == pytest.approx(found.final.centre, rel=1e-6)
+    assert found.greatest[1] == pytest.approx(found.trough.settlement[-1].max())
