@@ -147,7 +147,7 @@ class Answers(Outcome):
 
     @cached_property
     def across(self) -> "Remaining | None":
-        """What the design's `centre` and crest's `edge` settle after handover."""
+        """What the design's `centre` and `edge` settle after handover."""
         if not (self.leading and self.asked.remaining and self.trials.spreads):
             return None
         from compare.solving.section.trough import after_handover

@@ -52,7 +52,7 @@ def _life(design: Answers) -> Iterator[Note]:
         text = "The {model} model leaves out creep, so more will remain than is shown."
         yield warning("creep left out", text, model=design.result.model)
     elif not creeps:
-        text = "No creep is counted in what remains: that needs layers with Cc and Calpha."
+        text = "No creep is counted in what remains: that needs Calpha or creep_ratio in a clay."
         yield notice("no creep", text)
 
 
@@ -151,7 +151,7 @@ def _leading(design: Answers) -> Iterator[Note]:
     if allowed and (across := design.across) and across.edge > allowed:
         yield warning(
             "edge settles more",
-            "The design is for the centreline. The crest's edge, {x:length} out, settles "
+            "The design is for the centre. The edge, {x:length} out, settles "
             "{edge:settlement} after handover.",
             x=across.edge_x,
             edge=across.edge,

@@ -13,7 +13,7 @@ from cellmodel import progress
 from cellmodel.errors import SolverError, Unsupported
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array
-from cellmodel.inputs.units import DAY
+from cellmodel.inputs.units import DAY, quantity
 from cellmodel.notes import Note, warnings_as_notes
 from cellmodel.results.result import Result
 from compare.solving.bearing import TOLERANCE, bearing, least_bearing
@@ -183,8 +183,8 @@ def _quietly() -> Iterator[None]:
 class Trials:
     """Solves the trials of one design as `base` was solved, and remembers tolerances missed.
 
-    An embankment settles as its section's centreline: the cell, and what spreading adds. That takes
-    a row of cells, so a search estimates it from the last design for which it was worked out.
+    A load with a shape settles as its section's centre: the cell, and what spreading adds. That
+    takes a row of cells, so a search estimates it from the last design that had it worked out.
     """
 
     base: Result
@@ -214,7 +214,7 @@ class Trials:
     @property
     def spreads(self) -> bool:
         """A paper's model is left as its paper has it."""
-        return bool(self.base.case.load.embankment and not find_model(self.base.model).linear)
+        return bool(self.base.case.load.spread and not find_model(self.base.model).linear)
 
     @property
     def spread_later(self) -> float:
@@ -277,7 +277,7 @@ class Trials:
         if any(driver.unloads for driver in case.drivers) or case.water_changes:
             span = (life or by + self.base.times[-1]) - by
             ages = np.geomspace(min(by, span) / 100, span, 15)[:-1]
-            later = [float(f"{t:.4g}") * DAY for t in (by + ages) / DAY]
+            later = [float(quantity(f"{t:.4g} d", "time")) for t in (by + ages) / DAY]
             times = np.concatenate([times, later, case.knots])
         return np.unique(times[(times >= by) & (times <= (life or np.inf))])
 

@@ -209,7 +209,7 @@ def answers(design: Answers) -> Iterator[str]:
     if design.leading:
         yield from _earthworks(design, design.leading)
     if across := design.across:
-        text = "After handover the centre settles {c:settlement}, the crest's edge {e:settlement}."
+        text = "After handover the centre settles {c:settlement}, and the edge {e:settlement}."
         yield worded(text, c=across.centre, e=across.edge)
     if design.remedies:
         yield from _remedies(design, design.remedies)

@@ -146,3 +146,11 @@ def test_a_working_platform_does_not_hide_the_staged_design():
     assert found.leader == "staged" and first.load == 9.5
     assert later[0].start >= found.case.drain.installed
     assert 1.3 <= found.leading.bearing.factor < 1.32
+
+
+def test_a_tank_settles_as_the_centre_of_its_section():
+    case = site("pad").replace({"load.footing.diameter": "12 m", "soil.su": "60 kPa"})
+    design = stonecol.design(case, by="20 d", remaining="60 mm").leading
+    section = stonecol.section(design.case, handover="20 d")
+    assert section.remaining.centre == pytest.approx(design.outcome.remaining, abs=2e-4)
+    assert 0.057 < section.remaining.centre <= 0.06
