@@ -142,9 +142,9 @@ def _for_target(design: Answers) -> str:
     if not scheme:
         if design.staging:
             text = f"No design can {aim} at {_factor(design)}"
-            widest = design.schemes.get("spacing", design.present)
+            settled = design.schemes.get("spacing", design.present)
             remedy = next((x for x in design.remedies if x.enough), None)
-            if remedy and widest and widest.on_target:
+            if remedy and settled and settled.on_target:
                 text += f"; {_where(design, remedy)}, {remedy_text(remedy)} would give that factor"
             return text
         tried = [name for name in ("spacing", "length", "surcharge") if name in design.schemes]
