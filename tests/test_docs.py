@@ -18,7 +18,14 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize(
-    "page", ["python.md", "section.md", "adding-a-method.md", "adding-a-law.md"]
+    "page",
+    [
+        "python.md",
+        "section.md",
+        "models/coupled-section.md",
+        "adding-a-method.md",
+        "adding-a-law.md",
+    ],
 )
 def test_python_examples(page, monkeypatch):
     monkeypatch.setattr(methods, "_methods", dict(methods._methods))
