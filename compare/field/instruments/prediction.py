@@ -12,7 +12,7 @@ from cellmodel.inputs.signals import Array
 from cellmodel.notes import notice, warning
 from cellmodel.physics.timescales import load_knots
 from compare.field.instruments.matching import Monitoring, jump_times
-from compare.field.instruments.simulation import Simulation, loaded, simulate
+from compare.field.instruments.simulation import Simulation, Spreading, loaded, simulate
 from compare.field.instruments.track import Track
 from compare.solving.methods import find_model
 from stonecol_io.reports.tables import Table
@@ -107,6 +107,7 @@ def predict(
     *,
     case: Case | None = None,
     end_s: float | None = None,
+    spreading: Spreading | None = None,
 ) -> Prediction:
     """What a model says that each instrument should have read, in m and kPa.
 
@@ -114,11 +115,12 @@ def predict(
     model, method, tolerance: as for `solve`.
     case: a variant to solve in place of the matched case.
     end_s: carries the curves on to this time, in s; by default they end at the last reading.
+    spreading: what to add at the surface under a shaped load; by default nothing.
     """
     case = case or monitoring.case
     under = loaded(case, monitoring.tracks[0].place.under)
     times = curve_times(under, max(end_s or 0.0, monitoring.last_s))
-    simulation = simulate(case, monitoring.tracks, times, model, method, tolerance)
+    simulation = simulate(case, monitoring.tracks, times, model, method, tolerance, spreading)
     notes = simulation.result.notes
     if immediate := case.site.immediate_settlement:
         text = (

@@ -13,6 +13,7 @@ from cellmodel.inputs.options import Point
 from cellmodel.inputs.signals import Array
 from cellmodel.inputs.site import Site
 from cellmodel.inputs.units import DAY
+from cellmodel.notes import Note, notice
 from cellmodel.results import sampling
 from cellmodel.results.result import Result
 from compare.field.instruments.track import SETTLEMENT, Loads, Place, Track
@@ -55,6 +56,36 @@ def loaded(case: Case, loads: Loads) -> Case:
     return case.replace(changes) if changes else case
 
 
+class Spreading:
+    """What the ground's spreading adds under a shaped load, on the centreline, as `solve` has it.
+
+    A section costs some thirty cells, so it is solved once for each load, on the ground of this
+    case. Other ground spreads in proportion to its cell's settlement.
+    """
+
+    def __init__(self, case: Case, *how: Any) -> None:
+        self.case, self.how, self.notes = case, how, list[Note]()
+        self._surveys: dict[Loads, Any] = {}
+
+    def __call__(self, loads: Loads, times: Array, cell: Array) -> Array:
+        """At these times, where another cell settles so much by them."""
+        from compare.solving.section.spreading import SpreadSurvey
+
+        if loads not in self._surveys:
+            case = loaded(self.case, loads)
+            self._surveys[loads] = SpreadSurvey(solve(case.with_output([case.life], ()), *self.how))
+        survey = self._surveys[loads]
+        if survey.spreading is None:
+            self.notes += [note for note in survey.notes if note.kind == "no spreading"]
+            return 0 * times
+        text = "Plates with no offset are taken to be on the centreline, so spreading is added."
+        self.notes += [] if self.notes else [notice("spreading added", text)]
+        added, whole = (
+            np.interp(times, survey.smooth.times, c) for c in (survey.spreading, survey.settled)
+        )
+        return np.asarray(added * np.abs(cell).max() / (np.abs(whole - added).max() or np.inf))
+
+
 def simulate(
     case: Case,
     tracks: Iterable[Track],
@@ -62,6 +93,7 @@ def simulate(
     model: str | None = None,
     method: str | None = None,
     tolerance: float | None = None,
+    spreading: Spreading | None = None,
 ) -> Simulation:
     """Solve at every reading of these tracks, and at `times` (seconds) too: once for each load."""
     tracks = list(tracks)
@@ -71,7 +103,16 @@ def simulate(
     for loads in dict.fromkeys(track.place.under for track in tracks) or [()]:
         gauges = [(t.quantity, t.place) for t in tracks if t.place.under == loads]
         gauges += [] if parts else [(SETTLEMENT, SURFACE)]
-        parts.append(_simulate(loaded(case, loads), gauges, wanted, (model, method, tolerance)))
+        mean = SETTLEMENT, replace(SURFACE, under=loads)
+        gauges += [mean] if spreading else []
+        part = _simulate(loaded(case, loads), gauges, wanted, (model, method, tolerance))
+        if spreading:
+            added = spreading(loads, wanted, part.curves[mean])
+            plates = [g for g in gauges if g[0] == SETTLEMENT and not g[1].z and g[1].x is None]
+            part = replace(
+                part, curves={**part.curves, **{g: part.curves[g] + added for g in plates}}
+            )
+        parts.append(part)
     curves = {gauge: curve for part in parts for gauge, curve in part.curves.items()}
     return replace(parts[0], curves=curves)
 

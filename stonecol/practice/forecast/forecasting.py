@@ -26,7 +26,7 @@ from compare.field.instruments.matching import (
 )
 from compare.field.instruments.plates import plate_track
 from compare.field.instruments.screening import RESET, WILD, doubts, wild
-from compare.field.instruments.simulation import FILL, loaded
+from compare.field.instruments.simulation import FILL, Spreading, loaded
 from compare.field.instruments.track import SETTLEMENT
 from compare.solving.methods import choose_method, find_model
 from compare.solving.solving import CaseLike, solve
@@ -264,8 +264,15 @@ def fit(
     life = max(first.life, 0.0 if first.output.life else 2 * monitoring.last_s)
     bare = {"provenance": None, "output": {"life": f"{life} s"}, "site.instruments": None}
     solver = theory.name, chosen.name, tolerance
+    ground, spreading = start.replace(bare), None
+    # An immediate settlement that the user gives or fits stands for the spreading.
+    immediate = start.site.immediate_settlement or "immediate_settlement" in (
+        p.name for p in wanted
+    )
+    if start.load.spread and not immediate:
+        spreading = Spreading(ground, *solver)
     with one_blas_thread():
-        found = Search(Problem(start.replace(bare), wanted, tracks, solver))
+        found = Search(Problem(ground, wanted, tracks, solver, spreading))
         posterior = Posterior(found)
         if thickness:  # what reaches the levels depends on the ground, which is now better known
             thickness = _thickness(case_at(start, wanted, found.best), theory.name)
@@ -280,11 +287,12 @@ def fit(
     origin = f"{theory.name} on {source} to {request.calendar.label(now)}"
     fitted = fitted_case(start, [*estimates.values()], found.best, origin)
     fitted = fitted.replace({"model": theory.name})
-    prediction = predict(monitoring, *solver, case=fitted)
+    prediction = predict(monitoring, *solver, case=fitted, spreading=spreading)
     residuals = found.problem.split(found.problem.residuals(found.best))
     misfits = tuple(Misfit(t, t.values - r) for t, r in zip(tracks, residuals, strict=False))
     cautions = (*left_open([*estimates.values()], pairs), *_fit_cautions(found, misfits))
     notes += [*cautions, *_fit_notes(found), *prediction.notes]
+    notes += spreading.notes if spreading else []
     plates = [
         replace(plate, case=curves.get(name), earlier_case=earlier.get(name))
         for plate in plates
@@ -369,7 +377,7 @@ def _refitted(
     enough = sum(t.counted.sum() for t in tracks) >= len(problem.parameters) + _SPARE_READINGS
     if not enough or not any(t.quantity == SETTLEMENT and t.values.any() for t in tracks):
         return {}
-    early = Problem(problem.case, problem.parameters, tracks, problem.solver)
+    early = Problem(problem.case, problem.parameters, tracks, problem.solver, problem.spreading)
     early.stage = "back-testing"
     try:
         posterior = Posterior(Search(early))

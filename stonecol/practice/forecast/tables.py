@@ -255,7 +255,9 @@ def lead(found: Findings) -> Iterator[str]:
         for target in limits(found)[:1]:
             answers = {each.can_come_off(target) for each, _ in surcharged}
             worst = next(answer for answer in ("no", "probably", "yes") if answer in answers)
-            text += f", so for “{target.label}” it {verbs[worst]} come off"
+            unknown = worst == "no" and math.isnan(off.remaining.value)
+            can = "cannot be shown that it may" if unknown else verbs[worst]
+            text += f", so for “{target.label}” it {can} come off"
         yield f"{text}."
     yield (
         "The 95 % intervals allow for creep and for the model's own error, but not for failure, "

@@ -22,6 +22,7 @@ from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array
 from compare.field.instruments import Simulation, Track, simulate
 from compare.field.instruments.screening import roughness
+from compare.field.instruments.simulation import Spreading
 from stonecol.practice.forecast.back_analysis.parameters import FLOW, Parameter, case_at
 from stonecol.practice.forecast.plate_model.band import NORMAL
 
@@ -42,8 +43,14 @@ class Problem:
     """The readings of `tracks`, end to end, against one model and method."""
 
     def __init__(
-        self, case: Case, parameters: Sequence[Parameter], tracks: Sequence[Track], solver: Solver
+        self,
+        case: Case,
+        parameters: Sequence[Parameter],
+        tracks: Sequence[Track],
+        solver: Solver,
+        spreading: Spreading | None = None,
     ) -> None:
+        self.spreading = spreading
         self.case, self.parameters, self.tracks, self.solver = case, parameters, tracks, solver
         self.low = np.array([p.coordinate(p.low) for p in parameters])
         self.high = np.array([p.coordinate(p.high) for p in parameters])
@@ -63,7 +70,8 @@ class Problem:
         progress.report(f"{self.stage}, solution {self.solves + 1}")
         self.solves += 1
         with progress.listening(None):
-            return simulate(case_at(case, self.parameters, x), tracks, times, *self.solver)
+            varied = case_at(case, self.parameters, x)
+            return simulate(varied, tracks, times, *self.solver, self.spreading)
 
     def _solve(self, x: Array) -> Array:
         found = self.simulate(x, self.tracks, np.empty(0), self.case)

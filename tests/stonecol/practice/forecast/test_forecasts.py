@@ -241,6 +241,18 @@ def test_plates_at_offsets_are_predicted_from_the_section():
         stonecol.match_readings(case.replace({"load.embankment": None, "section": None}), frame)
 
 
+def test_a_plate_under_an_embankment_is_fitted_with_the_grounds_spreading():
+    wide = {"load__embankment": {"crest_width": "10 m", "base_width": "28 m"}}
+    case = filled(*SURCHARGE, **wide, section={"offsets": ["0 m"]})
+    times = np.append(DAYS * DAY, case.life)
+    *read, final = stonecol.section(case.with_output(times)).to_frame().settlement_m
+    assert final > 1.1 * stonecol.solve(case).final_settlement
+    found = fit(case, table(DAYS, 1000 * np.array(read)), ["compression", "rate"])
+    assert [e.value for e in found.estimates.values()] == pytest.approx([1, 1], rel=0.03)
+    assert found.plate().final.value == pytest.approx(final, rel=0.02)
+    assert found.prediction.misfits[0].rms < 0.01 * final
+
+
 @pytest.mark.slow
 def test_plates_at_offsets_are_fitted_together():
     case, frame = across()
