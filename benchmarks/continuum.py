@@ -1,6 +1,6 @@
 """`biot-plastic`: its time and memory on four layers, and how it fares on realistic cells.
 
-`python -m benchmarks.continuum` prints the second, which takes about ten minutes.
+`python -m benchmarks.continuum` prints the second, which takes about twenty minutes.
 """
 
 import time
