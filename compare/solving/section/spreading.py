@@ -9,8 +9,6 @@ from cellmodel.inputs.signals import Array
 from cellmodel.notes import Note, warning
 from cellmodel.results.survey import Survey
 from compare.solving.section.cells import Cells
-from compare.solving.section.models import prepared
-from compare.solving.section.trough import trough
 
 # The spreading is worked out at this many times after the last change of load, and at most this
 # many of the output times. It is interpolated between them.
@@ -34,6 +32,8 @@ class SpreadSurvey(Survey):
 
     @cached_property
     def _cells(self) -> Cells:
+        from compare.solving.section.models import prepared  # which is slow to import
+
         case = self.result.case.given
         return prepared(case.with_output([case.life], ()))
 
@@ -49,6 +49,8 @@ class SpreadSurvey(Survey):
             return warning("no spreading", text, cause=getattr(error, "cause", str(error)))
 
     def _added(self, times: Array) -> Array:
+        from compare.solving.section.trough import trough
+
         cells = self._cells
         later = self.loaded + max(times[-1] - self.loaded, 1.0) * np.geomspace(1e-5, 1, _LATER)
         own = self.result.times[:: 1 + len(self.result.times) // _OWN]
