@@ -106,13 +106,15 @@ class CoupledTrough(Trough):
             text = "With no {keys}, the sheet has its strength at a strain of {strain:.0%}."
             key, strain = "section.reinforcement.stiffness", problem.SHEET_STRAIN
             yield notice("sheet's stiffness", text, key, strain=strain)
-        if case.column and (not case.column.yield_angle or case.column.cohesion):
-            layers = [layer for layer in case.ground.layers if layer.column]
-            if max(x.zones[0].M / x.soil.M for x in layers) > _STIFF and not problem.rigid(shape):
+        if (column := case.column) and not problem.rigid(shape):
+            ratios = (x.zones[0].M / x.soil.M for x in case.ground.layers if x.column)
+            stiff = (not column.yield_angle or column.cohesion) and max(ratios) > _STIFF
+            if stiff or column.encasement:
                 text = (
-                    "Columns this stiff punch into fill and ground by more than the section lets "
+                    "Cemented or encased columns punch into fill and ground by more than the "
+                    "section lets them, so it may settle up to a quarter too little."
                 )
-                yield warning("stiff columns", text + "them, so it may settle a fifth too little.")
+                yield warning("stiff columns", text)
         if case.section.traffic:
             yield routine("stability only", "Traffic counts only in stability.")
         fill = self.cells.given.load.fill

@@ -220,3 +220,11 @@ def test_a_strong_crust_swells_little_when_all_the_fill_is_taken_off():
     volume = system.space.strain(path.last.x)[~system.space.placed, :, :3].sum(axis=-1)
     assert path.stall is None
     assert volume.min() > -0.1 / 3 * 3  # Cr/(1 + e0), for three decades of stress
+
+
+@pytest.mark.parametrize("sleeve", [None, {"stiffness": "2000 kN/m"}])
+def test_only_columns_that_would_punch_are_warned_of(sleeve):
+    column = {"diameter": "0.8 m", "E": "30 MPa", "nu": 0.3, "kh": "1e-5 m/s"}
+    case = embankment(cell={"spacing": "2 m", "pattern": "square"}, column=column)
+    found = coupled(case.replace({"column.encasement": sleeve}))
+    assert ("stiff columns" in [note.kind for note in found.notes]) == bool(sleeve)
