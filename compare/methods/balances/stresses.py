@@ -67,18 +67,22 @@ def equilibrium(
 
 
 def suction(cell: HandCell, result: Result, tolerance: float) -> Iterator[Balance]:
-    """u = −p at the surface: under a membrane in the soil, and otherwise in the core."""
+    """u = −p and any change of water, at the surface of the core or the soil under a membrane."""
     case, vacuum = cell.case, cell.case.load.vacuum
     if not vacuum:
         return
     if case.soil[0].drained or (cell.open_radius < cell.a and not vacuum.membrane):
         raise NotWorked("no mean pressure at the surface is the suction")
     point = place("soil" if vacuum.membrane else "column", 0.0, "surface")
-    there = result.read(case.with_output(points=[point]))
+    times = result.times
+    if case.drain and case.drain.installed and not vacuum.membrane:  # until then the core is soil
+        times = np.union1d(times[times > case.drain.installed], [2 * case.drain.installed])
+    there = result.read(case.with_output(times, [point]))
     found = at_points(there, "u_kPa")[:, 0]
-    hand = -np.array([load.value_at(vacuum.history, t) for t in result.times])
+    hand = -np.array([load.value_at(vacuum.history, t) for t in times])
+    hand += [load.water_changes(case, t)[0] for t in times]
     i = (np.abs(found - hand) - 1e-6 * hand).argmax()
-    name, u = f"pore pressure at the surface, day {result.times[i] / DAY:.4g}", float(hand[i])
+    name, u = f"pore pressure at the surface, day {times[i] / DAY:.4g}", float(hand[i])
     yield Balance(name, "kPa", float(found[i]), u, u, (tolerance + there.error) * load.scale(case))
 
 

@@ -31,6 +31,9 @@ DRAIN = {
     "drain": {"width": "100 mm", "thickness": "4 mm", "discharge_capacity": "3 m3/yr"},
 }
 VACUUM = DRAIN | {"load.vacuum.history": [["0 d", "0 kPa"], ["2 d", "50 kPa"]]}
+FALLING_TABLE = {"ground.water_table": [["0 d", "1 m"], ["100 d", "2 m"]]}
+LATE_VACUUM = {"cell.top": "impervious", "drain.installed": "40 d"}
+LATE_VACUUM |= {"load.vacuum.history": [["50 d", "0 kPa"], ["52 d", "50 kPa"]]}
 BANK = {"load.embankment": {"crest_width": "3 m", "base_width": "12 m"}}
 CREEP = {"soil.Calpha": 0.02}
 SAND = {"thickness": "1 m", "unit_weight": "19 kN/m3", "M": "30 MPa", "drained": True}
@@ -86,6 +89,8 @@ PLANTED = [
     (DRAIN, scaled(Drain, "wall_radius", 1.2), RATE),
     (DRAIN, stores(Flow, "conduit", 2.0), RATE),
     (VACUUM, suction_too_high, "pore pressure at the surface"),
+    (VACUUM | FALLING_TABLE, suction_too_high, "pore pressure at the surface"),
+    (DRAIN | LATE_VACUUM, suction_too_high, "pore pressure at the surface"),
     (COLUMN, stores(Stone, "friction", 1.02), CELL),
     (COLUMN, stores(Stone, "dilation", 0.0), CELL),
     (COLUMN, stores(Stone, "K0", 1 / 0.7), CELL),
