@@ -42,7 +42,7 @@ class Labels:
         """The instrument, unless an option would take it for the position of a column."""
         return (
             ""
-            if self.instrument.isdigit() and int(self.instrument) <= self.width
+            if self.instrument.isdecimal() and int(self.instrument) <= self.width
             else self.instrument
         )
 

@@ -49,7 +49,7 @@ def _one(key: Key, text: str, unit: str) -> Any:
     if key.kind == "number":
         with suppress(ValueError):
             found = units.number(text)
-            return int(found) if text.isdigit() and found < 1e9 else found
+            return int(found) if text.isdecimal() and found < 1e9 else found
     return text
 
 

@@ -80,8 +80,8 @@ def test_what_cannot_be_solved_is_refused(changes, cause):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(300, 312))
 def test_the_estimate_bounds_the_gap_to_a_finer_solution(seed):
-    case = random_plastic_case(seed)
-    result, ground = stonecol.solve(case, tolerance=0.1), continuum(case)
+    result = stonecol.solve(random_plastic_case(seed), tolerance=0.1)
+    case, ground = result.case, continuum(result.case)  # with the smear that was assumed
     levels = Levels(ground, max(ground.end, case.times[-1]) if ground.end else np.inf)
     paths = [levels.path(level) for level in range(len(result.refinement) + 2)]
     finest = next(path for path in reversed(paths) if path and not path.stall)

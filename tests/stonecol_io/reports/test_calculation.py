@@ -150,7 +150,7 @@ def test_a_file_in_the_way_is_refused_before_any_solving(monkeypatch, tmp_path):
 def test_a_check_of_real_ground_gives_the_settlement_first_and_draws_the_depth(tmp_path):
     found = stonecol.check("encased-column", tolerance=0.01)
     page = found.write(tmp_path).read_text(encoding="utf-8")
-    settled = f"Final settlement {1000 * found.reference.final_settlement:.0f} mm"
+    settled = f"Final mean settlement {1000 * found.reference.final_settlement:.0f} mm"
     assert settled in page.partition("</header>")[0]
     for name in ("ground", "column"):
         assert (tmp_path / "figures" / f"{name}.png").stat().st_size > 30_000
