@@ -67,7 +67,7 @@ class Cells:
     ) -> None:
         """`placed` has the thickness that reaches any levels; by default one cell finds it."""
         Geometry(case)
-        _require_size(case)
+        require_size(case, "a section", limits.SECTION_LAYERS, limits.SECTION_LOAD_POINTS)
         self.given, self.tolerance, self.model = case.given, tolerance, find_model(MODEL)
         case = _with_round_columns(self.given)
         if reason := objection(self.model, case):
@@ -289,14 +289,14 @@ def _only_strengths(note: Note) -> bool:
     return note.kind == "left out" and note.severity == Severity.ROUTINE
 
 
-def _require_size(case: Case) -> None:
+def require_size(case: Case, model: str, layers: int, changes: int) -> None:
     sizes = (
-        ("soil", len(case.soil), "layers", limits.SECTION_LAYERS),
-        (case.load.key, len(case.knots), "changes of load", limits.SECTION_LOAD_POINTS),
+        ("soil", len(case.soil), "layers", layers),
+        (case.load.key, len(case.knots), "changes of load", changes),
     )
     for key, size, what, limit in sizes:
         if size > limit:
-            cause = f"has {size:,} {what}; a section takes at most {limit:,}"
+            cause = f"has {size:,} {what}; {model} takes at most {limit:,}"
             raise Unsupported(cause, key, case.source)
 
 

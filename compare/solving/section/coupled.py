@@ -10,14 +10,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from cellmodel.errors import Collapse, InputError, Unsupported
+from cellmodel.errors import Collapse, InputError
 from cellmodel.inputs import limits
 from cellmodel.inputs.signals import Array
 from cellmodel.models import biot_plastic
 from cellmodel.notes import Note, as_note, failure, notice, routine, warning
 from cellmodel.results.fields import Snapshot
 from compare.solving.notes import case_notes
-from compare.solving.section.cells import Cells
+from compare.solving.section.cells import Cells, require_size
 from compare.solving.section.trough import Trough, drawn_offsets, edge_offset
 
 if TYPE_CHECKING:
@@ -181,14 +181,7 @@ def _judged(cells: Cells) -> tuple[Array, Array]:
 
 def require_solvable(cells: Cells) -> None:
     case = cells.case
-    sizes = (
-        ("soil", len(case.soil), "layers", limits.COUPLED_LAYERS),
-        (case.load.key, len(case.knots), "changes of load", limits.COUPLED_LOAD_POINTS),
-    )
-    for key, size, what, limit in sizes:
-        if size > limit:
-            cause = f"has {size:,} {what}; the coupled section takes at most {limit:,}"
-            raise Unsupported(cause, key, case.source)
+    require_size(case, "the coupled section", limits.COUPLED_LAYERS, limits.COUPLED_LOAD_POINTS)
     for requirement in biot_plastic.MODEL.requires:
         try:
             requirement(case)
