@@ -9,12 +9,12 @@ import numpy as np
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array
 from cellmodel.physics.continuum import Continuum
+from cellmodel.physics.coupled_section import crest
 from cellmodel.physics.section import Geometry
 from numerical.fem.mesh import Box, Mesh, graded
 
 FAR = 7.0  # depths of ground: undrained movement dies out as exp(−0.74 x/H)
 _APART = 2e-3  # of the reach: lines that would be closer are one
-_PEAK = 0.02  # of the base: the width that a pointed crest is given
 
 
 def mesh(ground: Continuum, shape: Geometry, level: int) -> Mesh:
@@ -22,11 +22,6 @@ def mesh(ground: Continuum, shape: Geometry, level: int) -> Mesh:
     edges = np.array([crest(shape, -depth) for depth in z])[:, None]
     lines = np.where(x < shape.toe, x * (edges / shape.toe), x - (shape.toe - edges))
     return Mesh(lines, z, shape.round, {"surface": Box(z=0.0)})
-
-
-def crest(shape: Geometry, height: float) -> float:
-    """Where the fill's side is at a height, without its berm."""
-    return max(shape.edge(height), _PEAK * shape.toe) if height > 0 else shape.toe
 
 
 def reach(shape: Geometry) -> float:

@@ -12,6 +12,7 @@ import numpy as np
 from cellmodel.inputs.loading import USUAL_FILL_WEIGHT
 from cellmodel.inputs.signals import Array, History
 from cellmodel.physics.continuum import Continuum
+from cellmodel.physics.coupled_section import SHEET_STRAIN, crest
 from cellmodel.physics.section import Geometry
 from numerical.biot_plastic import cell
 from numerical.coupled_section import grid, materials
@@ -28,8 +29,6 @@ from numerical.fem.problem import (
     Support,
     Tie,
 )
-
-SHEET_STRAIN = 0.05  # at which a sheet with no stated stiffness has its strength
 
 
 class Section(NamedTuple):
@@ -103,7 +102,7 @@ def _pressures(shape: Geometry, depths: Array, shares: Sequence[Amount]) -> Iter
 
         pairs = pairwise([1.0, *shares, 0.0])
         for z, (own, above) in zip(depths[depths <= 0][::-1].tolist(), pairs, strict=True):
-            yield Pressure(Box((0.0, grid.crest(shape, -z)), z), partial(exposed, own, above))
+            yield Pressure(Box((0.0, crest(shape, -z)), z), partial(exposed, own, above))
 
 
 def _outlets(ground: Continuum, shape: Geometry) -> Iterator[Outlet]:

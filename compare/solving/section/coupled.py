@@ -15,6 +15,7 @@ from cellmodel.inputs import limits
 from cellmodel.inputs.signals import Array
 from cellmodel.models import biot_plastic
 from cellmodel.notes import Note, as_note, failure, notice, routine, warning
+from cellmodel.physics.coupled_section import SHEET_STRAIN, face_cohesion
 from cellmodel.results.fields import Snapshot
 from compare.solving.notes import case_notes
 from compare.solving.section.cells import Cells, require_size
@@ -96,15 +97,15 @@ class CoupledTrough(Trough):
             yield warning("tolerance", text, asked=asked, own=self.error)
 
     def _liberties(self) -> Iterator[Note]:
-        from numerical.coupled_section import materials, problem
+        from numerical.coupled_section import problem
 
         case, shape = self.cells.case, self.cells.geometry
-        if shape.sloped and (c := materials.face_cohesion(shape)) > case.load.material.cohesion:
+        if shape.sloped and (c := face_cohesion(shape)) > case.load.material.cohesion:
             text = "The mesh gives the fill a cohesion of {c:pressure.2}, so that its face stands."
             yield routine("face held", text, c=c)
         if (sheet := case.section.reinforcement) and not sheet.stiffness:
             text = "With no {keys}, the sheet has its strength at a strain of {strain:.0%}."
-            key, strain = "section.reinforcement.stiffness", problem.SHEET_STRAIN
+            key, strain = "section.reinforcement.stiffness", SHEET_STRAIN
             yield notice("sheet's stiffness", text, key, strain=strain)
         if (column := case.column) and not problem.rigid(shape):
             ratios = (x.zones[0].M / x.soil.M for x in case.ground.layers if x.column)
