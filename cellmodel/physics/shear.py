@@ -16,7 +16,8 @@ A fill h thick is the same pair of bars, elastic up to its strength:
     dT = stiffness × tanh(h/decay) dd
     T ≤ `hung` on the wall's plane, and (q + bond) × onto_column, which crushes the fill there
 
-The same two limits, with core and ring exchanged, hold for −T.
+The same two limits, with core and ring exchanged, hold for −T. In all of them q is the load at
+the surface, less what `submerge` takes off there.
 """
 
 import math

@@ -82,7 +82,8 @@ def _evaluate(cell: Any, ground: Any, flow: Any, states: Any, step: Any, table: 
             store(table, i + 1, _D_TOP, unknown(new[i].d, 3))
             store(table, i + 1, _D_BOTTOM, faces[2])
     if cell.perimeter:
-        arch = arching(cell, old[0], new[0], drivers[LOAD], drivers[FILL])
+        lift = cell.gamma_w * ground[0].submerges * min(sunk, drivers[SINKABLE])
+        arch = arching(cell, old[0], new[0], drivers[LOAD] - lift, drivers[FILL])
         store(table, 1, _T_TOP, fetch(table, 1, _T_TOP) - arch)
     return sunk
 

@@ -99,14 +99,15 @@ def _water(
 
 @inner
 def condense(
-    p: Record, old: Record, new: Record, start: Record, step: tuple[float, float, float, float],
+    p: Record, old: Record, new: Record, start: Record, step: tuple[float, ...],
     c: Constants, forms: Array, i: int,
 ) -> None:  # fmt: skip
     """Completes the state `new` from its unknowns, and writes the point's forms.
 
-    `step` is its length, ln(length/t0), the mean total stress, and `compress`'s slack.
+    `step` is its length, ln(length/t0), the mean total stress, `compress`'s slack and `stone`'s
+    firm share.
     """
-    dt, log_time, load, slack = step
+    dt, log_time, load, slack, firm = step
     A, ratio, shears = c.area, c.area / (1.0 - c.area), c.shear.perimeter > 0.0
     x, e, y = unknown(new.x, X), unknown(new.e, E), unknown(new.y, Y)
     stress, rise, law, new.plastic = compress(p, x, old.highest, start.plastic, log_time, slack)
@@ -120,7 +121,7 @@ def condense(
     axial, vertical, radial = strain, soil, soil
     if p.shear > 0.0:
         axial = y if shears else strain
-        vertical, radial = stone(p, old, new, axial - old.axial, e - old.e)
+        vertical, radial = stone(p, old, new, axial - old.axial, e - old.e, firm)
     elif shears:
         core, vertical, law, new.core_plastic = compress(
             p, y, old.core_highest, start.core_plastic, log_time, slack

@@ -38,7 +38,7 @@ from numerical.elastoplastic.fe.condensation import (
     condense,
 )  # fmt: skip
 from numerical.elastoplastic.fe.layout import Constants, Records
-from numerical.elastoplastic.fe.materials import ON_TRIAL, arch
+from numerical.elastoplastic.fe.materials import AT_APEX, ON_TRIAL, arch
 from numerical.jit import inner
 
 # `band[node, equation]` has the slopes by (us, uc, T, d) of the node above, this node and the node
@@ -47,6 +47,8 @@ from numerical.jit import inner
 ABOVE, OWN, BELOW, FREE, COLUMNS = 0, 4, 8, 12, 14
 ITERATIONS = 40
 _UNDAMPED = 4
+_PATIENCE = 8  # iterations, before a loose column is made firm
+_FIRMNESS = (*(6.0**-k for k in range(1, 9)), 0.0)
 _SLACK = 1e-4  # in x
 _NO_TIME = 1e-120  # s, in a jump: it only weighs the equation that has no storage
 
@@ -80,14 +82,13 @@ def _darcy(points: Records, new: Records, dt: float, m: float, forms: Array, ban
 
 @inner
 def _shear(
-    points: Records,
-    old: Records,
-    new: Records,
-    load: float,
-    c: Constants,
-    forms: Array,
+    points: Records, old: Records, new: Records, now: Drivers, c: Constants, forms: Array,
     band: Array,
-) -> None:
+) -> None:  # fmt: skip
+    sunk = 0.0
+    for i in range(len(points) if points[0].buoyancy else 0):
+        sunk += points[i].weight * new[i].strain
+    load = now.load - points[0].buoyancy * min(sunk, now.sinkable)
     top = unknown(new[0].T, T) - arch(c.shear, c.area, old[0], new[0], unknown(new[0].d, D), load)
     band[0, T, OWN + T], band[0, T, OWN + D], band[0, T, FREE] = top[T], top[D], top.value
     for i in range(len(points)):
@@ -217,13 +218,57 @@ def correct(
 
 
 @inner
+def _iterate(
+    points: Records, old: Records, new: Records, origin: Records, step: tuple[float, float, int],
+    now: Drivers, c: Constants, forms: Array, band: Array,
+) -> tuple[float, bool]:  # fmt: skip
+    """Newton's method. Returns −1 or the depth of its failure, and whether a column was loose.
+
+    `step` is its length, `stone`'s firm share, and the iterations allowed with a loose column.
+    """
+    dt, firm, patience = step
+    log_time = math.log(dt / c.reference_time) if dt > 0.0 else -math.inf
+    dt, shears = max(dt, _NO_TIME), c.shear.perimeter > 0.0
+    size, before, where, loose = math.inf, math.inf, 0.0, False
+    for iteration in range(ITERATIONS):
+        # A cycle can keep missing the state in which soil and stone both flow.
+        slack, on_trial = _SLACK if iteration > ITERATIONS // 2 else 0.0, new[0].arch == ON_TRIAL
+        for i in range(len(points)):
+            p, s = points[i], new[i]
+            s.d_below = new[i + 1].d if p.below > 0.0 else s.d
+            s.edge = s.edge if patience < ITERATIONS else 0.0
+            load = now.load * p.influence + max(min(now.top, p.headroom), 0.0)
+            condense(p, old[i], s, origin[i], (dt, log_time, load, slack, firm), c, forms, i)
+            on_trial |= ON_TRIAL in (s.edge, s.slip_above, s.slip_below)
+            loose |= s.edge == AT_APEX
+        if size < max(0.03 * c.accuracy, 1e-9) and not on_trial:
+            return -1.0, loose
+        if loose and iteration >= patience:
+            break
+        assemble(points, new, dt, c.core, forms, band)
+        if shears:
+            _shear(points, old, new, now, c, forms, band)
+        eliminate(band, 4 if shears else 2)
+        # Kinks in the laws can send the iteration round a cycle, which a short step breaks.
+        damping = 0.4 if iteration > _UNDAMPED and size > 0.7 * before and not on_trial else 1.0
+        before = size
+        size, where = correct(points, new, c, now.sinkable, forms, band, damping)
+        if size == math.inf:
+            return where, False
+    return where, loose
+
+
+@inner
 def solve_stage(
     points: Records, old: Records, new: Records, origin: Records, dt: float, now: Drivers,
     c: Constants, forms: Array, band: Array,
 ) -> float:  # fmt: skip
-    """Solves for `new`, from the guess in it. Returns −1, or the depth at which that failed."""
-    log_time = math.log(dt / c.reference_time) if dt > 0.0 else -math.inf
-    dt, shears, new[0].fill = max(dt, _NO_TIME), c.shear.perimeter > 0.0, now.fill
+    """Solves for `new`, from the guess in it. Returns −1, or the depth at which that failed.
+
+    A column with no stress has no stiffness, so Newton's method leaps to and fro across the apex,
+    however short the step. It is then made partly elastic, and ever less so until it is exact.
+    """
+    new[0].fill = now.fill
     for i in range(len(points)):
         p, s = points[i], new[i]
         outside = (1.0 - p.from_base) * now.top + p.from_base * now.base
@@ -232,26 +277,10 @@ def solve_stage(
         if p.core_held:
             s.uc = outside - now.suction * p.core_suction
         s.edge = s.slip_above = s.slip_below = s.arch = 0.0
-    size, before, where = math.inf, math.inf, 0.0
-    for iteration in range(ITERATIONS):
-        # A cycle can keep missing the state in which soil and stone both flow.
-        slack, on_trial = _SLACK if iteration > ITERATIONS // 2 else 0.0, new[0].arch == ON_TRIAL
-        for i in range(len(points)):
-            p, s = points[i], new[i]
-            s.d_below = new[i + 1].d if p.below > 0.0 else s.d
-            load = now.load * p.influence + max(min(now.top, p.headroom), 0.0)
-            condense(p, old[i], s, origin[i], (dt, log_time, load, slack), c, forms, i)
-            on_trial |= ON_TRIAL in (s.edge, s.slip_above, s.slip_below)
-        if size < max(0.03 * c.accuracy, 1e-9) and not on_trial:
-            return -1.0
-        assemble(points, new, dt, c.core, forms, band)
-        if shears:
-            _shear(points, old, new, now.load, c, forms, band)
-        eliminate(band, 4 if shears else 2)
-        # Kinks in the laws can send the iteration round a cycle, which a short step breaks.
-        damping = 0.4 if iteration > _UNDAMPED and size > 0.7 * before and not on_trial else 1.0
-        before = size
-        size, where = correct(points, new, c, now.sinkable, forms, band, damping)
-        if size == math.inf:
-            break
-    return where
+    stuck, loose = _iterate(points, old, new, origin, (dt, 0.0, _PATIENCE), now, c, forms, band)
+    if stuck >= 0.0 and loose:
+        for firm in _FIRMNESS:
+            stuck, _ = _iterate(
+                points, old, new, origin, (dt, firm, ITERATIONS), now, c, forms, band
+            )
+    return stuck

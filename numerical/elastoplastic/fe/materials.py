@@ -21,8 +21,9 @@ from numerical.dual import Dual, chain, exp, greater, lesser
 from numerical.elastoplastic.fe.layout import Record
 from numerical.jit import inner
 
-ON_TRIAL, _AT_APEX = 9.0, 2.0  # beside 0 for elastic, and 1 or −1 for the two senses of flow
+ON_TRIAL, AT_APEX = 9.0, 2.0  # beside 0 for elastic, and 1 or −1 for the two senses of flow
 _AT_LIMIT = 1e-9  # kPa
+_TRACE = 1e-7  # of its stiffness, left to a loose column
 _hung = inner(hung)
 
 
@@ -95,8 +96,13 @@ def distort(p: Record, compression: Dual, x: Dual, old_x: float) -> tuple[Dual, 
 
 
 @inner
-def stone(p: Record, old: Record, new: Record, down: Dual, out: Dual) -> tuple[Dual, Dual]:
-    """The rises in the column's vertical and radial stress, once εz and e have grown by these."""
+def stone(
+    p: Record, old: Record, new: Record, down: Dual, out: Dual, firm: float
+) -> tuple[Dual, Dual]:
+    """The rises in the column's vertical and radial stress, once εz and e have grown by these.
+
+    The share `firm` of any plastic return is left out (Duvaut and Lions 1976).
+    """
     lame = p.bulk - 2.0 * p.shear / 3.0
     zz, ze, rz, re = lame + 2.0 * p.shear, -2.0 * lame, lame, -2.0 * (lame + p.shear)
     rise_z, rise_r = old.vertical + zz * down + ze * out, old.radial + rz * down + re * out
@@ -116,14 +122,18 @@ def stone(p: Record, old: Record, new: Record, down: Dual, out: Dual) -> tuple[D
     relief_z, relief_r = zz * gz + ze * ge, rz * gz + re * ge
     flow = excess / (fz * relief_z + fr * relief_r)
     if edge * (deviator - flow.value * (relief_z - relief_r)) <= 0.0:
-        apex, new.edge, new.yielded = -p.crushing / (p.passive - 1.0), _AT_APEX, 1.0
+        apex, new.edge, new.yielded = -p.crushing / (p.passive - 1.0), AT_APEX, 1.0
         # With no slope at all, equilibrium could not be solved for the column's strain.
-        return chain(rise_z, apex - p.initial, 1e-7), chain(rise_r, apex - p.K0 * p.initial, 1e-7)
-    if last == -edge or last == _AT_APEX:
+        slope, left = max(firm, _TRACE), 1.0 - firm
+        return (
+            chain(rise_z, rise_z.value + left * (apex - vertical.value), slope),
+            chain(rise_r, rise_r.value + left * (apex - radial.value), slope),
+        )
+    if last == -edge or last == AT_APEX:
         new.edge = ON_TRIAL
         return rise_z, rise_r
     new.edge, new.yielded = edge, 1.0
-    return rise_z - flow * relief_z, rise_r - flow * relief_r
+    return rise_z - (1.0 - firm) * relief_z * flow, rise_r - (1.0 - firm) * relief_r * flow
 
 
 @inner

@@ -84,6 +84,14 @@ def test_several_laws_may_be_at_their_limits_together(name):
     agree(CASES / f"{name}.toml")
 
 
+@pytest.mark.parametrize(
+    "number", [710, 887, *(pytest.param(n, marks=pytest.mark.slow) for n in (440, 478, 568, 747))]
+)
+def test_a_column_with_no_stress_meets_a_sudden_change(number):
+    """It has no stiffness either. In 710 a submerged raft must not pull on it."""
+    agree(drawn(load_campaign("verification-real-ground"), number))
+
+
 def test_slip_that_spreads_along_the_wall_as_the_load_comes_off():
     agree(CASES / "slip-reverses.toml")
 

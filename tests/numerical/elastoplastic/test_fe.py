@@ -37,7 +37,7 @@ def distorted(p, compression):
 
 @inner
 def strained(p, old, new, down, out):
-    z, r = materials.stone(p, old, new, unknown(down, 0), unknown(out, 1))
+    z, r = materials.stone(p, old, new, unknown(down, 0), unknown(out, 1), 0.0)
     return (z.value, r.value), ((z[0], z[1]), (r[0], r[1]))
 
 
