@@ -132,7 +132,9 @@ class CohesiveClay(SoftClay):
     """With a cohesion, a function of x and z, which moves the cone's apex by c cot φ.
 
     Past η1, the steepest η of the cone with no cohesion, the cap takes η1² (2 − η1²/η²) for η².
-    It so turns upright, with flow that stays normal to it, and nothing softens.
+    It so turns upright, and the clay keeps any su without softening. A convex cap would hold
+    σ′z to σp. The flow there keeps the direction that it has at η1: normal flow would have no
+    shear, and clay once sheared so far would never return to K0, or to its Cc.
     """
 
     cohesion: Callable[[Array, Array], Any] = lambda x, z: 0 * x
@@ -171,11 +173,13 @@ def _respond(
         low, high = 0.0, math.inf if bonded else steepest * (1 + 1e-9)
         z = min(_dot(old, old) / max(mean * mean, 1e-300), high)  # η²
         for _ in range(60):
-            counted, wet, wetter = z, M2 - z, -1.0
+            counted, rate, wet, wetter = z, 1 / (M2 + z), M2 - z, -1.0
             if z > steepest:
-                counted, bend = steepest * (2 - steepest / z), (M2 + 2 * steepest) / steepest**2
-                wet, wetter = (bend * z - 3) * z, 2 * bend * z - 3
-            past, rate = beyond + math.log(1 + counted / M2), 1 / (wet + 2 * z)
+                counted = steepest * (2 - steepest / z)
+                rate = (steepest / z) ** 2 / (M2 + counted)
+                wet = (M2 - steepest) * math.sqrt(z / steepest)
+                wetter = wet / (2 * z)
+            past = beyond + math.log(1 + counted / M2)
             x, dx = share * max(past, 0.0), share * (past > 0)
             if mu:
                 w = _omega(past * plastic / mu + offset)

@@ -55,6 +55,17 @@ def test_cohesion_leaves_the_oedometer_as_it_is():
     assert strain == pytest.approx(0.015 * math.log(3) + 0.1 * math.log(400 / 60), rel=2e-3)
 
 
+@pytest.mark.parametrize("sheared", [0.01, 0.03, 0.2])
+@pytest.mark.parametrize("way", [SQUEEZE, -SQUEEZE, np.array([0, 0, 0, 2.0])])
+def test_clay_that_was_sheared_undrained_returns_to_its_virgin_line(sheared, way):
+    """Its su is far above what its preconsolidation would give."""
+    specimen = Specimen(cohesive(40.0), 15, 15 * K, 30)
+    for strain in [sheared / 50 * way] * 50 + [np.array([0, 0.002, 0, 0])] * 100:
+        specimen.strain_by(strain)
+    vertical = 30 * math.exp((0.2 - 0.015 * math.log(2)) / 0.1)
+    assert specimen.stress == pytest.approx(vertical * np.array([K, 1, K, 0]), rel=0.02, abs=1)
+
+
 @pytest.mark.parametrize("c", [-2.0, 5.0, 40.0])
 @pytest.mark.parametrize("mu", [0.0, 0.004])
 def test_the_tangent_of_cohesive_clay_is_its_derivative(c, mu):
