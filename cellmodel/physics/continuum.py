@@ -48,6 +48,7 @@ class CamClay:
     nu: float
     friction: float  # radians
     reference_time: float  # the age of the isotache through σp
+    fails: bool = True  # if not, it has the ellipse alone
 
     @property
     def K(self) -> float:
@@ -289,7 +290,8 @@ def _law(case: Case, stratum: Stratum, zone: Zone) -> Law:
     if stratum.clay:
         K = 1 - math.sin(friction)
         nu = K / (1 + K) if soil.nu is None else soil.nu
-        return CamClay(stratum.clay, nu, friction, float(case.elastoplastic.reference_time))
+        age = float(case.elastoplastic.reference_time)
+        return CamClay(stratum.clay, nu, friction, age, case.biot.clay_fails)
     if friction:
         return MohrCoulomb(*_moduli(zone), friction, 0.0, float(soil.cohesion or 0.0))
     return Elastic(*_moduli(zone))

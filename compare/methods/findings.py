@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
-from typing import Literal
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
@@ -17,9 +17,15 @@ from cellmodel.wording import listing
 from compare.methods.balances.balance import Balance
 from compare.methods.exports.export import Export
 from compare.methods.exports.overlay import Overlay
+from compare.methods.simpler import Change
 from compare.solving.notes import case_notes
 
 Verdict = Literal["agree", "disagree", "unresolved"]
+HEADLINES = {
+    "agree": "The solvers agree",
+    "disagree": "The solvers disagree",
+    "unresolved": "Whether the solvers agree is unresolved",
+}
 _ROUND_OFF = 1e-12
 
 
@@ -39,35 +45,44 @@ class Pair:
         return self.difference <= self.estimates + _ROUND_OFF
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Findings:
-    case: Case
-    model: Model
-    tolerance: float
-    results: Mapping[str, Result]
-    skipped: Mapping[str, str]  # method: why it does not apply
-    failed: Mapping[str, str]  # method: why it gave no result
-    against: Export | None = None
-    balances: Sequence[Balance] = ()  # of the reference result
-    remarks: Sequence[Note] = ()  # such as why a balance was not worked out
-    # Where one method alone builds the fill: all of them, on the same cell under a raft.
-    under_raft: "Findings | None" = None
+class Estimated(Protocol):
+    @property
+    def error(self) -> float: ...
 
-    @cached_property
-    def overlay(self) -> Overlay | None:
-        """Another program's curves against the reference result, if any were given."""
-        if self.against is None:
-            return None
-        return Overlay.of(self.against, {self.reference.method: self.reference})
 
-    @cached_property
-    def pairs(self) -> list[Pair]:
-        return [_pair(*two) for two in combinations(self.results.values(), 2)]
+class Simpler(NamedTuple):
+    """Where one method alone solves a case: all of them, on the nearest that they can."""
+
+    check: "Judged"
+    changes: Sequence[Change]
 
     @property
-    def reference(self) -> Result:
-        """The first result that reached the tolerance, else the one that came closest."""
-        return min(self.results.values(), key=lambda result: max(result.error, self.tolerance))
+    def instead(self) -> str:
+        return listing([change.instead for change in self.changes])
+
+    @property
+    def unchecked(self) -> list[str]:
+        return [change.unchecked for change in self.changes]
+
+
+class Judged:
+    """The verdict's one rule, for a cell or a section."""
+
+    tolerance: float
+    results: Mapping[str, Estimated]
+    skipped: Mapping[str, str]  # method: why it does not apply
+    failed: Mapping[str, str]  # method: why it gave no result
+    balances: Sequence[Balance]  # of the reference result
+    simpler: Simpler | None
+
+    @property
+    def pairs(self) -> list[Pair]:
+        raise NotImplementedError
+
+    @property
+    def best(self) -> str:
+        """The first method that reached the tolerance, else the one that came closest."""
+        return min(self.results, key=lambda name: max(self.results[name].error, self.tolerance))
 
     @property
     def difference(self) -> float:
@@ -81,6 +96,19 @@ class Findings:
     @property
     def reason(self) -> str:
         return self._finding[1]
+
+    @property
+    def headline(self) -> str:
+        where = " on a simpler case" if self.simpler and self.verdict == "agree" else ""
+        return HEADLINES[self.verdict] + where
+
+    @property
+    def converged(self) -> bool:
+        return all(result.error <= self.tolerance for result in self.results.values())
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict == "agree"
 
     @cached_property
     def _finding(self) -> tuple[Verdict, str]:
@@ -96,31 +124,68 @@ class Findings:
         for balance in self.balances:
             if not balance.holds:
                 return "disagree", (
-                    f"A balance fails: {self.reference.method} gives {balance.found:.6g} "
+                    f"A balance fails: {self.best} gives {balance.found:.6g} "
                     f"{balance.unit} for the {balance.quantity}, and a hand calculation from the "
                     f"inputs gives {balance.by_hand} {balance.unit}."
                 )
+        if self.simpler and self.simpler.check.verdict == "disagree":
+            return self._by_simpler(self.simpler)
         for name, cause in self.failed.items():
-            return "unresolved", f"{name} gave no result: {cause}."
-        if short := [r for r in self.results.values() if not r.error <= self.tolerance]:
-            missed = ", ".join(f"{r.method} (estimate {r.error:.1e})" for r in short)
+            if not self.simpler:
+                return "unresolved", f"{name} gave no result: {cause}."
+        errors = {name: result.error for name, result in self.results.items()}
+        if short := [name for name, error in errors.items() if not error <= self.tolerance]:
+            missed = ", ".join(f"{name} (estimate {errors[name]:.1e})" for name in short)
             return "unresolved", f"{missed} did not reach {limit}."
         if wide:
             return "unresolved", f"{gap}, though within their error estimates."
+        if self.simpler:
+            return self._by_simpler(self.simpler)
         if len(self.results) == 1:
-            only = self.reference
-            if self.under_raft:
-                return self.under_raft.verdict, (
-                    f"Only {only.method} builds the fill, so the methods were compared on the same "
-                    f"cell under a raft: {self.under_raft.reason} The fill itself rests on the "
-                    f"balances, and on that method's own error estimate, {only.error:.1e}."
-                )
             return "unresolved", (
-                f"Only {only.method} applies, so no independent method confirms it. "
-                f"Its own error estimate, {only.error:.1e}, is within {limit}."
+                f"Only {self.best} applies, so no independent method confirms it. "
+                f"Its own error estimate, {errors[self.best]:.1e}, is within {limit}."
             )
         names = listing([*self.results])
         return "agree", f"{names} differ by at most {self.difference:.1e}, within {limit}."
+
+    def _by_simpler(self, simpler: Simpler) -> tuple[Verdict, str]:
+        grounds = "the balances, and on " if self.balances else ""
+        return simpler.check.verdict, (
+            f"Only {self.best} solves this case, so the methods were compared on a simpler one, "
+            f"with {simpler.instead}: {simpler.check.reason} Not checked by a second method: "
+            f"{listing(simpler.unchecked)}. The case itself rests on {grounds}"
+            f"{self.best}'s own error estimate, {self.results[self.best].error:.1e}."
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Findings(Judged):
+    case: Case
+    model: Model
+    tolerance: float
+    results: Mapping[str, Result]
+    skipped: Mapping[str, str]
+    failed: Mapping[str, str]
+    against: Export | None = None
+    balances: Sequence[Balance] = ()
+    remarks: Sequence[Note] = ()  # such as why a balance was not worked out
+    simpler: Simpler | None = None
+
+    @cached_property
+    def overlay(self) -> Overlay | None:
+        """Another program's curves against the reference result, if any were given."""
+        if self.against is None:
+            return None
+        return Overlay.of(self.against, {self.reference.method: self.reference})
+
+    @cached_property
+    def pairs(self) -> list[Pair]:
+        return [_pair(*two) for two in combinations(self.results.values(), 2)]
+
+    @property
+    def reference(self) -> Result:
+        return self.results[self.best]
 
     @property
     def notes(self) -> list[Note]:

@@ -7,7 +7,7 @@ from cellmodel import progress
 from cellmodel.notes import warnings_as_notes
 from cellmodel.results.survey import Survey
 from compare.methods.curves import difference_figure, time_figures
-from compare.methods.findings import Findings
+from compare.methods.findings import Findings, Judged
 from compare.methods.tables import balances_table, methods_table, pairs_table, refinement_table
 from compare.solving.assumed import settlement_costs
 from compare.solving.methods import methods
@@ -24,11 +24,6 @@ from stonecol_io.reports.result.history import loading_figure, settlement_figure
 from stonecol_io.reports.tables import Table, stacked
 
 TONES: dict[str, Any] = {"agree": "neutral", "disagree": "bad", "unresolved": "unsure"}
-HEADLINES = {
-    "agree": "The solvers agree",
-    "disagree": "The solvers disagree",
-    "unresolved": "Whether the solvers agree is unresolved",
-}
 SCOPE = (
     " A check shows whether the equations were solved correctly, not whether the model"
     " describes the site or the design is safe."
@@ -45,7 +40,7 @@ def overview(check: Findings) -> Report:
         kind=f"Check of methods, {check.model.name} model",
         title=inputs.case_title(check.case),
         question="How much does the ground settle, and do independent methods agree on it?",
-        headline=HEADLINES[check.verdict],
+        headline=check.headline,
         lead=f"{check.reason}{SCOPE}",
         tone=TONES[check.verdict],
         case=check.reference.case,
@@ -101,9 +96,9 @@ def _curves(check: Findings, survey: Survey) -> list[Block]:
 
 def _methods_tables(check: Findings) -> list[Table]:
     tables = [methods_table(check)]
-    if check.under_raft:
-        caption = "The same cell under a raft, in place of the fill."
-        tables.append(replace(methods_table(check.under_raft), caption=caption))
+    if (simpler := check.simpler) and isinstance(simpler.check, Findings):
+        caption = f"The simpler case, with {simpler.instead}."
+        tables.append(replace(methods_table(simpler.check), caption=caption))
     return tables
 
 
@@ -122,15 +117,31 @@ def _differences(check: Findings) -> list[Block]:
     return [*blocks, study] if study.rows else blocks
 
 
+def verdict_summary(check: Judged) -> dict[str, Any]:
+    """What the checks of a cell and of a section have alike."""
+    simpler = check.simpler and verdict_summary(check.simpler.check) | {
+        "has": check.simpler.instead,
+        "unchecked": check.simpler.unchecked,
+    }
+    return {
+        "verdict": check.verdict,
+        "reason": check.reason,
+        "tolerance": check.tolerance,
+        "largest_difference": check.difference,
+        "pairs": [asdict(pair) for pair in check.pairs],
+        "balances": [asdict(balance) | {"holds": balance.holds} for balance in check.balances],
+        "skipped": check.skipped,
+        "failed": check.failed,
+        "simpler_case": simpler,
+    }
+
+
 def _summary(check: Findings) -> dict[str, Any]:
     reference = check.reference
     return {
         "command": "check",
-        "verdict": check.verdict,
-        "reason": check.reason,
         "model": check.model.name,
-        "tolerance": check.tolerance,
-        "largest_difference": check.difference,
+        **verdict_summary(check),
         "methods": {
             name: {
                 "error": result.error,
@@ -141,11 +152,6 @@ def _summary(check: Findings) -> dict[str, Any]:
             }
             for name, result in check.results.items()
         },
-        "pairs": [asdict(pair) for pair in check.pairs],
-        "balances": [asdict(balance) | {"holds": balance.holds} for balance in check.balances],
-        "pairs_under_raft": [asdict(x) for x in check.under_raft.pairs] if check.under_raft else [],
-        "skipped": check.skipped,
-        "failed": check.failed,
         "reference_method": reference.method,
         "final_settlement_m": reference.final_settlement,
         "t50_s": reference.t50,

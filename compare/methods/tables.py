@@ -3,7 +3,7 @@
 from cellmodel.inputs.units import DAY
 from cellmodel.wording import fixed, number, unit
 from compare.methods.balances.balance import Balance
-from compare.methods.findings import Findings
+from compare.methods.findings import Findings, Judged
 from stonecol_io.reports.tables import Table
 
 
@@ -35,7 +35,7 @@ def methods_table(check: Findings) -> Table:
     return Table(header, rows, "Errors are fractions of the peak load or largest settlement.")
 
 
-def balances_table(check: Findings) -> Table:
+def balances_table(check: Judged) -> Table:
     rows = [
         [
             f"{balance.quantity} ({balance.unit})",

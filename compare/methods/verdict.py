@@ -11,10 +11,10 @@ from cellmodel.inputs.table import spelling
 from cellmodel.models.model import Method, Model
 from cellmodel.results.result import Result
 from cellmodel.results.sampling import checked_tolerance
-from compare.methods import report
+from compare.methods import report, simpler
 from compare.methods.balances.table import balances
 from compare.methods.exports.export import Export
-from compare.methods.findings import Findings
+from compare.methods.findings import Findings, Simpler
 from compare.methods.section import check_section
 from compare.solving.contract import run
 from compare.solving.methods import applicable, find_model, methods, objection
@@ -28,18 +28,6 @@ from stonecol_io.reports.page import Report
 
 class Check(Findings, Outcome):
     """The outcome of `check`: `verdict`, `reason`, `results` by method, and `balances`."""
-
-    @property
-    def headline(self) -> str:
-        return report.HEADLINES[self.verdict]
-
-    @property
-    def converged(self) -> bool:
-        return all(result.error <= self.tolerance for result in self.results.values())
-
-    @property
-    def passed(self) -> bool:
-        return self.verdict == "agree"
 
     def overview(self) -> Report:
         return report.overview(self)
@@ -79,15 +67,27 @@ def check(
         default = max(1e-3, min(method.tolerance for method in methods(theory.name)))
         tolerance = default if tolerance is None else checked_tolerance(tolerance)
         found = replace(_compared(case, theory, tolerance, external), against=against)
-        alone = len(found.results) == 1 and found.converged and not found.failed
-        if alone and external is not False and found.case.biot.top == "fill":
-            rafted = found.case.replace({"biot.top": "rigid"})
-            if not any(objection(method, rafted) for method in methods(theory.name)):
-                found = replace(found, under_raft=_compared(rafted, theory, tolerance, True))
+        if len(found.results) == 1 and found.converged and external is not False:
+            found = replace(found, simpler=_simpler(found))
         worked, notes = balances(theory, found.reference, tolerance)
         return replace(found, balances=worked, remarks=[*ground_failure(found.reference), *notes])
     except InputError as error:
         raise error.found_in(case.source) from None
+
+
+def _simpler(found: Check) -> Simpler | None:
+    """The first that two methods solve: with the laws that all have, and then under a raft too."""
+    theory, changes = found.model, simpler.of_cell(found.case)
+    ladder = [changes] if changes else []
+    ladder += [[*changes, simpler.RAFT]] if found.case.biot.top == "fill" else []
+    last = None
+    for rung in ladder:
+        case = simpler.changed(found.case, rung)
+        if not any(objection(method, case) for method in methods(theory.name)):
+            last = Simpler(_compared(case, theory, found.tolerance, True), rung)
+            if last.check.verdict != "unresolved":
+                break
+    return last
 
 
 def _compared(case: Case, theory: Model, tolerance: float, external: bool | None) -> Check:

@@ -16,7 +16,7 @@ from cellmodel.models.model import (
     one_layer,
     plain_ground,
 )
-from numerical.ogs.scope import installed, known_materials, within_reach
+from numerical.ogs.scope import installed, known_materials, plain_cell, within_reach
 
 _UNIFORM = (one_layer, full_depth)
 _OGS = "numerical.ogs.refinement"
@@ -87,7 +87,7 @@ _BUILT_IN: tuple[tuple[str, str, str, float, tuple[Requirement, ...]], ...] = (
         "ogs",
         f"{_OGS}:biot_plastic",
         1e-2,
-        (within_reach, known_materials, installed),
+        (within_reach, known_materials, plain_cell, installed),
     ),
 )
 

@@ -1,5 +1,6 @@
 """A case's blocks and fill, as the finite elements take them."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
@@ -13,7 +14,7 @@ from cellmodel.physics.continuum import Block, Continuum, Fill
 from cellmodel.physics.elastoplastic import OPEN_VOIDS, voids
 from numerical.fem.laws.law import Law, registered
 from numerical.fem.laws.mohr_coulomb import Elastic, MohrCoulomb
-from numerical.fem.laws.soft_clay import SoftClay
+from numerical.fem.laws.soft_clay import CohesiveClay, SoftClay
 from numerical.fem.mesh import Box, Where
 from numerical.fem.problem import BodyForce, Flow, Lift, Material, Moment
 
@@ -23,7 +24,8 @@ def law(given: continuum.Law) -> Law:
         case continuum.CamClay(clay=clay):
             shape = given.M, given.K, given.nu, given.friction
             closing = (1 - OPEN_VOIDS) * voids(clay.soil), OPEN_VOIDS * voids(clay.soil)
-            return SoftClay(clay.lam, clay.kappa, *shape, clay.mu, given.reference_time, *closing)
+            soft = SoftClay(clay.lam, clay.kappa, *shape, clay.mu, given.reference_time, *closing)
+            return soft if given.fails else _unfailing(soft)
         case continuum.MohrCoulomb():
             return MohrCoulomb(
                 given.bulk, given.shear, given.friction, given.dilation, given.cohesion
@@ -35,6 +37,13 @@ def law(given: continuum.Law) -> Law:
         cause = f"{excerpt(given.name)} is no law that stonecol.register_law has added; {advice}"
         raise InputError(cause, given.key)
     return registered[given.name]
+
+
+def _unfailing(clay: SoftClay) -> SoftClay:
+    """Its cone is out of reach, and its cap is the ellipse nearly up to the critical state."""
+    steepest = min(0.98 * clay.M, 2.9)
+    friction = math.asin(3 * steepest / (6 + steepest))
+    return CohesiveClay(**vars(clay) | {"friction": friction}, cohesion=lambda x, z: 1e6 + 0 * x)
 
 
 def flow(ground: Continuum, block: Block, start: float = 0.0) -> Flow:

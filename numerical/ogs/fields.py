@@ -38,8 +38,7 @@ class Fields:
 
     def at(self, name: str, r: Span, z: Span) -> Array:
         """At each step. The wall reads the soil, and a boundary the layer above it."""
-        axisymmetric = self.mesh.ground.case.ground.axisymmetric
-        across = _weights(name, self.mesh.radii, r, "right", axisymmetric)
+        across = _weights(name, self.mesh.radii, r, "right", self.mesh.round)
         down = _weights(name, self.mesh.depths, z, "left", False)
         rows = np.flatnonzero(down)
         return self.values[name][:, rows] @ across @ down[rows]
@@ -54,15 +53,17 @@ def read_fields(mesh: Mesh, files: Sequence[Path]) -> Fields:
 
 def _read(mesh: Mesh, path: Path) -> dict[str, Array]:
     texts = {array.get("Name"): array.text or "" for array in parse(path).iter("DataArray")}
+    rows, columns = len(mesh.depths) - 1, len(mesh.radii) - 1  # the ground's, which come last
 
     def at_nodes(name: str) -> Array:
         values = np.array(texts[name].split(), dtype=float)
-        return values.reshape(*mesh.numbers.shape, -1)[2 * mesh.cap :]
+        ground = values.reshape(len(mesh.used), -1)[-(2 * rows + 1) * (2 * columns + 1) :]
+        return ground.reshape(2 * rows + 1, 2 * columns + 1, -1)
 
     def at_points(name: str) -> Array:
         """An element's points run from the axis outwards, and within that from the bottom up."""
         values = np.array(texts[name].split(), dtype=float)
-        grid = values.reshape(-1, len(mesh.radii) - 1, 3, 3, 4)[mesh.cap :, :, :, ::-1]
+        grid = values[-36 * rows * columns :].reshape(rows, columns, 3, 3, 4)[:, :, :, ::-1]
         return grid.transpose(0, 3, 1, 2, 4).reshape(3 * len(grid), -1, 4)
 
     moved = at_nodes("displacement")

@@ -5,15 +5,20 @@ apex. Both roundings shrink as the mesh is refined, so that the error estimate s
 """
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from cellmodel.inputs.insitu import LEAST_STRESS
+from cellmodel.inputs.signals import Array
 from cellmodel.physics.continuum import Block, CamClay, Continuum, Elastic, MohrCoulomb
+from cellmodel.physics.coupled_section import linear_strength
+from numerical.ogs.mesh import Mesh
 
 Value = float | str | tuple[float, ...] | tuple[str, ...]  # a string is a formula in x and y
 _RIGID = 1e5  # the cap's stiffness over the stiffest ground's
+_GHOST = 1e-6  # the share of its stiffness that fill has before it is placed
 
 
 @dataclass(frozen=True)
@@ -24,19 +29,43 @@ class Law:
     constants: dict[str, Value]
     mfront: bool = False
     state: dict[str, Value] = field(default_factory=dict)
+    shares: dict[str, Array] = field(default_factory=dict)  # of constants that change with time
 
 
-def law(ground: Continuum, block: Block, fineness: float) -> Law:
+def law(mesh: Mesh, block: Block, fineness: float) -> Law:
     own = block.law
     if isinstance(own, CamClay):
-        return _cam_clay(ground, block, own)
+        return _cam_clay(mesh.ground, block, own)
     assert isinstance(own, Elastic | MohrCoulomb)
+    if found := _by_su(mesh, block):
+        own = MohrCoulomb(own.bulk, own.shear, found[0], 0.0, mesh.ground.case.drive)
+    return _linear(mesh, own, fineness)
+
+
+def _linear(mesh: Mesh, own: Elastic | MohrCoulomb, fineness: float) -> Law:
     E = 9 * own.bulk * own.shear / (3 * own.bulk + own.shear)
     nu = E / (2 * own.shear) - 1
     if isinstance(own, Elastic):
         return Law("LinearElasticIsotropic", {"youngs_modulus": E, "poissons_ratio": nu})
     constants: dict[str, Value] = {"YoungModulus": E, "PoissonRatio": nu}
-    return Law("MohrCoulombAbboSloan", constants | _strength(ground, own, fineness), True)
+    return Law("MohrCoulombAbboSloan", constants | _strength(mesh, own, fineness), True)
+
+
+def lift_law(mesh: Mesh, placed: Array, fineness: float) -> Law:
+    """A row of fill has its stiffness and cohesion by the share that is `placed`.
+
+    The law is incremental, so what is added starts with no stress.
+    """
+    assert mesh.ground.fill
+    placed = np.maximum.accumulate(placed)
+    strong = np.maximum(placed, math.sqrt(_GHOST))
+    shares = {"Cohesion": strong, "TensionCutOffParameter": strong}
+    shares["YoungModulus"] = np.maximum(placed, _GHOST)
+    return replace(_linear(mesh, mesh.ground.fill.law, fineness), shares=shares)
+
+
+def _by_su(mesh: Mesh, block: Block) -> tuple[float, Callable[[Array], Array]] | None:
+    return linear_strength(mesh.ground, block) if mesh.shape else None
 
 
 def cap_laws(ground: Continuum) -> list[Law]:
@@ -52,13 +81,16 @@ def cap_laws(ground: Continuum) -> list[Law]:
     return [Law("LinearElasticIsotropic", plate), Law("LinearElasticOrthotropic", links)]
 
 
-def _strength(ground: Continuum, own: MohrCoulomb, fineness: float) -> dict[str, Value]:
-    transition = math.radians(30 - max(1.2 / fineness, 0.3))
+def _strength(mesh: Mesh, own: MohrCoulomb, fineness: float) -> dict[str, Value]:
+    blunt = 12 / math.sqrt(fineness) if mesh.shape else max(1.2 / fineness, 0.3)
+    transition = math.radians(30 - blunt)
     angles = [own.friction, own.dilation]
-    if ground.case.ground.axisymmetric:  # the stress sits on the edge; in plane strain, on a face
+    if mesh.round:  # the stress sits on the edge; in plane strain, on a face
         angles = [angle_for_edge(angle, transition) for angle in angles]
     # OpenGeoSys needs zero stress inside the surface, so the apex lies beyond its rounding.
-    rounding = 1e-3 * ground.case.drive / fineness**2
+    rounding = 1e-3 * mesh.ground.case.drive / fineness**2
+    if mesh.ground.fill and own is mesh.ground.fill.law:  # which is pulled apart as it spreads
+        rounding = max(rounding, 0.4 / fineness * own.cohesion / math.tan(own.friction))
     apex = max(own.cohesion / math.tan(own.friction), 1.05 * rounding)
     return {
         "Cohesion": apex * math.tan(angles[0]),
@@ -111,16 +143,31 @@ def _cam_clay(ground: Continuum, block: Block, own: CamClay) -> Law:
     return Law("ModCamClay_semiExpl_absP", constants, True, state)
 
 
-def initial_stress(ground: Continuum) -> tuple[str, ...]:
-    """Its four components. Elastic ground does not feel it, and may have none."""
+def initial_stress(mesh: Mesh) -> tuple[str, ...]:
+    """Its four components. Elastic ground does not feel it, and may have none.
+
+    A cohesion that follows su may be negative, which OpenGeoSys cannot start from. So `law` gives
+    a constant one, and the difference in c cot φ is an even stress, which elasticity does not feel.
+    """
     horizontal = vertical = "0"
-    for block in (x for x in ground.blocks if not isinstance(x.law, Elastic)):
+    for block in mesh.ground.blocks:
+        if not (found := _by_su(mesh, block)) and isinstance(block.law, Elastic):
+            continue
         within = f"if(-y>{_text(block.top)} and -y<={_text(block.bottom)}"
         within += f" and x>{_text(block.zone.inner)}"
-        stress = _vertical_stress(ground, block)
-        vertical = f"{within},-{stress},{vertical})"
-        horizontal = f"{within},-{_text(block.K0)}*{stress},{horizontal})"
+        stress, even = _vertical_stress(mesh.ground, block), "0"
+        if found:
+            z = mesh.depths[(mesh.depths >= block.top) & (mesh.depths <= block.bottom)]
+            even = _polyline(z, (found[1](z) - mesh.ground.case.drive) / math.tan(found[0]))
+        vertical = f"{within},-{stress}-{even},{vertical})"
+        horizontal = f"{within},-{_text(block.K0)}*{stress}-{even},{horizontal})"
     return horizontal, vertical, horizontal, "0"
+
+
+def _polyline(z: Array, values: Array) -> str:
+    bends = np.diff(np.diff(values) / np.diff(z), prepend=0.0)
+    terms = (f"+({_text(b)})*max(0,-y-{_text(at)})" for at, b in zip(z, bends, strict=False))
+    return f"({_text(values[0])}{''.join(terms)})"
 
 
 def _vertical_stress(ground: Continuum, block: Block) -> str:

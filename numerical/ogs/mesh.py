@@ -1,11 +1,12 @@
 """A grid of nine-node rectangles, and its files. OpenGeoSys's x is r, and its y is −z.
 
 OpenGeoSys cannot tie nodes together. A rigid top is therefore two more rows of elements: a plate,
-on links that are stiff only vertically and so pass no shear to the ground.
+on links that are stiff only vertically and so pass no shear to the ground. A fill is more rows too,
+which in a section lean with its side and end there.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -16,6 +17,8 @@ import numpy as np
 
 from cellmodel.inputs.signals import Array
 from cellmodel.physics.continuum import Continuum
+from cellmodel.physics.coupled_section import crest
+from cellmodel.physics.section import Geometry
 
 # An element's nodes in VTK's order, as half cells (down, across) from its upper inner corner.
 _NODES = np.array([(2, 0), (2, 2), (0, 2), (0, 0), (2, 1), (1, 2), (0, 1), (1, 0), (1, 1)])
@@ -30,22 +33,32 @@ class Mesh:
     ground: Continuum
     radii: Array
     depths: Array  # of the ground's lines
+    heights: Array = field(default_factory=lambda: np.zeros(1))  # of the fill's, from 0
+    shape: Geometry | None = None  # of a section
+
+    @property
+    def round(self) -> bool:
+        return self.shape.round if self.shape else self.ground.case.ground.axisymmetric
 
     @property
     def cap(self) -> int:
-        """The rows of elements above the ground. With no column the top stays level by itself."""
+        """The rows of a rigid top. With no column the top stays level by itself."""
         case = self.ground.case
-        return 2 if case.biot.top == "rigid" and case.ground.a else 0
+        return 2 if case.biot.top == "rigid" and case.ground.a and not self.shape else 0
 
     @cached_property
     def lines(self) -> Array:
-        """The depths, with those of the cap."""
-        return np.append(-0.1 * self.radii[-1] * np.arange(self.cap, 0, -1), self.depths)
+        """The depths, with those of the cap or the fill."""
+        above = 0.1 * self.radii[-1] * np.arange(self.cap, 0, -1), self.heights[:0:-1]
+        return np.append(-np.concatenate(above), self.depths)
 
     @cached_property
     def nodes(self) -> tuple[Array, Array]:
         """r and z, each by row and column."""
         r, z = np.meshgrid(_with_middles(self.radii), _with_middles(self.lines))
+        if shape := self.shape:
+            side = _with_middles(np.array([crest(shape, -depth) for depth in self.lines]))[:, None]
+            r = np.where(r < shape.toe, r * (side / shape.toe), r - (shape.toe - side))
         return r, z
 
     @cached_property
@@ -55,23 +68,39 @@ class Mesh:
     @cached_property
     def elements(self) -> Any:
         rows, columns = self.numbers.shape
-        corners = self.numbers[: rows - 1 : 2, : columns - 1 : 2].reshape(-1, 1)
-        return corners + _NODES @ [columns, 1]
+        corners = self.numbers[: rows - 1 : 2, : columns - 1 : 2]
+        x, z = np.meshgrid(_with_middles(self.radii)[1::2], _with_middles(self.lines)[1::2])
+        there = np.ones(x.shape, dtype=bool)
+        if shape := self.shape:
+            berm = shape.case.section.berm
+            low = -z < (berm.height if berm else 0.0)
+            there = (z > 0) | (x < np.where(low, shape.foot, shape.toe))
+        return corners[there][:, None] + _NODES @ [columns, 1]
+
+    @cached_property
+    def used(self) -> Any:
+        """The nodes that have an element."""
+        return np.unique(self.elements)
+
+    @cached_property
+    def rows(self) -> Any:
+        """Each element's, from the top."""
+        return self.elements[:, 3] // (2 * self.numbers.shape[1])
 
     @cached_property
     def materials(self) -> Any:
-        """Each element's block. The plate and then the links follow the last block."""
+        """Each element's block. The rows above the ground follow the last block."""
         r, z = (x.ravel()[self.elements[:, 8]] for x in self.nodes)
-        found = len(self.ground.blocks) + np.arange(len(r)) // (len(self.radii) - 1)
+        found = len(self.ground.blocks) + self.rows
         for i, x in enumerate(self.ground.blocks):
             found[(x.top < z) & (z < x.bottom) & (x.zone.inner < r) & (r < x.zone.outer)] = i
         return found
 
     def edges(self, z: float, inner: float, outer: float) -> Any:
-        """The three-node edges along a level."""
+        """The three-node edges along a level, between two of the ground's radii."""
         row = self.numbers[2 * np.abs(self.lines - z).argmin()]
         edges = np.column_stack([row[:-1:2], row[2::2], row[1::2]])
-        middles = self.nodes[0][0, 1::2]
+        middles = self.nodes[0][-1, 1::2]
         return edges[(inner < middles) & (middles < outer)]
 
     def write(self, path: Path, cells: Any, values: dict[str, Any] | None = None) -> None:
@@ -83,7 +112,7 @@ class Mesh:
         piece = SubElement(SubElement(root, "UnstructuredGrid"), "Piece")
         piece.attrib = {"NumberOfPoints": str(len(used)), "NumberOfCells": str(count)}
         groups = {
-            "PointData": {"bulk_node_ids": used.astype(np.uint64)},
+            "PointData": {"bulk_node_ids": np.searchsorted(self.used, used).astype(np.uint64)},
             "CellData": values or {},
             "Points": {"Points": np.column_stack([r, -z, 0 * r])},
             "Cells": {
@@ -124,7 +153,10 @@ def graded_mesh(ground: Continuum, fineness: float, age: float) -> Mesh:
     rings = sorted({b, *(block.zone.inner for block in blocks)})
     inside = divide([r for r in rings if r <= a], {a: a}, math.inf, fineness)
     outside = divide([r for r in rings if r >= a], {a: skin("kh")}, (b - a) / 1.5, fineness)
-    return Mesh(ground, np.append(inside, outside[1:]), depths)
+    heights = np.zeros(1)
+    if ground.fill:
+        heights = divide([0.0, ground.fill.thickness.peak], {0.0: 0.1 * width}, math.inf, fineness)
+    return Mesh(ground, np.append(inside, outside[1:]), depths, heights)
 
 
 def divide(bounds: list[float], foci: dict[float, float], widest: float, fineness: float) -> Array:

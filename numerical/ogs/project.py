@@ -7,16 +7,20 @@ takes RICHARDS_MECHANICS, held saturated: the equations are then the same.
 Only numbers and fixed names go in: no title, layer name or point name of the user's.
 """
 
-from collections.abc import Iterable
+import shutil
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 import numpy as np
 
+from cellmodel.inputs.loading import USUAL_FILL_WEIGHT
+from cellmodel.inputs.signals import Array, History
 from cellmodel.physics.continuum import CamClay
 from cellmodel.results.accuracy import settlement_scale
-from numerical.ogs import materials
+from numerical.ogs import materials, script
 from numerical.ogs.materials import Law, Value
 from numerical.ogs.mesh import Mesh
 from numerical.ogs.schedule import Schedule
@@ -26,6 +30,7 @@ _ITERATIONS = 25  # of Newton's method, before a step is cut
 SHORTEST = 2.0**-10  # of a step
 _GRAVITY = 1e-15  # none for the water; the solid's density is scaled up to give a body force
 _AT_ONCE = 1e-30  # s: a step of no length
+_TICKS = 16  # in each step, at which the fill's rows are given
 
 
 def _add(parent: Element, tag: str, content: Any = None, **attributes: str) -> Element:
@@ -58,18 +63,22 @@ class Project:
             isinstance(x.law, CamClay) or any(x.softening) for x in self.ground.blocks
         )
         self.clock = np.arange(len(steps.lengths) + 1)
+        self.ticks = np.arange(_TICKS * len(steps.lengths) + 1) / _TICKS
+        self.placed = self._below(self.case.thickness)
 
     def write(self, fineness: float, stops: Any) -> None:
         """`stops` are where steps must end on OpenGeoSys's clock: each whole number, and more."""
         media, numbers = np.unique(self._flow(), axis=0, return_inverse=True)
         values = {"MaterialIDs": numbers.ravel(), "spread": self._spread()}
         self._part(self.mesh.elements, values)
-        laws = [materials.law(self.ground, block, fineness) for block in self.ground.blocks]
+        laws = [materials.law(self.mesh, block, fineness) for block in self.ground.blocks]
         laws += materials.cap_laws(self.ground)[: self.mesh.cap]
+        laws += [materials.lift_law(self.mesh, share, fineness) for share in self.placed]
         self._process(laws, media[:, 0])
         self._media(media)
-        self._variables()
-        self._time_loop(stops)
+        self._variables(media[:, 0])
+        exact = self.ground.linear and self.ground.buoyant_depth is None
+        self._time_loop(stops, exact and not any(law.mfront for law in laws))
         indent(self.root)
         ElementTree(self.root).write(self.folder / PROJECT, "utf-8", xml_declaration=True)
 
@@ -77,7 +86,7 @@ class Project:
         """Writes a mesh, and returns its name. The first is the whole cell."""
         name = f"mesh{len(self.meshes)}"
         self.mesh.write(self.folder / f"{name}.vtu", cells, values)
-        symmetric = str(self.cell.axisymmetric).lower()
+        symmetric = str(self.mesh.round).lower()
         _add(self.meshes, "mesh", f"{name}.vtu", axially_symmetric=symmetric)
         return name
 
@@ -97,6 +106,21 @@ class Project:
         _add(self.curves, "curve", {"name": name, "coords": clock, "values": values})
         return self._parameter(type="CurveScaled", curve=name, parameter=scaled or self._value(1.0))
 
+    def _scripted(self, kind: type, **table: Any) -> str:
+        """Has `script` make an object of one of its classes, and returns its name."""
+        np.savez(self.folder / f"{kind.__name__}.npz", **table)
+        if self.root.find("python_script") is None:
+            _add(self.root, "python_script", Path(shutil.copy(script.__file__, self.folder)).name)
+        return f"the_{kind.__name__}"
+
+    def _ticking(self, signal: History) -> Array:
+        return np.interp(self.ticks, self.clock, self.steps.along(signal))
+
+    def _below(self, level: History) -> list[Array]:
+        """The share of each row of fill that lies below a level, from the top row."""
+        now, rows = self._ticking(level), pairwise(self.mesh.heights[::-1])
+        return [((now - bottom) / (top - bottom)).clip(0, 1) for top, bottom in rows]
+
     def _flow(self) -> Any:
         """Each element's material, and its kh/γw and kv/γw at its middle."""
         mesh, found = self.mesh, np.zeros((len(self.mesh.elements), 3))
@@ -112,7 +136,7 @@ class Project:
         """Each element's downward body force under a unit load, dI/dz, as a density."""
         depths = self.mesh.depths
         slope = np.diff(self.ground.influence(depths)) / np.diff(depths) / _GRAVITY
-        return np.append(np.zeros(self.mesh.cap), slope).repeat(len(self.mesh.radii) - 1)
+        return np.append(np.zeros(len(self.mesh.lines) - len(depths)), slope)[self.mesh.rows]
 
     def _process(self, laws: Iterable[Law], owners: Any) -> None:
         content = {
@@ -121,12 +145,14 @@ class Project:
             "integration_order": 3,
             "process_variables": {"pressure": "pressure", "displacement": "displacement"},
             "specific_body_force": (0.0, -_GRAVITY),
-            "initial_stress": self._value(materials.initial_stress(self.ground)),
+            "initial_stress": self._value(materials.initial_stress(self.mesh)),
         }
         process = _add(_add(self.root, "processes"), "process", content)
         for i, law in enumerate(laws):
             ids = ",".join(map(str, np.flatnonzero(owners == i)))
             constants = {name: self._value(value) for name, value in law.constants.items()}
+            for name, share in law.shares.items():
+                constants[name] = self._curve(self.ticks, share, constants[name])
             if not law.mfront:
                 _add(process, "constitutive_relation", {"type": law.name, **constants}, id=ids)
                 continue
@@ -148,10 +174,12 @@ class Project:
         spread = self._parameter(type="MeshElement", field_name="spread")
         density = self._curve(self.clock, self.steps.loads[:, 0], spread)
         water = [varying("viscosity", viscosity), *_constants(density=1.0)]
-        phases = [
-            {"type": "AqueousLiquid", "properties": {"property": water}},
-            {"type": "Solid", "properties": {"property": varying("density", density)}},
-        ]
+        weights = {}
+        if fill := self.ground.fill:
+            shares = zip(self.placed, self._below(fill.pond), strict=True)
+            for i, (placed, wet) in enumerate(shares, len(self.ground.blocks)):
+                weight = fill.unit_weight * placed - fill.gamma_w * np.minimum(placed, wet)
+                weights[i] = self._curve(self.ticks, weight / _GRAVITY)
         group, blocks = _add(self.root, "media"), self.ground.blocks
         for i, (owner, *k) in enumerate(media.tolist()):
             porous = owner < len(blocks)
@@ -171,50 +199,99 @@ class Project:
                 own += [{"name": "permeability", "type": "Function", "value": value}]
             else:
                 own += _constants(permeability=tuple(k))
+            solid = varying("density", weights.get(owner, density))
+            phases = [
+                {"type": "AqueousLiquid", "properties": {"property": water}},
+                {"type": "Solid", "properties": {"property": solid}},
+            ]
             content = {"phases": {"phase": phases}, "properties": {"property": own}}
             _add(group, "medium", content, id=str(i))
 
-    def _zero(self, where: Any, component: int) -> dict[str, Any]:
-        part = self._part(self.mesh.numbers[where].reshape(-1, 1))
-        zero = self._value(0.0)
-        return {"mesh": part, "type": "Dirichlet", "component": component, "parameter": zero}
+    def _held(self, where: Any, component: int, value: History | None = None) -> dict[str, Any]:
+        part = self._part(np.intersect1d(self.mesh.numbers[where], self.mesh.used)[:, None])
+        held = self._curve(self.clock, self.steps.along(value)) if value else self._value(0.0)
+        return {"mesh": part, "type": "Dirichlet", "component": component, "parameter": held}
+
+    def _pressed(self, edges: Any, load: str) -> dict[str, Any]:
+        return {"mesh": self._part(edges), "type": "Neumann", "component": 1, "parameter": load}
 
     def _supports(self) -> list[dict[str, Any]]:
         (r, z), cell, lateral = self.mesh.nodes, self.cell, self.case.biot.lateral
         held = (r == 0) | (r == cell.b) | (lateral == "none") | (not cell.a)
         if lateral == "interface":
-            held |= (r == cell.a) & (z <= cell.length)
+            held |= (r == cell.a) & (z >= 0) & (z <= cell.length)
         if self.mesh.cap:
             held[:3] = True  # the plate cannot bend
-        found = [self._zero(held, 0), self._zero(z == cell.H, 1)]
-        for i, ring in enumerate([(0.0, cell.a), (cell.a, cell.b)], 1):
+            held |= (lateral == "interface") & (r == cell.a) & (z < 0)
+        return [self._held(held, 0), self._held(z == cell.H, 1)]
+
+    def _pressures(self) -> Iterator[dict[str, Any]]:
+        for i, ring in enumerate([(0.0, self.cell.a), (self.cell.a, self.cell.b)], 1):
             if ring[1]:
-                part = self._part(self.mesh.edges(self.mesh.lines[0], *ring))
                 load = self._curve(self.clock, -self.steps.loads[:, i])
-                found += [{"mesh": part, "type": "Neumann", "component": 1, "parameter": load}]
+                yield self._pressed(self.mesh.edges(self.mesh.lines[0], *ring), load)
+
+    def _loads(self) -> Iterator[dict[str, Any]]:
+        """A pressure on fill is shared between the faces of the row that is being placed."""
+        mesh, fill, case = self.mesh, self.ground.fill, self.case
+        toe, foot = (mesh.shape.toe, mesh.shape.foot) if mesh.shape else (np.inf, np.inf)
+        if not fill:
+            yield from self._pressures()
+        elif fill.on_top.peak:
+            exposed = np.diff(self.placed, axis=0, prepend=0.0, append=1.0)
+            for z, share in zip(mesh.lines, exposed, strict=False):
+                load = self._curve(self.ticks, -share * self._ticking(fill.on_top))
+                yield self._pressed(mesh.edges(z, 0.0, toe), load)
         if (depth := self.ground.buoyant_depth) is not None:
-            part = self._part(self.mesh.edges(depth, 0.0, cell.b))
-            spring = {"alpha": self._value(cell.gamma_w), "u_0": self._value(0.0)}
-            found += [{"mesh": part, "type": "Robin", "component": 1, **spring}]
-        return found
+            dry = case.water.depth.peak + case.in_situ.surface_pressure / USUAL_FILL_WEIGHT
+            constants = self.cell.gamma_w, foot, dry
+            under = self.steps.along(case.sinkable)
+            name = self._scripted(script.Buoyancy, constants=constants, under=under)
+            part = self._part(mesh.edges(depth, 0.0, np.inf))
+            yield {"mesh": part, "type": "Python", "component": 1, "bc_object": name}
 
-    def _outlets(self) -> dict[str, Any]:
-        (r, z), ground = self.mesh.nodes, self.ground
-        opening = ground.blocks[0].zone.outer if self.cell.a else -1.0
-        drained = (z < 0) | ((z == 0) & ((r <= opening) | (not ground.sealed)))
-        drained |= (z == self.cell.H) & self.cell.drained_base
-        for block in ground.blocks:
-            drained |= block.drained & (block.top <= z) & (z <= block.bottom)
-        drained[1::2] = drained[:, 1::2] = False  # only corners have a pressure
-        return self._zero(drained, 0)
+    def _removals(self, owners: Any) -> dict[str, Any]:
+        """Rows of fill that have been taken away are switched off, and so shed their stress."""
+        gone = [(x == 0) & (np.maximum.accumulate(x) > 0) for x in self.placed]
+        starts = [self.ticks[x.argmax()] - SHORTEST / 8 for x in gone if x.any()]
+        found = []
+        for row, (start, end) in enumerate(pairwise([*starts, self.clock[-1] + 1.0])):
+            rows = np.isin(owners - len(self.ground.blocks), range(row + 1))
+            ids = " ".join(map(str, np.flatnonzero(rows)))
+            if start < end:
+                found += [{"time_interval": {"start": start, "end": end}, "material_ids": ids}]
+        return {"deactivated_subdomains": {"deactivated_subdomain": found}} if found else {}
 
-    def _variables(self) -> None:
+    def _surface(self) -> list[tuple[Any, History]]:
+        """Where water leaves by the top, and at what pressure."""
+        r, opening = self.mesh.nodes[0], self.ground.blocks[0].zone.outer if self.cell.a else -1.0
+        return [((r <= opening) | (not self.ground.sealed), self.case.water.top)]
+
+    def _outlets(self) -> Iterator[dict[str, Any]]:
+        """The last to name a node has it."""
+        z, water = self.mesh.nodes[1], self.case.water
+        named = [(z < 0, History(())), *((x & (z == 0), u) for x, u in self._surface())]
+        named += [((z == self.cell.H) & self.cell.drained_base, water.base)]
+        for x in self.ground.blocks:
+            named += [(x.drained & (x.top <= z) & (z <= x.bottom), water.open_to(x.bottom))]
+        free = np.zeros(z.shape, dtype=bool)
+        free[::2, ::2] = True  # only corners have a pressure
+        for where, pressure in named[::-1]:
+            if (where & free).any():
+                yield self._held(where & free, 0, pressure)
+            free &= ~where
+
+    def _sources(self) -> dict[str, Any]:
+        return {}
+
+    def _variables(self, owners: Any) -> None:
         pressure = {
             "name": "pressure",
             "components": 1,
             "order": 1,
             "initial_condition": self._value(0.0),
-            "boundary_conditions": {"boundary_condition": self._outlets()},
+            "boundary_conditions": {"boundary_condition": list(self._outlets())},
+            "source_terms": self._sources(),
         }
         displacement = {
             "name": "displacement",
@@ -222,14 +299,15 @@ class Project:
             "order": 2,
             "initial_condition": self._value((0.0, 0.0)),
             "compensate_non_equilibrium_initial_residuum": "true",
-            "boundary_conditions": {"boundary_condition": self._supports()},
+            "boundary_conditions": {"boundary_condition": [*self._supports(), *self._loads()]},
         }
-        _add(self.root, "process_variables", {"process_variable": [pressure, displacement]})
+        variables = [x | self._removals(owners) for x in (pressure, displacement)]
+        _add(self.root, "process_variables", {"process_variable": variables})
 
-    def _time_loop(self, stops: Any) -> None:
+    def _time_loop(self, stops: Any, linear: bool) -> None:
         moved = 1e-3 * settlement_scale(self.case)  # 1e-5 of the settlement
-        allowed = np.array([1e-4 * self.case.history.peak, 10 * moved, 10 * moved])
-        if self.ground.linear:  # the first iteration is exact
+        allowed = np.array([1e-4 * self.case.drive, 10 * moved, 10 * moved])
+        if linear:  # the first iteration is exact
             allowed *= 1e20
         process = {
             "nonlinear_solver": "newton",

@@ -14,7 +14,7 @@ from itertools import count, pairwise
 import numpy as np
 
 from cellmodel import progress
-from cellmodel.errors import SolverError, Unsupported
+from cellmodel.errors import SolverError
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array
 from cellmodel.inputs.units import DAY
@@ -34,7 +34,7 @@ _COST = 4.0  # of a level over the one before, at least
 MOST_VALUES = 5e5  # elements × steps in one run: about 1 GB of files
 # OpenGeoSys cuts any step in which Cam-clay fails, but cannot undo its first. So that is short.
 _FIRST = 4.0 ** np.arange(-3, 0)
-_ATTEMPTS = 3
+_ATTEMPTS = 8
 
 
 def biot_plastic(case: Case, tolerance: float) -> Result:
@@ -48,7 +48,8 @@ def biot(case: Case, tolerance: float) -> Result:
 class Unfinished(SolverError):
     """A level that OpenGeoSys did not finish."""
 
-    late, clock = False, 0.0
+    late = False
+    taken: Array  # the ends of its steps, on its own clock
 
 
 @dataclass(frozen=True)
@@ -98,25 +99,12 @@ class Solution:
                     break
                 continue
             took = time.monotonic() - start
-            _require_dry_top(self.ground, level)
             found = Solution(self.ground, (*found.levels, level), i + 1)
             if (result := found.read(case)).error <= tolerance:
                 return result
         if len(found.levels) < 2:
             raise SolverError(reason)
         return replace(found.read(case), notes=(f"ogs was refined no further: {reason}.",))
-
-
-def _require_dry_top(ground: Continuum, level: Level) -> None:
-    """Buoyancy stops growing once all that lay above the water has sunk. Its spring does not."""
-    if (depth := ground.buoyant_depth) is None:
-        return
-    case, times = ground.case, level.steps.times
-    sunk = level.fields.at("settlement", (0.0, case.ground.b), depth)
-    most = np.maximum(case.sinkable.before(times), case.sinkable.after(times))
-    if (sunk - most).max() * case.ground.gamma_w > 1e-3 * case.drive:
-        cause = "the top sinks below the water table, and OpenGeoSys has no limit to its buoyancy"
-        raise Unsupported(cause, "load.submerge")
 
 
 def estimate(changes: list[float]) -> float:
@@ -154,7 +142,7 @@ def run_once(
             t, load = (np.interp(stop.clock, clock, x) for x in (steps.times, steps.loads[:, 0]))
             when = f"day {t / DAY:.4g}, under {load:.4g} kPa"
             error = Unfinished(f"OpenGeoSys stopped at {when}, on {size}: {stop.cause}")
-            error.late, error.clock = stop.late, stop.clock
+            error.late, error.taken = stop.late, np.array(list(run.outputs()))
             raise error from None
         return read_fields(mesh, files), np.array(list(run.outputs()))
 
@@ -166,22 +154,30 @@ def run_level(
     deadline: float = math.inf,
     project: type[Project] = Project,
 ) -> Level:
-    """The second run halves the steps that the first really took, as extrapolation needs.
+    """The second run halves the steps that the first really took, as extrapolation needs."""
 
-    Cam-clay at a few kPa can be left where no step goes on. Shorter steps up to there avoid that.
-    """
+    def persisting(stops: Array) -> tuple[Fields, Array]:
+        """A failed step can leave a law where none goes on, so it is cut in a fresh run."""
+        for attempt in count(1):
+            try:
+                return run_once(mesh, steps, fineness, stops, deadline, project)
+            except Unfinished as error:
+                reached = error.taken.max(initial=0.0) - 2 * SHORTEST
+                ahead = np.append(0.0, stops)[max(np.searchsorted(stops, reached) - 1, 0) :][:5]
+                cut = _on_grid(np.interp(np.arange(17) / 4, np.arange(len(ahead)), ahead))
+                hopeless = error.late or not error.taken.size or np.isin(cut, stops).all()
+                if hopeless or attempt == _ATTEMPTS:
+                    raise
+                stops = np.union1d(stops, cut)
+        raise AssertionError
+
     clay = any(soil.nonlinear for soil in steps.case.soil)
-    stops: Array = np.union1d(np.arange(1.0, len(steps.times)), _FIRST if clay else [])
-    for attempt in count(1):
-        try:
-            coarse, taken = run_once(mesh, steps, fineness, stops, deadline, project)
-            taken = 2 * SHORTEST * np.unique(np.round(taken / (2 * SHORTEST)))
-            halves = np.union1d(taken[1:], (taken[1:] + taken[:-1]) / 2)
-            fine = run_once(mesh, steps, fineness, halves, deadline, project)[0]
-            break
-        except Unfinished as error:
-            if error.late or not clay or attempt == _ATTEMPTS:
-                raise
-            ends = min(math.floor(error.clock) + 2, stops[-1])
-            stops = np.union1d(stops, np.arange(0, ends, 4.0**-attempt)[1:])
+    coarse, taken = persisting(np.union1d(np.arange(1.0, len(steps.times)), _FIRST if clay else []))
+    ends = _on_grid(taken)
+    fine = persisting(np.union1d(ends, (ends + np.append(0.0, ends[:-1])) / 2))[0]
     return Level(coarse.extrapolated(fine), steps)
+
+
+def _on_grid(clock: Array) -> Array:
+    """Distinct times after the start, whose steps can be halved."""
+    return np.setdiff1d(2 * SHORTEST * np.round(clock / (2 * SHORTEST)), [0.0])

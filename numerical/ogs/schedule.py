@@ -6,13 +6,14 @@ and a step that OpenGeoSys has to cut still ends exactly where it should.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from cellmodel.inputs.case import Case
-from cellmodel.inputs.signals import Array
+from cellmodel.inputs.signals import Array, History
 from cellmodel.physics.stress import ratio_history, share
 from cellmodel.physics.timescales import decay_bounds, load_knots
 
@@ -42,7 +43,7 @@ class Stage:
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """The last stage ends drained. Arrays hold the start, and then the end of each step."""
+    """Arrays hold the start, and then the end of each step."""
 
     case: Case
     stages: tuple[Stage, ...]
@@ -59,12 +60,22 @@ class Schedule:
 
     @cached_property
     def loads(self) -> Array:
-        """Rows of the mean load, and of its shares on column and soil."""
-        rows = [np.zeros((1, 3))]
+        """Rows of the mean load, its shares on column and soil, and the other drivers."""
+        return self._sampled(partial(_loads, self.case))
+
+    def along(self, signal: History) -> Array:
+        return self._sampled(lambda t, side: getattr(signal, side)(t))
+
+    def since(self, time: float) -> Array:
+        """Whether each step is in a stage that starts then or later."""
+        return np.concatenate([np.full(x.sudden + x.steps, x.start >= time) for x in self.stages])
+
+    def _sampled(self, value: Callable[[float | Array, str], Array]) -> Array:
+        rows = [value(np.zeros(1), "before")]
         for x in self.stages:
-            before, after = _loads(self.case, x.start, "before"), _loads(self.case, x.start)
+            before, after = value(x.start, "before"), value(x.start, "after")
             rows += [np.linspace(before, after, x.sudden + 1)[1:]]
-            rows += [_loads(self.case, np.append(x.start + x.ages[1:-1], x.end), "before")]
+            rows += [value(np.append(x.start + x.ages[1:-1], x.end), "before")]
         return np.concatenate(rows)
 
     @property
@@ -72,7 +83,7 @@ class Schedule:
         """The time that the whole load would take at its steepest; 0 if any of it is sudden."""
         if any(stage.sudden for stage in self.stages):
             return 0.0
-        return float(self.case.history.peak / np.abs(self.case.history.slopes).max())
+        return float(self.case.drive / max(np.abs(x.slopes).max() for x in self.case.drivers))
 
     def resolves(self, times: Array) -> bool:
         """False if a time follows a sudden load more closely than the steps were made for."""
@@ -80,22 +91,25 @@ class Schedule:
         return not any(((age > 0) & (age < 1)).any() for age in ages)
 
 
-def schedule(case: Case, fineness: float) -> Schedule:
+def schedule(case: Case, fineness: float, until: float = 0.0) -> Schedule:
+    """It ends drained, or at the time `until`."""
     knots, (fast, slow) = load_knots(case), decay_bounds(case)
     if any(soil.nonlinear or soil.Ck for soil in case.soil):
         slow *= 30  # k falls as it compresses
-    ends = np.append(knots[1:], knots[-1] + 10 * slow)
+    ends = np.append(knots[1:], until if until > knots[-1] else knots[-1] + 10 * slow)
     stages: list[Stage] = []
     tau = ramp = math.inf
     for start, end in zip(knots.tolist(), ends.tolist(), strict=True):
         first, last = _loads(case, start), _loads(case, end, "before")
         changes = first - _loads(case, start, "before"), last - first
-        jump, rise = (float(np.abs(x).max()) / case.history.peak for x in changes)
+        jump, rise = (float(np.abs(x).max()) / case.drive for x in changes)
         tau = min(tau, (end - start) / 2, 0.3 * min(ramp, max(fast, 0.03 * ramp)))
         if jump > 1e-12:
             tau = min([tau, 5e-4 * fast, *(case.times[case.times > start][:1] - start) / 2])
         elif not stages or not np.any(_loads(case, start)):
             tau = min((end - start) / 2, ramp)
+        elif case.drain and start == case.drain.installed:
+            tau = min(tau, 0.1 * fast)
         steps = max(_PER_E_FOLD * math.log1p((end - start) / tau), _PER_LOAD * rise, 1)
         counts = _PER_LOAD * jump * (jump > 1e-12), round(steps)
         stages.append(Stage(start, end, tau, *(math.ceil(n * fineness) for n in counts)))
@@ -106,4 +120,5 @@ def schedule(case: Case, fineness: float) -> Schedule:
 def _loads(case: Case, t: float | Array, side: str = "after") -> Array:
     q, A = getattr(case.history, side)(t), case.ground.area_ratio
     n = getattr(ratio_history(case), side)(t) if case.biot.top != "rigid" else 1.0
-    return np.stack([q, q * share(n, A, "column"), q * share(n, A, "soil")], axis=-1)
+    others = (getattr(x, side)(t) for x in case.drivers[1:])
+    return np.stack([q, q * share(n, A, "column"), q * share(n, A, "soil"), *others], axis=-1)

@@ -4,6 +4,8 @@ import math
 import os
 from importlib.util import find_spec
 
+import numpy as np
+
 from cellmodel.errors import InputError, Unsupported, excerpt
 from cellmodel.inputs.case import Case
 
@@ -31,19 +33,28 @@ def within_reach(case: Case) -> None:
 
 
 def known_materials(case: Case) -> None:
-    """For `biot-plastic`."""
+    """For `biot-plastic` and the section."""
     for i, soil in enumerate(case.soil, 1):
         if soil.Calpha or soil.creep_ratio:
             key = f"soil[{i}].{soil.spelt('Calpha')}"
             raise Unsupported("OpenGeoSys has no Cam-clay that creeps", key)
     if case.column and case.column.encasement:
         raise Unsupported("OpenGeoSys has no membrane that can go slack", "column.encasement")
-    if case.core and case.biot.top == "fill":
-        raise Unsupported("it builds no fill", "biot.top")
-    if case.drain or case.load.vacuum or case.water_changes:
-        raise Unsupported("it takes no drain, vacuum or changing water", "load")
+    if case.water.top.positive().peak:
+        raise Unsupported("it takes no water table that rises", "ground.water_table")
+    rises = np.sign(np.diff([height for _, height in case.thickness.pairs]))
+    if (case.load.fill or case.biot.top == "fill") and (np.diff(rises[rises != 0]) > 0).any():
+        raise Unsupported("it cannot place fill once some has been removed", case.load.key)
     if any(part and part.law for part in (case.column, *case.soil)):
         raise Unsupported("OpenGeoSys cannot run a law of your own", "law")
+
+
+def plain_cell(case: Case) -> None:
+    """For `biot-plastic`."""
+    if case.core and case.biot.top == "fill":
+        raise Unsupported("it builds no fill", "biot.top")
+    if case.drain or case.load.vacuum:
+        raise Unsupported("it takes no drain or vacuum", "load")
 
 
 def time_limit() -> float:

@@ -1,4 +1,4 @@
-"""`ogs` of the section's `coupled`: a pressure on natural ground, as one very wide cell."""
+"""`ogs` of the section's `coupled`: a fill or a pressure, on ground that may have drains."""
 
 import math
 import time
@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cellmodel.errors import SolverError, Unsupported
-from cellmodel.inputs.signals import Array
-from cellmodel.inputs.units import Quantity
-from cellmodel.physics.continuum import continuum
-from cellmodel.physics.defaults import real_ground
+from cellmodel.inputs.signals import Array, History
+from cellmodel.physics.continuum import Block, Continuum, continuum
+from cellmodel.physics.coupled_section import natural, outlets, resistances, section_fill
+from cellmodel.physics.elastoplastic import unit_cell
 from cellmodel.physics.section import Geometry
 from cellmodel.results.accuracy import settlement_scale
-from numerical.ogs import scope
+from numerical.ogs import scope, script
 from numerical.ogs.mesh import Mesh, divide
 from numerical.ogs.project import Project
 from numerical.ogs.reading import Level
@@ -36,39 +36,72 @@ class Movement(NamedTuple):
 
 
 class SectionProject(Project):
+    @property
+    def shape(self) -> Geometry:
+        assert self.mesh.shape
+        return self.mesh.shape
+
     def _supports(self) -> list[dict[str, Any]]:
-        (r, z), shape = self.mesh.nodes, Geometry(self.case)
-        base, side = z == self.cell.H, shape.toe - shape.shoulder
-        share = self._value(f"min(1,({shape.toe!r}-x)/{side!r})" if _sloping(shape) else 1.0)
-        pressed = {"mesh": self._part(self.mesh.edges(0.0, 0.0, shape.toe)), "type": "Neumann"}
+        r, z = self.mesh.nodes
+        base = z == self.cell.H
+        return [self._held((r == 0) | (r == r.max()) | base, 0), self._held(base, 1)]
+
+    def _pressures(self) -> Iterator[dict[str, Any]]:
+        toe, side = self.shape.toe, self.shape.toe - self.shape.shoulder
+        share = self._value(f"min(1,({toe!r}-x)/{side!r})" if _sloping(self.shape) else 1.0)
         load = self._curve(self.clock, -self.steps.loads[:, 0], share)
-        held = [self._zero((r == 0) | (r == r.max()) | base, 0), self._zero(base, 1)]
-        return [*held, {**pressed, "component": 1, "parameter": load}]
+        yield self._pressed(self.mesh.edges(0.0, 0.0, toe), load)
+
+    def _surface(self) -> list[tuple[Any, History]]:
+        """A seal or a membrane covers the treated width."""
+        case, r, treated = self.case, self.mesh.nodes[0], self.shape.treated
+        found = [(((r >= treated) & bool(case.core)) | (not self.ground.sealed), case.water.top)]
+        if case.load.vacuum and case.load.vacuum.membrane and treated:
+            found += [(r <= treated, case.water.top - case.suction)]
+        return found
+
+    def _sources(self) -> dict[str, Any]:
+        mesh, ground, cell = self.mesh, self.ground, unit_cell(self.case)
+        if not (self.case.core and self.shape.treated):
+            return {}
+        depths, rows = mesh.depths[mesh.depths <= self.cell.length * (1 + 1e-9)], []
+        for top, bottom in pairwise(depths):
+            z = top + (bottom - top) * script.GAUSS
+            stratum = cell.strata[int(cell.hosts(z[1]))]
+            soil = next(x for x in ground.blocks if x.top == stratum.top)
+            rates = 1 / resistances(cell, stratum, ground.permeability(soil, 0 * z, z)[0], z)[1]
+            (above, upper), (below, lower) = outlets(cell, stratum)
+            drain = self.steps.along(upper + (lower - upper) * ((z[1] - above) / (below - above)))
+            rows += [(rates, soil.softening[0], ground.thinning(soil)[0], drain)]
+        rates, softening, thinning, drains = map(np.array, zip(*rows, strict=True))
+        name = self._scripted(
+            script.Sink,
+            radii=mesh.radii[mesh.radii <= self.shape.treated],
+            depths=depths,
+            round=mesh.round,
+            rates=rates,
+            softening=softening,
+            thinning=thinning,
+            lengths=self.steps.lengths * self.steps.since(cell.installed),
+            drains=drains.T,
+        )
+        r, z = (x.ravel()[mesh.elements[:, 8]] for x in mesh.nodes)
+        part = self._part(mesh.elements[(r < self.shape.treated) & (z > 0) & (z < depths[-1])])
+        return {"source_term": {"mesh": part, "type": "Python", "source_term_object": name}}
 
 
 def require(shape: Geometry) -> None:
     """Refuses what OpenGeoSys has no law or boundary for."""
     case = shape.case
-    for key, cause in _objections(shape):
-        raise Unsupported(cause, key)
+    if case.column:
+        raise Unsupported("OpenGeoSys has no ground of stone and soil at each point", "column")
+    if case.section.reinforcement:
+        raise Unsupported("OpenGeoSys has no sheet that can go slack", "section.reinforcement")
+    if case.given.biot.top == "rigid" and not shape.sloped:
+        raise Unsupported("it has no raft in a section", "biot.top")
     scope.within_reach(case)
     scope.known_materials(case)
     scope.installed(case)
-
-
-def _objections(shape: Geometry) -> Iterator[tuple[str, str]]:
-    case = shape.case
-    if case.core:
-        yield "column" if case.column else "drain", "OpenGeoSys has no ground with a sink"
-    if shape.sloped:
-        yield "load.fill", "it builds no fill in a section"
-    for i, soil in enumerate(case.soil, 1):
-        if soil.nonlinear or soil.su or soil.strength_ratio:
-            yield f"soil[{i}]", "OpenGeoSys has no clay whose cohesion follows su"
-    if case.load.submerge:
-        yield "load.submerge", "its buoyancy has no limit"
-    if case.given.biot.top == "rigid":
-        yield "biot.top", "it has no raft in a section"
 
 
 def solve(shape: Geometry, tolerance: float, times: Array, x: Array) -> Movement:
@@ -105,20 +138,37 @@ def read(level: Level, name: str, x: Any, z: Any) -> Array:
 
 def layout(shape: Geometry, times: Array, across: float, along: float) -> tuple[Mesh, Schedule]:
     """At a fineness of the mesh, and one of the steps."""
-    H, toe = shape.case.ground.H, shape.toe
-    far, length = toe + _FAR * H, min(H, 2 * toe)
-    cell = {"radius": Quantity(far, "length"), "base": shape.case.cell.base}
-    cell |= {"geometry": "axisymmetric" if shape.round else "plane-strain"}
-    case = shape.case.replace({"cell": cell | {"top": shape.case.cell.top}})
-    case = case.assuming(list(real_ground(case))).with_output(times, ())
-    ground = replace(continuum(case), spreads=False)
+    case = shape.case.with_output(times, ())
+    H, toe, ground = case.ground.H, shape.toe, _ground(shape)
+    far, length = max(shape.foot, shape.treated) + _FAR * H, min(H, 2 * toe)
     corners = [shape.shoulder, toe] if _sloping(shape) else [toe]
-    near = float(np.clip(toe - shape.shoulder, 0.08 * length, 0.5 * length))
-    radii = divide(sorted({0.0, *corners, far}), dict.fromkeys(corners, near), math.inf, across)
-    outlets = [low.top for high, low in pairwise(ground.blocks) if high.drained != low.drained]
-    foci = dict.fromkeys([0.0, *outlets, *([H] if case.ground.drained_base else [])], 0.02 * length)
+    near = float(np.clip((toe - shape.shoulder) / 4, 0.05 * length, 0.2 * length))
+    foci = {shape.treated or toe: 0.5 * length} | dict.fromkeys([*corners, shape.foot], near)
+    radii = divide(sorted({0.0, *foci, far}), foci, math.inf, across)
+    open_to = [low.top for high, low in pairwise(ground.blocks) if high.drained != low.drained]
+    foci = dict.fromkeys([0.0, *open_to, *([H] if case.ground.drained_base else [])], 0.02 * length)
     depths = divide(sorted({H, *(block.top for block in ground.blocks)}), foci, H / 3, across)
-    return Mesh(ground, radii, depths), schedule(case, along)
+    heights = np.zeros(1)
+    if ground.fill:
+        peak, berm = case.thickness.peak, case.section.berm
+        levels = sorted({0.0, peak, case.thickness.final, min(berm.height, peak) if berm else 0.0})
+        heights = divide(levels, {0.0: peak}, peak / 3, across)
+    mesh = Mesh(replace(ground, case=case), radii, depths, heights, shape)
+    along *= 2 if any(soil.nonlinear for soil in case.soil) else 1  # Cam-clay fails in long steps
+    return mesh, schedule(case, along, float(times.max()))
+
+
+def _ground(shape: Geometry) -> Continuum:
+    """Each stratum is one block, or two where drains take up a part of it."""
+    ground, blocks = continuum(shape.case), list[Block]()
+    for stratum in unit_cell(shape.case).strata:
+        soil, edge = natural(ground, stratum), shape.treated * stratum.treated
+        if edge:
+            kv = soil.zone.kv * (stratum.flow.soil + stratum.flow.core) * shape.case.ground.gamma_w
+            blocks += [replace(soil, zone=replace(soil.zone, inner=0.0, outer=edge, kv=kv))]
+        blocks += [replace(soil, zone=replace(soil.zone, inner=edge, outer=math.inf))]
+    fill = section_fill(shape) if shape.sloped else None
+    return replace(ground, blocks=tuple(blocks), spreads=False, fill=fill)
 
 
 def _sloping(shape: Geometry) -> bool:

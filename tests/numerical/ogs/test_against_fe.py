@@ -5,7 +5,6 @@ import pytest
 from support import reference_case, reference_error
 
 import stonecol
-from cellmodel.errors import Unsupported
 from cellmodel.physics.continuum import elastic_continuum
 from numerical.ogs.refinement import layout, run_once
 
@@ -105,7 +104,7 @@ def test_cam_clay_whose_k_falls_agrees_with_fe():
     assert theirs.final_settlement == pytest.approx(ours.final_settlement, rel=0.005)
 
 
-def test_ground_that_sinks_below_the_water_is_refused():
+def test_ground_that_sinks_below_the_water_is_buoyed_up_no_further():
     case = stonecol.Case(
         soil={"thickness": "4 m", "M": "100 kPa", "kh": "1e-8 m/s", "unit_weight": "15 kN/m3"},
         load={"history": [["0 d", "0 kPa"], ["10 d", "20 kPa"]], "submerge": True},
@@ -113,9 +112,8 @@ def test_ground_that_sinks_below_the_water_is_refused():
     assert stonecol.solve(case, "biot-plastic", "ogs", 0.1).final_settlement == pytest.approx(
         20 / (100 / 4 + 9.81), rel=1e-3
     )
-    with pytest.raises(Unsupported) as caught:
-        stonecol.solve(case.replace({"soil.M": "30 kPa"}), "biot-plastic", "ogs", 0.1)
-    assert caught.value.key == "load.submerge"
+    sunk = stonecol.solve(case.replace({"soil.M": "30 kPa"}), "biot-plastic", "ogs", 0.1)
+    assert sunk.final_settlement == pytest.approx((20 - 9.81 * 1.0) * 4 / 30, rel=1e-3)
 
 
 @pytest.mark.slow
@@ -137,7 +135,7 @@ def test_a_fill_on_clay_with_no_stress_at_its_surface_is_checked_under_a_raft():
     )
     found = stonecol.check(case, tolerance=0.04)
     assert (found.verdict, list(found.results)) == ("agree", ["fe"])
-    assert found.under_raft.difference < 0.01
+    assert found.simpler.check.difference < 0.01
     assert stonecol.check(case, tolerance=0.04, external=False).verdict == "unresolved"
 
 

@@ -24,28 +24,56 @@ def test_the_two_methods_agree_and_opengeosys_meets_the_reference(tmp_path, undr
     assert replace(found, results=wrong).verdict == "disagree"
 
 
-def test_what_opengeosys_cannot_build_is_unresolved():
-    fill = {"unit_weight": "20 kN/m3", "history": [["0 d", "0 m"], ["9 d", "1 m"]]}
-    case = reference_case("elastic-section").replace({"load.pressure": None, "load.fill": fill})
-    found = stonecol.check(case, "coupled", 0.1)
+def test_with_no_second_method_it_is_unresolved():
+    found = stonecol.check(reference_case("elastic-section"), "coupled", 0.1, external=False)
     assert (found.verdict, [*found.skipped], found.passed) == ("unresolved", ["ogs"], False)
 
 
+def filled(*pairs):
+    return {"unit_weight": "20 kN/m3", "history": [[f"{t} d", f"{h} m"] for t, h in pairs]}
+
+
+FILL = {"load.pressure": None, "load.fill": filled((0, 0), (30, 2.5))}
+DRAINS = {"drain": {"diameter": "60 mm"}, "cell.spacing": "2 m", "cell.pattern": "square"}
+SUCTION = [["0 d", "0 kPa"], ["5 d", "60 kPa"], ["200 d", "60 kPa"], ["210 d", "0 kPa"]]
+VARIANTS = {
+    "tank": {"load.embankment": None, "load.footing": {"diameter": "16 m"}, "cell.base": "drained"},
+    "yielding": {
+        "soil.friction_angle": 25,
+        "soil.cohesion": "8 kPa",
+        "soil.unit_weight": "17 kN/m3",
+        "load.pressure": None,
+        "load.history": [["0 d", "0 kPa"], ["10 d", "80 kPa"]],
+    },
+    "su": FILL | {"soil.su": "13 kPa", "soil.unit_weight": "18 kN/m3"},
+    "sudden fill": FILL | {"load.fill": filled((0, 2))},
+    "surcharge": FILL | DRAINS | {"load.fill": filled((0, 0), (30, 3), (200, 3), (220, 1.5))},
+    "berm and pavement": FILL
+    | {
+        "section.berm": {"width": "6 m", "height": "1 m"},
+        "load.history": [["20 d", "0 kPa"], ["60 d", "20 kPa"]],
+    },
+    "late drains": FILL
+    | DRAINS
+    | {"drain.installed": "100 d", "drain.length": "6 m", "section.treated_width": "20 m"},
+    "vacuum": FILL | DRAINS | {"load.vacuum": {"history": SUCTION, "membrane": True}},
+    "drawdown": FILL | {"ground.water_table": [["0 d", "0 m"], ["50 d", "2 m"]]},
+    "sinking tank": DRAINS
+    | {
+        "load.embankment": None,
+        "load.footing": {"diameter": "16 m"},
+        "load.submerge": True,
+        "soil.E": "0.6 MPa",
+        "soil.Ck": 0.3,
+        "soil.e0": 1.5,
+        "elastoplastic.finite_strain": True,
+    },
+}
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "changes",
-    [
-        {"load.embankment": None, "load.footing": {"diameter": "16 m"}, "cell.base": "drained"},
-        {
-            "soil.friction_angle": 25,
-            "soil.cohesion": "8 kPa",
-            "soil.unit_weight": "17 kN/m3",
-            "load.pressure": None,
-            "load.history": [["0 d", "0 kPa"], ["10 d", "80 kPa"]],
-        },
-    ],
-    ids=["tank", "yielding"],
-)
-def test_they_agree_in_axial_symmetry_and_on_ground_that_yields(changes):
-    found = stonecol.check(reference_case("elastic-section").replace(changes), "coupled")
-    assert found.verdict == "agree", found.reason
+@pytest.mark.parametrize("name", VARIANTS)
+def test_they_agree_on_all_that_opengeosys_has(name):
+    found = stonecol.check(reference_case("elastic-section").replace(VARIANTS[name]), "coupled")
+    assert (found.verdict, found.simpler) == ("agree", None), found.reason
+    assert found.pairs[0].explained
