@@ -139,19 +139,23 @@ def exhaustive(ground, count):
 
 
 def exhaustive_blocks(ground, generations):
-    """The least of Spencer's factors over blocks, by differential evolution, and on each seam."""
-    base, (first, last) = ground.levels[0], ground.face
-    radii, across = spencer._radii(ground), (first + base, last - base)
+    """The least of Spencer's factors over blocks, by differential evolution in each layer.
 
-    def factors(places):
-        blocks = np.ascontiguousarray(places.T)
-        blocks[:, 1] = blocks[:, 0] + blocks[:, 1].clip(0) * (across[1] - blocks[:, 0])
-        return spencer._factors(ground, radii, blocks).clip(max=1e6)
+    Slips that only graze the ground are a narrow hollow, and are sought apart.
+    """
+    base, (first, last), radii = ground.levels[0], ground.face, spencer._radii(ground)
 
-    def least(low, high):
-        bounds = [across, (-0.2, 1), (low, high), *spencer._BOUNDS.T[:4], (1, 4)]
+    def least(low, high, beyond):
+        def factors(places):
+            blocks = np.ascontiguousarray(places.T)
+            blocks[:, 1] = blocks[:, 0] + blocks[:, 1].clip(0) * (last + beyond - blocks[:, 0])
+            return spencer._factors(ground, radii, blocks).clip(max=1e6)
+
+        across = first - beyond, last + beyond
+        bounds = [across, (-0.2, 1), (low + 1e-9, high), *spencer._BOUNDS.T[:4], (1, 4)]
         how = {"vectorized": True, "updating": "deferred", "polish": False, "tol": 1e-4}
         return differential_evolution(factors, bounds, maxiter=generations, seed=1, **how).fun
 
     levels = [base, *ground.seams[ground.seams < ground.ceiling], ground.ceiling]
-    return min(least(low + 1e-9, high) for low, high in pairwise(levels) if high > low + 1e-6)
+    deep = (least(low, high, -base) for low, high in pairwise(levels) if high > low + 1e-6)
+    return min(*deep, least(ground.ceiling - 1e-3, ground.ceiling, 0.0))

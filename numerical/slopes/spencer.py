@@ -13,6 +13,7 @@ fan, whose radius is its depth, and tighten only as the run becomes weaker than 
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -33,6 +34,8 @@ _PENALTY = 30.0  # on ln F, for each radian that θ is below 0
 # to the foot of the slope, and the arcs' radius over their least.
 _USUAL = np.array([0.75, 1.0, 0.75, 1.0, 1.0])
 _BOUNDS = np.array([[0.35, 0.7, 0.15, 0.0, 1.0], [1.2, 1.4, 0.9, 1.0, 20.0]])
+_LEAST = np.append(np.full(3, -np.inf), _BOUNDS[0])
+_NEAR = 0.03  # radians of θ
 # The ways that a search may move each shape. Lengths are in shares of its width.
 _CIRCLE_MOVES = np.array([[1, 0, 0], [0, 2, 0], [0, 0, 0.3], [1, 2, 0], [-1, 2, 0], [0, 2, -0.3]])
 _BLOCK_MOVES = np.vstack([np.diag([1, 1, 0.3, 2, 3, 2, 5, 5]), np.zeros((2, 8))])
@@ -111,9 +114,11 @@ def _blocks(ground: Slope, lows: Array) -> Array:
     )
     toe = heel + (last - heel) * np.array([0, 0.3, 0.6, 0.8, 1.0])
     trials = np.stack(np.broadcast_arrays(heel, toe, lows[:, None, None], *_USUAL), axis=-1)
-    steep = trials[:, :, :2].copy()
+    steep, flat, long = (trials[:, :, :count].copy() for count in (2, 2, 1))
     steep[..., 3] = 1.0
-    return np.concatenate([trials, steep], axis=2).reshape(len(lows), -1, 8)
+    flat[..., 3:6] = 0.4, 0.7, 0.25  # for a slip of the face that only grazes the ground
+    long[..., 1] += depth  # for one that runs on beyond the toe
+    return np.concatenate([trials, steep, flat, long], axis=2).reshape(len(lows), -1, 8)
 
 
 def _radii(ground: Slope) -> Array:
@@ -323,17 +328,17 @@ def _emerges(line: Array, side: Array) -> int:
 @inner
 def _rated(
     ground: Slope, radii: Array, place: Array, chain: Array, table: Array
-) -> tuple[float, int]:
-    """The factor of a circle or a block, with any penalty, and the count of its corners."""
+) -> tuple[float, int, float]:
+    """The factor of a circle or a block with any penalty, the count of its corners, and θ."""
     if len(place) == 3:
         count, least_m, penalty = (_CHORDS + 1) * _arc(ground, place, chain), _LEAST_M, 0.0
     else:
         count, least_m, penalty = _block(ground, radii, place, chain), _LEAST_M_OF_BLOCKS, _PENALTY
     if count < 2:
-        return math.inf, 0
+        return math.inf, 0, 0.0
     factor, lean = _balance(ground, chain[:, :count], table, least_m)
     factor *= math.exp(penalty * max(-lean, 0.0))
-    return factor, count if factor < math.inf else 0
+    return factor, count if factor < math.inf else 0, lean
 
 
 @inner
@@ -359,20 +364,45 @@ def _factors(ground: Slope, radii: Array, places: Array) -> Array:
     return factors
 
 
+@inner
+def _raising(ground: Slope, radii: Array, place: Array, steps: Array, work: Any) -> Array:
+    """The least move of a block, in these steps, that raises θ by one. Zero if θ is far from 0."""
+    way, trial, total = np.zeros(len(place)), place.copy(), 0.0
+    lean = _rated(ground, radii, trial, *work)[2]
+    for k in range(len(place) if lean < _NEAR else 0):
+        trial[k] += steps[k]
+        _, count, turned = _rated(ground, radii, trial, *work)
+        if count and trial[k] == place[k] + steps[k] and place[k] > _LEAST[k]:
+            way[k], total = steps[k] * (turned - lean), total + (turned - lean) ** 2
+        for j in range(len(place)):
+            trial[j] = place[j]
+    for k in range(len(place) if total else 0):
+        way[k] /= total
+    return way
+
+
 @kernel
 def _refined(
     ground: Slope, radii: Array, place: Array, first: float, last: float
 ) -> tuple[float, Array]:
-    """A compass search that moves `place`. A move that helps is made again, and longer."""
-    chain, table, trial = np.empty((2, _CHORDS + 1)), _table(ground, _CHORDS + 1), place.copy()
-    least, count = _rated(ground, radii, place, chain, table)
+    """A compass search that moves `place`. A move that helps is made again, and longer.
+
+    The best blocks often lie along the crease θ = 0, which nearly every move leaves. So a move that
+    crosses it is brought back to it before it is judged (Rosen 1961).
+    """
+    work, trial = (np.empty((2, _CHORDS + 1)), _table(ground, _CHORDS + 1)), place.copy()
+    (least, count, _), chain = _rated(ground, radii, place, *work), work[0]
     moves = _CIRCLE_MOVES if len(place) == 3 else _BLOCK_MOVES
     oblique = _OBLIQUE if len(place) > 3 and last < 0.01 else 0
     width, share, way = chain[0, count - 1] - chain[0, 0], first, place.copy()
     for sweep in range(80 if count else 0):
         if share < last:
             break
-        before = least
+        before, raising = least, np.zeros(0)
+        if len(place) > 3:
+            for k in range(len(place)):
+                way[k] = 0.3 * share * moves[k, k] * (width if k < 3 else 1)
+            raising = _raising(ground, radii, place, way, work)
         for move in range(len(moves) + oblique):
             for k in range(len(place)):
                 mixed = math.sin((1 + k) ** 2 * (1.0 + move + 37 * sweep)) * moves[k, k]
@@ -382,7 +412,13 @@ def _refined(
                 while made < 8:
                     for k in range(len(place)):
                         trial[k] = place[k] + step * way[k]
-                    factor = _rated(ground, radii, trial, chain, table)[0]
+                    factor, _, lean = _rated(ground, radii, trial, *work)
+                    for _ in range(2 if len(raising) else 0):
+                        if lean >= 0 or not least < factor < least * math.exp(-_PENALTY * lean):
+                            break
+                        for k in range(len(place)):
+                            trial[k] -= 1.05 * lean * raising[k]
+                        factor, _, lean = _rated(ground, radii, trial, *work)
                     if not factor < least * (1 - 1e-6):
                         break
                     least, step, made = factor, 1.5 * step, made + 1
@@ -392,4 +428,4 @@ def _refined(
                     break
         if not least < before * (1 - 0.02 * share):
             share /= 2
-    return least, chain[:, : _rated(ground, radii, place, chain, table)[1]].copy()
+    return least, chain[:, : _rated(ground, radii, place, *work)[1]].copy()

@@ -113,8 +113,8 @@ def test_the_drained_state_counts_where_its_strength_is_given():
 
 
 def _sections(quick, count):
-    slow = (pytest.param(seed, marks=pytest.mark.slow) for seed in range(quick, count))
-    return pytest.mark.parametrize("seed", [*range(quick), *slow])
+    slow = (pytest.param(n, marks=pytest.mark.slow) for n in range(count) if n not in quick)
+    return pytest.mark.parametrize("seed", [*quick, *slow])
 
 
 def _ground(seed):
@@ -122,13 +122,13 @@ def _ground(seed):
     return standing(cells, np.array([cells.peak_time]))[0].slope
 
 
-@_sections(6, 60)
+@_sections(range(6), 60)
 def test_no_circle_of_an_exhaustive_search_is_worse(seed):
     ground = _ground(seed)
     assert bishop.search(ground).factor < 1.005 * exhaustive(ground, 12)
 
 
-@_sections(3, 60)
+@_sections([0, 83, 98, 107], 60)  # 83 lies along θ = 0, and the next two graze the ground
 def test_no_block_of_an_exhaustive_search_is_worse(seed):
     ground = _ground(seed)
     assert spencer.search(ground).factor < 1.02 * exhaustive_blocks(ground, 60)
