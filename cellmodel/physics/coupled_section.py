@@ -85,11 +85,11 @@ def linear_strength(
     return friction, cohesion
 
 
-def resistances(cell: UnitCell, stratum: Stratum, kh: Array, z: Array) -> tuple[Array, Array]:
-    """The part of R that lies in soil of permeability kh, and all of it."""
+def resistance(cell: UnitCell, stratum: Stratum, kh: Array | float, z: Array) -> Array:
+    """R, where the soil's permeability is kh."""
     (above, _), (below, _) = outlets(cell, stratum)
-    flow, around = stratum.flow, stratum.flow.around / kh
-    return around, around + flow.within + (z - above) * (below - z) / 2 / flow.conduit
+    flow = stratum.flow
+    return flow.around / kh + flow.within + (z - above) * (below - z) / 2 / flow.conduit
 
 
 def outlets(cell: UnitCell, stratum: Stratum) -> list[tuple[float, History]]:

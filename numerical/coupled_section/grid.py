@@ -52,9 +52,9 @@ def _depths(ground: Continuum, shape: Geometry, level: int) -> Array:
     """From the top of any fill, where they are negative."""
     cell, length = shape.case.ground, reach(shape)
     drained = {block.top: block.drained for block in ground.blocks}
-    tops = sorted(drained)
+    tops, tip = sorted(drained), min(0.06 * length, cell.a if shape.case.column else math.inf)
     places = {z: 0.06 * length for above, z in pairwise(tops) if drained[above] != drained[z]}
-    places |= {0.0: 0.02 * length} | ({cell.length: 0.06 * length} if cell.floating else {})
+    places |= {0.0: 0.02 * length} | ({cell.length: tip} if cell.floating else {})
     if not drained[tops[-1]]:
         places[cell.H] = (0.06 if cell.drained_base else 0.12) * cell.H
 

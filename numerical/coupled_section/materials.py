@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from cellmodel.inputs.signals import Array
-from cellmodel.physics import continuum, strength
+from cellmodel.physics import strength
 from cellmodel.physics.continuum import Block, Continuum
 from cellmodel.physics.coupled_section import (
     MARGIN,
@@ -18,21 +18,23 @@ from cellmodel.physics.coupled_section import (
     linear_strength,
     natural,
     outlets,
-    resistances,
+    resistance,
     section_fill,
 )
 from cellmodel.physics.elastoplastic import Stratum, UnitCell, unit_cell
 from cellmodel.physics.section import Geometry
 from numerical.biot_plastic import materials as of_cell
-from numerical.coupled_section.grip import grip
-from numerical.fem.laws.composite import Composite
+from numerical.coupled_section.arch import arch
+from numerical.fem.laws.composite import Composite, ring_radii
 from numerical.fem.laws.law import Law
 from numerical.fem.laws.mohr_coulomb import Elastic, MohrCoulomb
 from numerical.fem.laws.soft_clay import CohesiveClay, SoftClay
 from numerical.fem.mesh import Box
 from numerical.fem.problem import BodyForce, Material
 
-_RINGS = (np.arange(200) + 0.5) / 200  # of equal area
+_SAMPLES = (np.arange(40) + 0.5) / 40  # of a ring's area
+_PUNCHED = 3.0  # radii of the cell: how far below a floating tip the core moves past the soil
+_OPEN = 1e-6  # the share of its resistance that is left to a drained layer
 
 
 def ground_materials(
@@ -41,50 +43,89 @@ def ground_materials(
     """Each with the block that stands for it: the column's, where the ground has columns."""
     cell = unit_cell(ground.case)
     for stratum in cell.strata:
-        core = next(block for block in ground.blocks if block.top == stratum.top)
         soil = natural(ground, stratum)
         plain = of_cell.material(ground, soil, Box(z=(stratum.top, stratum.bottom)))
         plain = replace(plain, law=_with_strength(ground, soil, plain.law))
         yield soil, plain
-        if not (stratum.treated and shape.treated):
-            continue
-        treated = _treated(ground, cell, stratum, soil, core, plain)
-        (above, upper), (below, lower) = outlets(cell, stratum)
-        rows = depths[(depths >= stratum.top) & (depths <= stratum.bottom)]
-        for row in pairwise(rows.tolist() if (lower - upper).peak else rows[[0, -1]].tolist()):
-            drain = upper + (lower - upper) * ((sum(row) / 2 - above) / (below - above))
-            yield core, replace(treated, where=Box((0.0, shape.treated), row), drain=drain)
+        if shape.treated:
+            rows = depths[(depths >= stratum.top) & (depths <= stratum.bottom)]
+            yield from _treated(ground, shape, cell, stratum, plain, rows)
 
 
 def _treated(
-    ground: Continuum, cell: UnitCell, stratum: Stratum, soil: Block, core: Block, plain: Material
-) -> Material:
-    case, flow, (untreated,) = ground.case, stratum.flow, plain.flows
+    ground: Continuum,
+    shape: Geometry,
+    cell: UnitCell,
+    stratum: Stratum,
+    plain: Material,
+    rows: Array,
+) -> Iterator[tuple[Block, Material]]:
+    """What takes the place of the `plain` soil over the treated width."""
+    case, flow, law, (untreated,) = ground.case, stratum.flow, plain.law, plain.flows
+    core = next(block for block in ground.blocks if block.top == stratum.top)
+    if not stratum.treated:
+        rows = rows[1:][rows[:-1] < case.ground.length + _PUNCHED * case.ground.b]
+        if case.column and rows.size:
+            law = _composite(ground, shape, cell, stratum, core, law)
+            where = Box((0.0, shape.treated), (stratum.top, rows[-1]))
+            yield core, replace(plain, where=where, law=law, drain=outlets(cell, stratum)[0][1])
+        return
 
-    def parts(x: Array, z: Array) -> tuple[Array, Array]:
-        return resistances(cell, stratum, ground.permeability(soil, x, z)[0], z)
+    def sink(x: Array, z: Array) -> Array:
+        return 1 / resistance(cell, stratum, untreated.mobility(x, z)[0] * case.ground.gamma_w, z)
 
     def mobility(x: Array, z: Array) -> Any:
         kx, kz = untreated.mobility(x, z)
         return kx, kz * (flow.soil + flow.core) * case.ground.gamma_w
 
-    sunk = replace(untreated, mobility=mobility, sink=lambda x, z: 1 / parts(x, z)[1])
-    if not stratum.stone:
-        return replace(plain, flows=[untreated, replace(sunk, start=cell.installed)])
-    A, sleeve = case.ground.area_ratio, ground.membrane or continuum.Membrane(0.0, math.inf)
-    law = Composite(
-        plain.law,
-        of_cell.law(core.law),
-        A,
+    if stratum.stone:  # the soil has all the change of volume
+        across, down = (each / (1 - case.ground.area_ratio) for each in untreated.softening)
+        law = _composite(ground, shape, cell, stratum, core, law)
+        flows = [replace(untreated, mobility=mobility, softening=(across, down))]
+    else:
+        flows = [untreated, replace(untreated, mobility=mobility, sink=sink, start=cell.installed)]
+    (above, upper), (below, lower) = outlets(cell, stratum)
+    for row in pairwise(rows.tolist() if (lower - upper).peak else rows[[0, -1]].tolist()):
+        drain = upper + (lower - upper) * ((sum(row) / 2 - above) / (below - above))
+        where = Box((0.0, shape.treated), row)
+        yield core, replace(plain, where=where, law=law, flows=flows, drain=drain)
+
+
+def _composite(
+    ground: Continuum, shape: Geometry, cell: UnitCell, stratum: Stratum, core: Block, law: Law
+) -> Composite:
+    """In steady flow, each ring has the mean pressure that its soil has in the cell."""
+    case, flow, soil = ground.case, stratum.flow, natural(ground, stratum)
+    a, b, radii = case.ground.a, case.ground.b, ring_radii(case.ground.a, case.ground.b)
+    inner = radii[:-1] ** 2
+    means = flow.radial.shape(np.sqrt(inner + np.outer(_SAMPLES, np.diff(radii**2)))).mean(axis=0)
+    shares = np.diff(means, prepend=0.0) * (b**2 - a**2) / (b**2 - inner)
+    around = (flow.around - flow.of_core) * shares + flow.of_core * (radii[:-1] == a)
+
+    def resistances(x: Array, z: Array) -> Array:
+        kh, kv = ground.permeability(soil, x, z)
+        if stratum.treated:
+            along = resistance(cell, stratum, np.inf, z)
+        else:  # the core drains up to the tip, as a fin does
+            fading = np.sqrt(flow.around * flow.core * kv / kh)
+            along = flow.around / kh * np.expm1(np.minimum((z - case.ground.length) / fading, 30))
+        found = np.column_stack([along, np.outer(1 / kh, around)])
+        return found * (_OPEN if stratum.drained else 1.0)
+
+    sleeve = ground.membrane if core.stone else None
+    return Composite(
+        law,
+        of_cell.law(core.law) if core.stone else law,
+        radii,
         soil.zone.M / core.zone.M,
-        lambda x, z: (np.divide(*parts(x, z)), grip(case)(z)),
-        float(np.var(flow.radial.shape(case.ground.b * np.sqrt(A + (1 - A) * _RINGS)))),
+        resistances,
+        (soil.softening[0], ground.thinning(soil)[0]),
         core.K0,
-        (sleeve.stiffness / case.ground.a, sleeve.strength / case.ground.a),
-        case.biot.lateral not in ("none", "interface"),
+        (sleeve.stiffness / a, sleeve.strength / a) if sleeve else (0.0, math.inf),
+        {"none": len(inner), "interface": int(core.stone)}.get(case.biot.lateral, 0),
+        core.stone and case.biot.interface == "slip",
+        None if stratum.top else arch(ground, shape),
     )
-    across, down = (each / (1 - A) for each in sunk.softening)  # the soil has all the change
-    return replace(plain, law=law, flows=[replace(sunk, softening=(across, down))])
 
 
 def _with_strength(ground: Continuum, block: Block, law: Law) -> Law:

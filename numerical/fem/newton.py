@@ -79,6 +79,8 @@ class Newton:
         strain = self.system.space.strain(tried.state.x - trial.state.x)
         missed = (tried.state.material - trial.state.material)[:, :, :4]
         missed -= np.einsum("eicd,eid->eic", trial.tangent, strain)
+        for cells, found in trial.cells:
+            missed[cells.rows] -= cells.foreseen(found, tried.state.x - trial.state.x)
         stress, strain = (np.linalg.norm(x, axis=2, keepdims=True) for x in (missed, strain))
         return np.asarray(np.minimum(stress / (2 * step.moduli[:, :, 1:] * strain), 1.0))
 

@@ -9,8 +9,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cellmodel.inputs.signals import Array
+from numerical.fem import cells
 from numerical.fem.kernels import element
-from numerical.fem.kernels.element import CORNERS, MOVES, NODES, PLACES, SIDES, U, X, Z, shapes
+from numerical.fem.kernels.element import (
+    CORNERS,
+    MOVES,
+    NODES,
+    PLACES,
+    SIDES,
+    UNKNOWNS,
+    U,
+    X,
+    Z,
+    shapes,
+)
 from numerical.fem.mesh import Where
 from numerical.fem.problem import Amount, Hold, Problem, Slip, Strip, Tie
 
@@ -99,6 +111,9 @@ class Space:
         self.nodal = {n: np.tile(np.eye(n), (len(keys), 1, 1)) for n in (CORNERS, NODES)}
         for strip in (x for x in problem.supports if isinstance(x, Strip)):
             self._widen(self.within(strip.where), keys)
+        laws = [problem.materials[i].law for i in self.material]
+        further = cells.keys(laws, self.row, self.column)
+        keys = np.hstack([keys, np.where(further < 0, -1, further + keys.max() + 1)])
         drains = np.array([prescribe(x.drain) for x in problem.materials])[self.material]
         free = np.unique(keys[keys >= 0])
         self.free, self.size = len(free), len(free) + len(self.prescribed)
@@ -144,7 +159,7 @@ class Space:
         weights = _SIMPSON * (x if self.mesh.axisymmetric else np.ones_like(x))
         return Sides(elements, self.nodal[NODES][elements[:, None], nodes], x, z, weights)
 
-    def gather(self, local: Array, part: slice = slice(None)) -> Any:
+    def gather(self, local: Array, part: slice = slice(UNKNOWNS)) -> Any:
         """Sums values given at each element's X, Z or U into a vector of the unknowns."""
         return np.bincount(self.places[:, part].ravel(), local.ravel(), self.size)
 

@@ -11,9 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cellmodel.inputs.signals import Array
+from numerical.fem.cells import Cells
 from numerical.fem.kernels import assembly
 from numerical.fem.kernels.element import CORNERS, MOVES, NODES, UNKNOWNS, U, Z
-from numerical.fem.laws.law import Law, Start, Vented
+from numerical.fem.laws.composite import Composite
+from numerical.fem.laws.law import Law, Start
 from numerical.fem.problem import BodyForce, Field, Moment, Pressure, Problem, Spring
 from numerical.fem.solvers import SOLVERS, Solve
 from numerical.fem.space import Space
@@ -37,6 +39,7 @@ class Step(NamedTuple):
 
     start: State
     dt: float
+    now: Moment
     force: Array
     prescribed: Array
     limits: list[float]  # the most that each spring gives
@@ -53,7 +56,7 @@ class Trial(NamedTuple):
     tangent: Array
     failing: np.ndarray
     conductance: Array
-    vents: list[tuple[slice, Array]]  # the whole derivative of each `Vented` law
+    cells: list[tuple[Cells, Any]]  # each with what it found; their `tangent` is left at zero
 
 
 class _Springs(NamedTuple):
@@ -78,6 +81,7 @@ class System:
             rows = [members for _, members in group]
             if rows[-1].stop > rows[0].start:
                 self.laws.append((law, slice(rows[0].start, rows[-1].stop)))
+        self._cells = [Cells(space, x, rows) for x, rows in self.laws if isinstance(x, Composite)]
         self.rest = State(np.zeros(space.size), self._initial_state(), 1.0 * ~space.placed)
         self.initial_stress = self.rest.material[:, :, :4]
         self._balanced = self.initial_stress * ~space.placed[:, None, None]
@@ -90,7 +94,7 @@ class System:
         self._lump()
         self._gradients = np.einsum("ei,eica->eica", space.weights, space.N[:, :, [1, 2, 0]] ** 2)
         self._stiffness = np.einsum("ei,eica->ea", space.weights, space.B**2)
-        self._K = np.empty((len(space.places), UNKNOWNS, UNKNOWNS))
+        self._K = np.zeros((*space.places.shape, space.places.shape[1]))
 
     def _initial_state(self) -> Array:
         space, materials = self.space, self.problem.materials
@@ -192,6 +196,7 @@ class System:
         return Step(
             start,
             dt,
+            now,
             loads @ self._forces,
             prescribed,
             [now(springs.spring.most) for springs in self._springs],
@@ -207,21 +212,17 @@ class System:
         assembly.strains(self.geometry, x, start.x, step.flow, change, conductance)
         material, tangent = start.material.copy(), np.empty((*points, 4, 4))
         failing, width = np.zeros(points, dtype=bool), material.shape[2]
-        vents = []
         for law, rows in self.laws:
             state, strain = material[rows].reshape(-1, width), change[rows].reshape(-1, 4)
             filled = tangent[rows].reshape(-1, 4, 4), failing[rows].reshape(-1)
-            if not isinstance(law, Vented):
+            if not isinstance(law, Composite):
                 law.respond(state, strain, step.dt, *filled)
-                continue
-            above = x[space.places[rows, U]] - x[space.drains[rows], None]
-            excess = np.einsum("eia,ea->ei", space.N[rows, :, 0], above).ravel()
-            vented, whole = law.vent(state, strain, excess, step.dt, filled[1])
-            filled[0][:], strain[:, 2] = whole[:, :4, :4], strain[:, 2] - vented
-            vents.append((rows, whole.reshape(-1, points[1], 5, 5)))
+        out, cells = -step.force, []
+        for each in self._cells:
+            own, fails, tangent[each.rows] = material[each.rows], failing[each.rows].reshape(-1), 0
+            cells.append((each, each.react(own, x, start.x, step.now, step.dt, fails, out)))
         if not (present := step.elements[0]).all():
             material[present == 0] = self.rest.material[present == 0]
-        out = -step.force
         known = material, self._balanced, change, conductance
         assembly.residual(self.geometry, step.elements, x, start.x, known, out)
         for springs, most in zip(self._springs, step.limits, strict=True):
@@ -229,7 +230,7 @@ class System:
             moved = space.places[springs.elements, :MOVES]
             out += np.bincount(moved.ravel(), (force[:, None] @ springs.rows).ravel(), space.size)
         out[space.free :] = 0.0
-        return Trial(State(x, material, present), out, tangent, failing, conductance, vents)
+        return Trial(State(x, material, present), out, tangent, failing, conductance, cells)
 
     def _pull(self, springs: _Springs, x: Array) -> Array:
         """What they would give with no limit."""
@@ -243,6 +244,8 @@ class System:
         flow = (trial.conductance[:, :, None, :3] @ self._gradients).sum(axis=(1, 2))
         local = np.hstack([modulus * self._stiffness, self.nodal_volume / modulus + flow])
         diagonal = self.space.gather(local)
+        for cells, found in trial.cells:
+            diagonal += cells.diagonal(found, step.moduli[cells.rows])
         diagonal[self.space.free :] = np.inf
         return np.asarray(1 / np.sqrt(diagonal))
 
@@ -256,13 +259,9 @@ class System:
         added = stiffening * trial.failing[:, :, None] * step.moduli
         points = trial.tangent, added, trial.conductance
         assembly.jacobian(self.geometry, step.elements, x, points, K)
-        for rows, whole in trial.vents:
-            B, N = self.space.B[rows], self.space.N[rows, :, 0]
-            weighted = N.transpose(0, 2, 1) * self.space.weights[rows, None]
-            edges = whole[:, :, :4, 4], whole[:, :, 4, :4]
-            pushes, vents = (np.einsum("eic,eica->eia", x, B) for x in edges)
-            K[rows, :MOVES, U] += (weighted @ pushes).transpose(0, 2, 1)
-            K[rows, U] -= weighted @ np.concatenate([vents, whole[:, :, 4, 4:] * N], axis=2)
+        for cells, found in trial.cells:
+            K[cells.rows, UNKNOWNS:] = K[cells.rows, :, UNKNOWNS:] = 0.0
+            cells.jacobian(found, added[cells.rows], K[cells.rows])
         for springs, most in zip(self._springs, step.limits, strict=True):
             pull, spring = self._pull(springs, x), springs.spring
             slope = spring.stiffness * springs.weights * ((pull >= spring.least) & (pull < most))

@@ -12,7 +12,7 @@ import numpy as np
 from cellmodel.errors import SolverError, Unsupported
 from cellmodel.inputs.signals import Array, History
 from cellmodel.physics.continuum import Block, Continuum, continuum
-from cellmodel.physics.coupled_section import natural, outlets, resistances, section_fill
+from cellmodel.physics.coupled_section import natural, outlets, resistance, section_fill
 from cellmodel.physics.elastoplastic import unit_cell
 from cellmodel.physics.section import Geometry
 from cellmodel.results.accuracy import settlement_scale
@@ -69,7 +69,7 @@ class SectionProject(Project):
             z = top + (bottom - top) * script.GAUSS
             stratum = cell.strata[int(cell.hosts(z[1]))]
             soil = next(x for x in ground.blocks if x.top == stratum.top)
-            rates = 1 / resistances(cell, stratum, ground.permeability(soil, 0 * z, z)[0], z)[1]
+            rates = 1 / resistance(cell, stratum, ground.permeability(soil, 0 * z, z)[0], z)
             (above, upper), (below, lower) = outlets(cell, stratum)
             drain = self.steps.along(upper + (lower - upper) * ((z[1] - above) / (below - above)))
             rows += [(rates, soil.softening[0], ground.thinning(soil)[0], drain)]

@@ -26,7 +26,6 @@ if TYPE_CHECKING:
 
 NAME, TOLERANCE = "coupled", 2e-2
 _LATER = np.array([1e-4, 1e-3, 1e-2, 0.1])  # of the life after loading: times that are judged too
-_STIFF = 30  # times the soil's modulus, in a column that does not yield freely
 _OFF_LEVEL = 0.02  # of the fill's thickness: a level missed by more is mentioned
 _solved: WeakKeyDictionary[Cells, tuple[float, Solution]] = WeakKeyDictionary()
 
@@ -97,7 +96,6 @@ class CoupledTrough(Trough):
             yield warning("tolerance", text, asked=asked, own=self.error)
 
     def _liberties(self) -> Iterator[Note]:
-        from numerical.coupled_section import problem
 
         case, shape = self.cells.case, self.cells.geometry
         if shape.sloped and (c := face_cohesion(shape)) > case.load.material.cohesion:
@@ -107,15 +105,6 @@ class CoupledTrough(Trough):
             text = "With no {keys}, the sheet has its strength at a strain of {strain:.0%}."
             key, strain = "section.reinforcement.stiffness", SHEET_STRAIN
             yield notice("sheet's stiffness", text, key, strain=strain)
-        if (column := case.column) and not problem.rigid(shape):
-            ratios = (x.zones[0].M / x.soil.M for x in case.ground.layers if x.column)
-            stiff = (not column.yield_angle or column.cohesion) and max(ratios) > _STIFF
-            if stiff or column.encasement:
-                text = (
-                    "Cemented or encased columns punch into fill and ground by more than the "
-                    "section lets them, so it may settle up to a quarter too little."
-                )
-                yield warning("stiff columns", text)
         if case.section.traffic:
             yield routine("stability only", "Traffic counts only in stability.")
         fill = self.cells.given.load.fill

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from cellmodel.inputs.signals import Array
-from numerical.fem.kernels.element import UNKNOWNS
 from numerical.jit import inner, kernel
 
 
@@ -20,15 +19,16 @@ def eliminate(tree: Any, maps: Any, K: Array, scale: Array, work: Array, factors
     upwards, members, local, places = maps
     largest = table[:, 1].max()
     spare, swaps = np.empty(largest * largest), np.empty(largest, np.int64)
-    sizes = np.empty(UNKNOWNS)
+    count = places.shape[1]
+    sizes = np.empty(count)
     for f in range(len(table)):
         k, n, at, parent = table[f, 0], table[f, 1], table[f, 2], table[f, 3]
         F, m, first = work[at : at + n * n].reshape(n, n), n - k, table[f, 5]
         for e in members[table[f, 6] : table[f, 7]]:
-            for a in range(UNKNOWNS):
+            for a in range(count):
                 sizes[a] = scale[places[e, a]]
-            for a in range(UNKNOWNS):
-                for b in range(UNKNOWNS if local[e, a] >= 0 else 0):
+            for a in range(count):
+                for b in range(count if local[e, a] >= 0 else 0):
                     if local[e, b] >= 0:
                         entry = np.uint64(at + local[e, a] * n + local[e, b])
                         work[entry] += sizes[a] * K[e, a, b] * sizes[b]

@@ -1,15 +1,22 @@
-"""Columns and the soil round them at one point, as a composite cylinder (Hashin and Rosen 1964).
+"""Columns and the soil round them at one point: the unit cell, as a core in a few rings of soil.
 
-Both have the vertical strain. With m the mean horizontal strain, the column has m − e and the soil
-m + A e/(1 − A), where the bulge e keeps the wall in equilibrium. The bulge also shears the soil in
-plan, as 1/r²: two rings, parted at r² = ab, carry the root mean square of that, in opposite senses.
+Beside the ground's strain, the cell has modes of its own, whose mean strain is zero:
 
-The soil alone resists shear across the columns, since it can flow round them. So the strength is
-the soil's on level planes, and the mean by area at 45° (Jellali, Bouassida and de Buhan 2005).
+- the wall and each face between rings moves outward, as in Lamé's ring (Hashin and Rosen 1964);
+- the soil settles past the core, by a slip in the first ring and in Alamgir's (1996) shape. These
+  vary with depth, so they shear the rings and shift the vertical strain from one part to another.
 
-The column's water is at the pressure of its drain, and its change of volume goes straight there.
-So does mv × the variance of the pressure's shape × its mean's change, which is what the soil by the
-wall gives up at once (Galerkin's method, with the steady shape).
+Each ring has two halves, which take the shear of those modes in opposite senses. Those of the first
+take the ground's distortion so instead, since a slip needs the wall's own normal stress. Virtual
+work gives the forces. The soil alone resists shear across the columns, as it can flow round them.
+So the strength is the soil's on level planes, and the mean by area at 45° (Jellali, Bouassida and
+de Buhan 2005).
+
+Water passes from ring to ring, into the core and on to its drain, through resistances ρ in a row.
+With f the share of the soil beyond each, and Y the water that crosses it over and above f X:
+
+    X Σ f² ρ = (u − u_drain) Δt − Σ f ρ Y        X leaves by the drain
+    p = ρ (Y + f X)/Δt                           the drop in pressure, which pushes on Y
 """
 
 import math
@@ -21,163 +28,195 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cellmodel.inputs.signals import Array
-from numerical.fem.laws.law import RADIAL, Start, Vented
+from numerical.fem.laws.law import AXIAL, RADIAL, Law, Start
 
-_OPEN, _GRIP, _LOCKED, _SWELL, _LAG, _DROP, _PARTS = range(4, 11)  # places in the state
-_CLOSE = 3e-4  # of the stress: an imbalance at the wall that a linear correction removes
-_ITERATIONS = 25
-_ONES = np.array([1.0, 1, 1, 0])
+RINGS, SLIDES = 4, 2
+# A point's measures: the strain, u − u_drain, the bulges, and each slide's slope and size.
+EXCESS, BULGES = 4, slice(5, 5 + RINGS)
+SLOPES, SLID = slice(BULGES.stop, BULGES.stop + SLIDES), slice(BULGES.stop + SLIDES, None)
+MEASURES = SLOPES.stop + SLIDES
+DRAWN, _LOCKED, _PATHS = 4, 5, slice(6, 7 + RINGS)  # places in the state
+_INSTANT = 1e-3  # s: how long a step of no time counts as taking
+_ONES, _TWIST, _SHEAR = np.array([[1.0, 1, 1, 0], [1, 0, -1, 0], [0, 0, 0, 1]])
+_UNIT_MODULI = np.array([np.outer(_ONES, _ONES), np.diag(1 + _ONES) - np.outer(_ONES, _ONES) / 1.5])
 
 
-class _Part(NamedTuple):
-    """`takes` turns (strain, e) into its strain; `gives` turns its stress into their forces."""
+class Response(NamedTuple):
+    """The forces on the measures, and what their derivative is made of."""
 
-    law: Any
-    place: slice
-    takes: Array
-    gives: Array
+    force: Array
+    tangents: Array  # by point and part
+    resistances: Array
+    sleeve: Array  # its stiffness
+    dt: float
+
+
+def ring_radii(a: float, b: float) -> Array:
+    """From the wall outward. They are thin by the wall, where the soil drains and slips first."""
+    return a * (b / a) ** (np.linspace(0, 1, RINGS + 1) ** 2)
 
 
 @dataclass(frozen=True, eq=False)
-class Composite(Vented):
-    """`A` is the columns' share of the area, and `softness` the soil's shear modulus over theirs.
+class Composite(Law):
+    """`radii` are `ring_radii`, and `softness` is the soil's shear modulus over the core's.
 
-    shares: at x and z, that of u − u_drain which is lost before the water is in the column, and
-        that of its elastic stiffness which the column shows.
-    variance: of the pore pressure over the soil, for a unit mean above the column's.
-    K0: the column's first horizontal stress, over the vertical.
+    resistances: at x and z, from the drain to the core and then to each ring, before loading.
+    softening: 1/ck and the power of 1 − εv in the rings' k, as in `Flow`.
+    K0: the core's first horizontal stress, over the vertical.
     sleeve: its hoop stiffness and its strength, each over the column's radius.
+    held: how many faces, from the wall outward, cannot bulge.
+    head: at a `Moment`, for each x and its settlement: the stiffness with which what lies on the
+        ground resists the slip, and the least and the most load that it hands to the core.
     """
 
-    soil: Any
-    stone: Any
-    A: float
+    soil: Law
+    core: Law
+    radii: Array
     softness: float
-    shares: Callable[[Array, Array], Any]
-    variance: float = 0.0
+    resistances: Callable[[Array, Array], Any]
+    softening: tuple[float, int] = (0.0, 0)
     K0: float = 1.0
     sleeve: tuple[float, float] = (0.0, math.inf)
-    bulges: bool = True
+    held: int = 0
+    smooth: bool = False  # whether the wall has no friction
+    head: Callable[[Any, Array, Array], Any] | None = None
 
     @cached_property
     def internal(self) -> tuple[str, ...]:  # type: ignore[override]
-        parts = range(self._parts[-1].place.stop - _PARTS)
-        own = "opening", "grip", "locked", "swell", "lag", "drop"
-        return (*own, *(f"part_{i}" for i in parts))
+        return tuple(f"cell_{i}" for i in range(4, self._rings.stop))
 
     @cached_property
-    def _parts(self) -> list[_Part]:
-        """The inner ring, the outer ring and the column."""
-        A, root = self.A, math.sqrt(self.A)
-        shared = np.array([[0.5, 0, 0.5, 0], [0, 1, 0, 0], [0.5, 0, 0.5, 0], [0, 0, 0, 0]])
-        across, parts, first = np.eye(4) - shared, [], _PARTS
-        gathered = 1 / (1 - A + A * min(self.softness, 1.0))
-        for area, twist in ((root - A, A**0.25), (1 - root, -(A**0.75))):
-            bulge = (A * RADIAL + twist * np.array([1, 0, -1, 0])) / (1 - A)
-            takes = np.column_stack([shared + gathered * across, bulge])
-            gives = area * np.vstack([shared + across / (1 - A), bulge])
-            place = slice(first, first := first + 4 + len(self.soil.internal))
-            parts.append(_Part(self.soil, place, takes, gives))
-        takes = np.column_stack([shared, -RADIAL])
-        place = slice(first, first + 4 + len(self.stone.internal))
-        return [*parts, _Part(self.stone, place, takes, A * takes.T)]
+    def _core(self) -> slice:
+        return slice(_PATHS.stop, _PATHS.stop + 4 + len(self.core.internal))
+
+    @cached_property
+    def _rings(self) -> slice:
+        return slice(self._core.stop, self._core.stop + 2 * RINGS * (4 + len(self.soil.internal)))
+
+    @cached_property
+    def _areas(self) -> Array:
+        """Of the core and the rings."""
+        return np.diff(self.radii**2, prepend=0.0) / self.radii[-1] ** 2
+
+    @cached_property
+    def _strains(self) -> tuple[Array, Array]:
+        """What turns the measures into each part's strain, and its stress into their forces."""
+        r, areas, A = self.radii / self.radii[-1], self._areas, self._areas[0]
+        faces = np.eye(RINGS + 1, RINGS)
+        squeeze = -np.diff(r[:, None] ** 2 * faces, axis=0, prepend=0.0) / areas[:, None]
+        twist = -np.diff(faces, axis=0) * (r[1:] * r[:-1] / areas[1:])[:, None]
+        shape = np.log(r / r[0]) - (r**2 - A) / 2
+        offsets = np.column_stack([r > r[0], np.append(0.0, shape[1:] + shape[:-1]) / 2])
+        mean = areas @ offsets
+        shear = np.column_stack([np.zeros(RINGS), np.diff(shape) / np.diff(r)])
+        shear[0, 0] = (not self.smooth) * 2 * r[0] / areas[1]  # its stress acts on the wall's area
+        shear *= (1 - A) / mean / self.radii[-1]
+
+        even, odd = np.zeros((2, RINGS + 1, 4, MEASURES))
+        even[:, :, :4] = shared = np.outer(RADIAL, RADIAL) / 2 + np.outer(AXIAL, AXIAL)
+        even[:, :, BULGES] = RADIAL[:, None] * squeeze[:, None]
+        even[:, 1, SLOPES] = (1 - A) * (1 - offsets / mean)
+        odd[1:, :, BULGES], odd[1:, 3, SLID] = _TWIST[:, None] * twist[:, None], shear
+        turned = np.where(np.arange(RINGS), 1, -1)[:, None, None]
+        takes = np.concatenate([even[:1], (even + odd)[1:], even[1:] - turned * odd[1:]])
+        gives = takes.copy()
+        across = np.concatenate([abs(turned), turned]) * (np.eye(4) - shared)
+        takes[1:, :, :4] += across / (1 - A + A * min(self.softness, 1.0))
+        gives[1:, :, :4] += across / (1 - A)
+        return takes, gives * np.concatenate([[A], areas[1:] / 2, areas[1:] / 2])[:, None, None]
+
+    @cached_property
+    def _water(self) -> tuple[Array, Array, Array]:
+        """The volume strain of the core and the rings, for each measure; and f and Y."""
+        volumes = _ONES @ self._strains[0][: RINGS + 1]
+        beyond = np.cumsum((self._areas[:, None] * volumes)[::-1], axis=0)[::-1]
+        f = np.minimum(np.cumsum(self._areas[::-1])[::-1] / (1 - self._areas[0]), 1.0)
+        return volumes, f, beyond - np.outer(f, beyond[0])
 
     def initial(self, start: Start) -> Any:
-        state, vertical = np.zeros((len(start.x), self._parts[-1].place.stop)), start.stress[:, 1]
-        state[:, _OPEN], state[:, _GRIP] = self.shares(start.x, start.z)
+        state, vertical = np.zeros((len(start.x), self._rings.stop)), start.stress[:, 1]
         state[:, _LOCKED] = self.K0 * vertical - start.stress[:, 0]
-        stresses = start.stress, start.stress, np.outer(vertical, [self.K0, 1, self.K0, 0])
-        for part, stress in zip(self._parts, stresses, strict=True):
-            own = state[:, part.place]
-            own[:, :4], own[:, 4:] = stress, part.law.initial(start._replace(stress=stress))
+        state[:, _PATHS] = self.resistances(start.x, start.z)
+        in_core = np.outer(vertical, [self.K0, 1, self.K0, 0])
+        parts = (self._core, self.core, in_core), (self._rings, self.soil, start.stress)
+        for place, law, stress in parts:
+            own = np.empty((len(stress), 4 + len(law.internal)))
+            own[:, :4], own[:, 4:] = stress, law.initial(start._replace(stress=stress))
+            state[:, place] = np.tile(own, (place.stop - place.start) // own.shape[1])
         return state[:, 4:]
 
-    def vent(
-        self, state: Array, strain: Array, excess: Array, dt: float, failing: Any
-    ) -> tuple[Array, Array]:
-        A, count, column = self.A, len(state), self._parts[-1]
-        opening, lagged = state[:, _OPEN], state[:, _LAG].copy()
-        moves = np.column_stack([strain, np.zeros(count)])
-        if self.bulges:  # as if the stone were elastic
-            moves[:, 4] = strain @ [0.5, 0.3, 0.5, 0]
-        start, force, D = state.copy(), np.empty((count, 5)), np.empty((count, 5, 5))
-        close = _CLOSE * 2 * A * (np.abs(start[:, self._parts[1].place.start + 1]) + 1)
-        low, high = np.full(count, -np.inf), np.full(count, np.inf)
-        rows: Any = slice(None)
-        for left in range(_ITERATIONS, 0, -1):
-            found = self._trial(start[rows], moves[rows], (opening * excess)[rows], dt)
-            state[rows], force[rows], D[rows], failing[rows] = found
-            rows = np.flatnonzero(np.abs(force[:, 4]) > close)
-            if not (rows.size and self.bulges and left > 1):
-                break
-            e, miss = moves[rows, 4], force[rows, 4]
-            low[rows], high[rows] = np.where(miss < 0, [e, high[rows]], [low[rows], e])
-            e = e - (miss / np.maximum(D[rows, 4, 4], close[rows])).clip(-0.02, 0.02)
-            inside = (e > low[rows]) & (e < high[rows])
-            moves[rows, 4] = np.where(inside, e, (low[rows] + high[rows]) / 2)
+    def react(self, state: Array, now: Array, change: Array, dt: float, failing: Any) -> Response:
+        """As `respond`, for measures that are `now` after a `change`. X is a negative force."""
+        count, (takes, gives), (volumes, f, Y) = len(state), self._strains, self._water
+        stresses, tangents, failing[:] = [], [], False
+        groups = (self._core, self.core, takes[:1]), (self._rings, self.soil, takes[1:])
+        for place, law, parts in groups:
+            own = state[:, place].copy().reshape(count * len(parts), -1)
+            strain = (change @ parts.reshape(-1, MEASURES).T).reshape(-1, 4)
+            tangent, fails = np.empty((len(own), 4, 4)), np.zeros(len(own), bool)
+            law.respond(own, strain, dt, tangent, fails)
+            state[:, place] = own.reshape(count, -1)
+            stresses.append(own[:, :4].reshape(count, -1))
+            tangents.append(tangent.reshape(count, -1, 4, 4))
+            failing |= fails.reshape(count, -1).any(axis=1)
+        force = np.hstack(stresses) @ gives.reshape(-1, MEASURES)
 
-        # The bulge is condensed out. The pressure pushes on the very strain that is vented.
-        give = self.bulges / np.maximum(D[:, 4, 4], 100 * close)
-        state[:, _LAG] = lag = -give * force[:, 4].clip(-close, close)
-        state[:, :4] = force[:, :4] + D[:, :4, 4] * lag[:, None]
-        vents = np.outer(opening, column.gives @ _ONES)
-        pushed, follows = np.empty((2, count, 5))
-        pushed[:, :4], pushed[:, 4] = D[:, :4, 4], vents[:, 4]
-        follows[:, :4], follows[:, 4] = D[:, 4, :4], -vents[:, 4]
-        D[:, :4, 4], D[:, 4, :4], D[:, 4, 4] = -vents[:, :4], vents[:, :4], 0.0
-        D -= (pushed * give[:, None])[:, :, None] * follows[:, None]
-        moves[:, 4] += lag - lagged
-        skin, state[:, _DROP] = self._skin(start) * opening, opening * excess
-        D[:, 4, 4] += skin * opening
-        return np.einsum("na,na->n", vents, moves) + skin * (opening * excess - start[:, _DROP]), D
+        pull = -self.sleeve[0] * now @ takes[0, 0]
+        force -= np.outer(state[:, _LOCKED] + pull.clip(0.0, self.sleeve[1]), RADIAL @ gives[0])
+        taut = self.sleeve[0] * ((pull >= 0) & (pull < self.sleeve[1]))
 
-    def _skin(self, state: Array) -> Array:
-        """What the soil by the wall gives up for a further unit of pressure.
+        volume, resistances = (now @ volumes.T).clip(-0.5, 0.95), state[:, _PATHS].copy()
+        tighter = np.exp(self.softening[0] * volume) / (1 - volume) ** self.softening[1]
+        resistances[:, 1] *= tighter[:, 1]
+        resistances[:, 2:] *= np.sqrt(tighter[:, 2:] * tighter[:, 1:-1])
+        if self.core is self.soil:
+            resistances[:, 0] *= tighter[:, 0]
+        passed, span = change @ Y.T, max(dt, _INSTANT)
+        vented = (now[:, EXCESS] * span - (resistances * passed) @ f) / (resistances @ f**2)
+        force += (resistances * (passed + np.outer(vented, f)) / span) @ Y
+        state[:, :4], force[:, EXCESS] = force[:, :4], -vented
+        return Response(force, np.hstack(tangents), resistances, taut, span)
 
-        It already carries the whole drop, under which clay has stiffened and its k has fallen.
-        It is squeezed sideways, away from its cap, so half of its plastic strain counts.
-        """
-        plastic, vertical = self.compressibility(state), self._outer(state)[:, 1].clip(1e-3)
-        stiffer = 1 + (plastic > 0) * np.abs(state[:, _DROP]) / vertical
-        compliance = plastic / 2 + 1 / (self.moduli(state) @ [1, 4 / 3])
-        return np.asarray((1 - self.A) * self.variance * compliance / stiffer**2)
+    def derivative(self, found: Response, added: Array) -> Array:
+        """Of the forces, with a bulk and a shear modulus `added` to the soil's, at a constant k."""
+        (takes, gives), (_, f, Y), rho = self._strains, self._water, found.resistances
+        D = found.tangents.reshape(len(rho), -1) @ self._spreads
+        D += added @ self._elastic
+        D += rho / found.dt @ np.einsum("ja,jb->jab", Y, Y).reshape(len(f), -1)
+        D += np.outer(found.sleeve, np.outer(RADIAL @ gives[0], takes[0, 0]))
+        lost = (rho * f) @ Y
+        lost[:, EXCESS] = -found.dt
+        whole = lost / (found.dt * rho @ f**2)[:, None]
+        return D.reshape(-1, MEASURES, MEASURES) - lost[:, :, None] * whole[:, None]
 
-    def _trial(self, start: Array, moves: Array, drop: Array, dt: float) -> tuple[Array, ...]:
-        """The state, the forces on (strain, e), their derivative, and where any part fails."""
-        count, state, column = len(start), start.copy(), self._parts[-1]
-        force, D, failing = np.zeros((count, 5)), np.zeros((count, 25)), np.zeros(count, bool)
-        for part, spread in zip(self._parts, self._spreads, strict=True):
-            own, tangent = start[:, part.place].copy(), np.empty((count, 4, 4))
-            share = start[:, _GRIP, None] if part is column else 1.0
-            part.law.respond(
-                own, share * moves @ part.takes.T, dt, tangent, fails := failing.copy()
-            )
-            state[:, part.place], failing = own, failing | fails
-            force += own[:, :4] @ part.gives.T
-            D += share * tangent.reshape(count, 16) @ spread
-        state[:, _SWELL] -= moves @ column.takes[0]
-        hoop, around = state[:, _LOCKED], column.gives @ RADIAL
-        if stiffness := self.sleeve[0]:
-            pull = stiffness * state[:, _SWELL]
-            hoop = hoop + pull.clip(0.0, self.sleeve[1])
-            taut = stiffness * ((pull >= 0) & (pull < self.sleeve[1]))
-            D += np.outer(taut, np.outer(around, column.takes[0]))
-        force -= np.outer(hoop, around) + np.outer(drop, column.gives @ _ONES)
-        return state, force, D.reshape(count, 5, 5), failing
+    def diagonal(self, found: Response, moduli: Array) -> Array:
+        """Roughly, the size of the elastic derivative's."""
+        (_, f, Y), rho = self._water, found.resistances
+        whole = (rho @ f**2)[:, None]
+        sizes = moduli @ self._elastic[:, :: MEASURES + 1]
+        sizes += (rho @ Y**2 - ((rho * f) @ Y) ** 2 / whole).clip(0) / found.dt
+        sizes[:, EXCESS] = found.dt / whole[:, 0]
+        return sizes
 
     @cached_property
-    def _spreads(self) -> list[Any]:
-        """What turns each part's tangent into the whole's, both flattened."""
-        return [np.kron(part.gives.T, part.takes) for part in self._parts]
+    def _spreads(self) -> Array:
+        """What turns the parts' tangents into the whole's, both flattened."""
+        return np.einsum("pdb,pca->pcdab", *self._strains).reshape(-1, MEASURES**2)
+
+    @cached_property
+    def _elastic(self) -> Array:
+        """The derivative for a unit bulk and a unit shear modulus in every part."""
+        return np.tile(_UNIT_MODULI.reshape(2, 16), 2 * RINGS + 1) @ self._spreads
 
     def _outer(self, state: Array) -> Array:
-        return np.ascontiguousarray(state[:, self._parts[1].place])
+        first = self._rings.stop - 4 - len(self.soil.internal)
+        return np.ascontiguousarray(state[:, first : self._rings.stop])
 
     def moduli(self, state: Array) -> Array:
-        return np.asarray(self.soil.moduli(self._outer(state)))
+        return self.soil.moduli(self._outer(state))
 
     def compressibility(self, state: Array) -> Array:
-        return np.asarray(self.soil.compressibility(self._outer(state)))
+        return self.soil.compressibility(self._outer(state))
 
     def yielding(self, state: Array, first: Array) -> Any:
         """Of most of the soil: stone yields under any working load."""

@@ -133,19 +133,6 @@ class Law:
         return specimen.to_frame()
 
 
-class Vented(Law):
-    """A law of ground with a part that drains at once, to the drains of its sink."""
-
-    def vent(
-        self, state: Array, strain: Array, excess: Array, dt: float, failing: Any
-    ) -> tuple[Array, Array]:
-        """As `respond`, under the `excess` of u over the drain's.
-
-        Returns the volume strain that leaves that way, and ∂(stress, that)/∂(strain, excess).
-        """
-        raise NotImplementedError
-
-
 class Specimen:
     """One point of a law, and what has been done to it."""
 

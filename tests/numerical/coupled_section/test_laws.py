@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from numerical.fem.laws.composite import Composite
+from numerical.fem.laws.composite import BULGES, EXCESS, MEASURES, Composite, ring_radii
 from numerical.fem.laws.law import AXIAL, Specimen
 from numerical.fem.laws.mohr_coulomb import Elastic, MohrCoulomb, extremes
 from numerical.fem.laws.soft_clay import CohesiveClay, SoftClay
@@ -23,20 +23,27 @@ def moduli(E, nu=0.3):
     return E / (3 - 6 * nu), E / (2 + 2 * nu)
 
 
-def composite(soil, stone, A, grip=1.0, **more):
-    return Composite(soil, stone, A, more.pop("softness", 0.0), lambda x, z: (1.0, grip), **more)
+def composite(soil, stone, A, resistance=1e-9, softness=0.0, **more):
+    radii, paths = ring_radii(A**0.5, 1.0), resistance * np.array([0.1, 1.0, 0.5, 0.3, 0.2])
+    return Composite(soil, stone, radii, softness, lambda x, z: paths, **more)
 
 
-def vent(law, state, strain, excess=0.0):
-    state = state.copy()
-    vented, D = law.vent(state, np.array([strain]), np.array([excess]), 1.0, np.zeros(1, bool))
-    return state, np.append(state[0, :4], vented), D[0]
+def react(law, state, change):
+    state, change = state.copy(), np.array([change])
+    found = law.react(state, change, change, 1.0, np.zeros(1, bool))
+    return state, found.force[0], law.derivative(found, np.zeros((1, 2)))[0]
 
 
-def strained(law, strain, excess=0.0, steps=100, at_rest=(100.0, 100.0)):
-    state = Specimen(law, *at_rest).state
+def strained(law, strain, steps=100, at_rest=(100.0, 100.0)):
+    """Drained, with the rings in equilibrium."""
+    state, change = Specimen(law, *at_rest).state, np.append(strain / steps, np.zeros(MEASURES - 4))
     for _ in range(steps):
-        state = vent(law, state, strain / steps, excess)[0]
+        for _ in range(30):
+            after, force, D = react(law, state, change)
+            if np.abs(force[BULGES]).max() < 1e-6:
+                break
+            change[BULGES] -= np.linalg.solve(D[BULGES, BULGES], force[BULGES])
+        state = after
     return state
 
 
@@ -102,16 +109,15 @@ def test_columns_add_no_strength_on_a_level_plane_and_their_share_at_45_degrees(
 
 def test_the_tangent_of_treated_ground_is_its_derivative():
     stone = MohrCoulomb(*moduli(3e4), math.radians(42), math.radians(10))
-    law = composite(cohesive(3.0), stone, 0.15, 0.6, variance=0.1, sleeve=(2000.0, math.inf))
-    strain = np.array([-0.002, 0.01, 0.0, 0.003])
-    state, at = strained(law, strain, 20.0, 10, (40.0, 20.0)), np.append(strain / 5, 25.0)
-    columns = []
-    for nudge in np.diag([1e-5, 1e-5, 1e-5, 1e-5, 1e-2]):
-        ahead, behind = (vent(law, state, x[:4], x[4])[1] for x in (at + nudge, at - nudge))
-        columns.append((ahead - behind) / 2 / nudge.max())
-    scale = np.array([1, 1, 1, 1, 1e3])
-    found, tangent = (
-        np.outer(scale, scale) * D
-        for D in (np.transpose(columns), vent(law, state, at[:4], at[4])[2])
-    )
-    assert found == pytest.approx(tangent, abs=0.01 * np.abs(tangent).max())
+    law = composite(cohesive(3.0), stone, 0.15, 3e3, sleeve=(2000.0, math.inf))
+    state = strained(law, np.array([-0.002, 0.01, 0.0, 0.003]), 10, (40.0, 20.0))
+    scale = np.where(np.arange(MEASURES) == EXCESS, 1e3, 1.0)
+    at = scale * np.random.default_rng(1).uniform(0.0, 0.002, MEASURES)
+    at[1] *= 4
+    columns = [
+        react(law, state, at + nudge)[1] - react(law, state, at - nudge)[1]
+        for nudge in np.diag(1e-6 * scale)
+    ]
+    tangent = np.outer(scale, scale) * react(law, state, at)[2]
+    found = scale[:, None] * np.transpose(columns) / 2e-6
+    assert found == pytest.approx(tangent, rel=0.01, abs=1e-4 * np.abs(tangent).max())

@@ -14,8 +14,9 @@ from cellmodel.errors import Collapse, Unsupported
 from cellmodel.inputs.units import DAY
 from cellmodel.physics.continuum import continuum
 from compare.solving.section.models import prepared, solve_section
-from numerical.coupled_section import problem
+from numerical.coupled_section import grid, problem
 from numerical.fem.marching import March
+from numerical.fem.mesh import Box, Mesh
 from numerical.fem.system import System
 
 LINEAR = {"thickness": "8 m", "unit_weight": "16 kN/m3", "E": "3 MPa", "nu": 0.3, "kh": "1e-9 m/s"}
@@ -64,6 +65,17 @@ def test_a_tank_on_deep_ground_settles_as_boussinesq_gives(top, factor):
 def widened(case):
     widths = {"crest_width": f"{40 * case.ground.H} m", "base_width": f"{46 * case.ground.H} m"}
     return case.replace({"load.embankment": widths, "section.offsets": ["0 m"]})
+
+
+@pytest.fixture
+def centre_only(monkeypatch):
+    """The middle of a very wide fill moves only down, so one element across is enough."""
+    whole = grid.mesh
+
+    def narrow(ground, shape, level):
+        return Mesh.grid([0, shape.case.ground.H], whole(ground, shape, level).z, surface=Box(z=0))
+
+    monkeypatch.setattr(grid, "mesh", narrow)
 
 
 VACUUM = {"history": [["0 d", "0 kPa"], ["10 d", "60 kPa"]], "membrane": True}
@@ -200,15 +212,12 @@ def test_the_skin_that_drains_under_a_quick_load_is_terzaghis():
     assert coupled(widened(case)).settlement[:, 0] == pytest.approx(cell, rel=0.04)
 
 
-@pytest.mark.parametrize(
-    "name", ["plastic-cell", pytest.param("cam-clay-cell", marks=pytest.mark.slow)]
-)
-def test_the_soil_by_the_wall_drains_early_as_in_the_round_cell(name):
+@pytest.mark.parametrize("name", ["plastic-cell", "cam-clay-cell"])
+def test_the_soil_by_the_wall_drains_early_as_in_the_round_cell(name, centre_only):
     case = reference_case(name).replace({"biot.top": None, "output.points": None})
-    case = case.with_output(case.knots[-1] * np.array([1, 20]))
+    case = case.with_output(case.knots[-1] * np.array([0.5, 1, 20]))
     cell = stonecol.solve(case, "biot-plastic", tolerance=0.05).settlement_mean
-    filling, later = coupled(widened(case)).settlement[:, 0] / cell
-    assert (filling, later) == (pytest.approx(1, abs=0.1), pytest.approx(1, abs=0.05))
+    assert coupled(widened(case)).settlement[:, 0] == pytest.approx(cell, rel=0.05)
 
 
 def test_a_strong_crust_swells_little_when_all_the_fill_is_taken_off():
@@ -222,9 +231,50 @@ def test_a_strong_crust_swells_little_when_all_the_fill_is_taken_off():
     assert volume.min() > -0.1 / 3 * 3  # Cr/(1 + e0), for three decades of stress
 
 
-@pytest.mark.parametrize("sleeve", [None, {"stiffness": "2000 kN/m"}])
-def test_only_columns_that_would_punch_are_warned_of(sleeve):
-    column = {"diameter": "0.8 m", "E": "30 MPa", "nu": 0.3, "kh": "1e-5 m/s"}
-    case = embankment(cell={"spacing": "2 m", "pattern": "square"}, column=column)
-    found = coupled(case.replace({"column.encasement": sleeve}))
-    assert ("stiff columns" in [note.kind for note in found.notes]) == bool(sleeve)
+STONE = {"diameter": "0.8 m", "E": "40 MPa", "nu": 0.3, "kh": "1e-4 m/s", "friction_angle": 42}
+SLEEVE = {"column.encasement": {"stiffness": "3000 kN/m"}}
+CEMENTED = {"column.E": "100 MPa", "column.cohesion": "300 kPa"}
+PUNCHING = {
+    "at the tip": CEMENTED | {"column.length": "3 m", "biot.top": "rigid"},
+    "under a bare pressure": CEMENTED | {"biot.top": "flexible"},
+    "encased, at the tip": SLEEVE | {"column.length": "3 m", "biot.top": "rigid"},
+    "floating, under a fill": {"column.length": "3 m"},
+}
+
+
+def on_columns(changes):
+    soil = CLAY | {"thickness": "4 m", "POP": "10 kPa", "friction_angle": 26}
+    cell = {"spacing": "2 m", "pattern": "square"}
+    return embankment(soil, cell=cell, column=STONE).replace(changes)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(x, marks=[pytest.mark.slow] if i > 1 else []) for i, x in enumerate(PUNCHING)],
+)
+def test_columns_punch_as_in_the_round_cell(name, centre_only):
+    case = on_columns(PUNCHING[name])
+    cell = stonecol.solve(case.replace({"load.embankment": None}), "biot-plastic", tolerance=0.05)
+    filling, *later = coupled(widened(case)).settlement[:, 0] / cell.settlement_mean
+    assert (filling, later) == (pytest.approx(1, abs=0.1), pytest.approx([1, 1], abs=0.05))
+
+
+def test_a_rigid_column_draws_no_more_than_the_fill_can_hang_on_it(centre_only):
+    """With a smooth wall, the soil has what is left by Terzaghi's trapdoor, all the way down."""
+    stiff = {"column.E": "30 GPa", "column.cohesion": "9 MPa", "biot.interface": "slip"}
+    case = on_columns(
+        stiff | {"soil": [LINEAR], "load.fill.history": [["0 d", "0 m"], ["30 d", "1 m"]]}
+    )
+    A, friction = case.ground.area_ratio, math.sin(math.radians(case.load.material.friction_angle))
+    fading = 2 * A / 0.4 * friction / (1 - A)
+    on_soil = 20 * -math.expm1(-fading) / fading
+    settled = (1 - A) * on_soil * 8 / (3000 * 0.7 / 1.3 / 0.4)
+    assert coupled(widened(case)).settlement[-1, 0] == pytest.approx(settled, rel=0.01)
+
+
+@pytest.mark.slow
+def test_a_raft_on_columns_is_solved_out_to_where_its_load_ends():
+    case = on_columns(PUNCHING["at the tip"])
+    cell = stonecol.solve(case.replace({"load.embankment": None}), "biot-plastic", tolerance=0.05)
+    found = coupled(widened(case)).settlement[-1, 0]
+    assert found == pytest.approx(cell.settlement_mean[-1], rel=0.05)
