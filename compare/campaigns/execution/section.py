@@ -23,11 +23,11 @@ def section_answers(result: Result, plan: Plan) -> tuple[Row, list[Note]]:
             row["least_factor"] = bearing and finite(bearing.factor)
         if not case.load.spread:
             return row, notes
-        from compare.solving.section.models import prepared
+        from compare.solving.section.models import cells_under
         from compare.solving.section.safety import governing  # which is slow to import
         from compare.solving.section.trough import after_handover, centreline
 
-        cells = prepared(case.with_output([case.life], ()))
+        cells = cells_under(result)
         left = after_handover(cells, plan.time)
         row["differential_settlement_m"] = abs(left.differential)
         if result.real_ground:

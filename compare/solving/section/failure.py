@@ -8,12 +8,10 @@ from cellmodel.notes import Note, failure, notice, warning
 from cellmodel.physics import strength
 from cellmodel.results.result import Result
 from compare.solving.bearing import least_bearing
-from compare.solving.section.cells import Cells
 
 if TYPE_CHECKING:
     from compare.solving.section.safety import Factor
 
-_ROUGH = 2e-2  # the cells' tolerance
 _CLEAR = 1.1  # a factor with no consolidation at all, above which no cell need be solved
 
 
@@ -32,18 +30,18 @@ def ground_failure(result: Result) -> list[Note]:
     if not (case.history.peak and known):
         return []
     try:
-        return _slips(case) if case.load.embankment else _bearing(result)
+        return _slips(result) if case.load.embankment else _bearing(result)
     except StonecolError as error:
         text = "Whether the ground can carry the load was not checked: {cause}."
         return [notice("stability unchecked", text, cause=getattr(error, "cause", str(error)))]
 
 
-def _slips(case: Case) -> list[Note]:
-    from compare.solving.section import safety, standing  # which import Numba
+def _slips(result: Result) -> list[Note]:
+    from compare.solving.section import models, safety, standing  # which import Numba
 
-    cells = Cells(case, _ROUGH)
+    cells = models.cells_under(result)
     at_once = standing.unconsolidated(cells, cells.peak_time)
-    clear = not case.water_changes and all(
+    clear = not cells.case.water_changes and all(
         safety.searched(at_once, method).factor > _CLEAR for method in safety.OF_SLICES
     )
     found = safety.stated_at_end(cells) if clear else [safety.governing(cells)]

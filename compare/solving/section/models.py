@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from cellmodel.errors import InputError, Unsupported, excerpt, option, suggestion
 from cellmodel.inputs import limits
@@ -18,6 +19,8 @@ from compare.solving.section.cells import TOLERANCE, Cells
 from compare.solving.section.trough import Trough, centreline, trough
 from compare.solving.solving import CaseLike
 from compare.solving.times import with_times
+
+_under: WeakKeyDictionary[Result, Cells] = WeakKeyDictionary()
 
 
 class SectionModel(NamedTuple):
@@ -61,6 +64,14 @@ def prepared(case: CaseLike, model: str = "cells", tolerance: float | None = Non
     cells = Cells(case, chosen.tolerance if tolerance is None else checked_tolerance(tolerance))
     chosen.require(cells)
     return _at_levels(cells) if case.given.load.fill and case.given.load.fill.levels else cells
+
+
+def cells_under(result: Result) -> Cells:
+    """The section of a result's case, whose cells serve both its stability and its spreading."""
+    if result not in _under:
+        case = result.case.given
+        _under[result] = prepared(case.with_output([case.life], ()))
+    return _under[result]
 
 
 def _at_levels(cells: Cells) -> Cells:

@@ -30,12 +30,11 @@ class SpreadSurvey(Survey):
     def placed(self) -> float:
         return super().placed if self.spreading is None else self._cells.case.thickness.peak
 
-    @cached_property
+    @property
     def _cells(self) -> Cells:
-        from compare.solving.section.models import prepared  # which is slow to import
+        from compare.solving.section.models import cells_under  # which is slow to import
 
-        case = self.result.case.given
-        return prepared(case.with_output([case.life], ()))
+        return cells_under(self.result)
 
     @cached_property
     def _found(self) -> Array | Note | None:

@@ -4,6 +4,7 @@ import pytest
 from support import cli
 
 import stonecol
+from compare.solving.section.cells import Cells
 
 DRAINS = {
     "cell": {"spacing": "1.3 m", "pattern": "triangular"},
@@ -63,3 +64,17 @@ def test_ground_that_stands_is_not_said_to_fail():
         assert not {"ground fails", "ground may fail"} & {
             x.kind for x in stonecol.solve(case).notes
         }
+
+
+def test_failure_and_spreading_solve_each_cell_once(monkeypatch):
+    built, build = [], Cells._cell
+    monkeypatch.setattr(Cells, "_cell", lambda cells, at: built.append(at) or build(cells, at))
+    result = stonecol.solve(_by_ratio())
+    assert result.warnings[0].kind == "ground fails"
+    assert result.centreline()["spreading_m"].iloc[-1] > 0
+    assert len(built) == len(set(built)) > 5
+
+
+def test_a_fill_that_fails_on_its_way_to_a_level_is_said_to():
+    levels = {"load.fill.history": None, "load.fill.levels": [["0 d", "0 m"], ["5 d", "3.3 m"]]}
+    assert stonecol.solve(_by_ratio().replace(levels)).warnings[0].kind == "ground fails"
