@@ -44,6 +44,11 @@ def inner(function: Function) -> Function:
     return cast(Function, njit(no_cfunc_wrapper=True, **_FLAGS)(function))
 
 
+def inlined(function: Function) -> Function:
+    """For one in a hot loop, whose dual numbers would cost more to pass than to use."""
+    return cast(Function, njit(no_cfunc_wrapper=True, forceinline=True, **_FLAGS)(function))
+
+
 def kernel(function: Function) -> Function:
     """For a function that only Python calls. It is cached with all that it calls.
 

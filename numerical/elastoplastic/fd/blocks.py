@@ -9,10 +9,10 @@ correction. `sinking[i, j]` is that value for the second right side. Row 0 of ea
 from typing import Any
 
 from numerical.dual import UNKNOWNS, chain, fetch, store
-from numerical.jit import inner
+from numerical.jit import inlined
 
 
-@inner
+@inlined
 def _reduced(equation: Any, solved: Any, sinking: Any, i: int, size: int) -> Any:
     """Without the slice before: the own block's row, the rest with the residual, and sinking."""
     before, own, after, sinks = equation
@@ -22,7 +22,7 @@ def _reduced(equation: Any, solved: Any, sinking: Any, i: int, size: int) -> Any
     return own, chain(after, own.value, 1.0), sinks
 
 
-@inner
+@inlined
 def eliminate_two(first: Any, second: Any, solved: Any, sinking: Any, i: int) -> None:
     a, rest_a, sinks_a = _reduced(first, solved, sinking, i, 2)
     b, rest_b, sinks_b = _reduced(second, solved, sinking, i, 2)
@@ -32,7 +32,7 @@ def eliminate_two(first: Any, second: Any, solved: Any, sinking: Any, i: int) ->
         sinking[i, j] = scale * (of_a * sinks_a + of_b * sinks_b)
 
 
-@inner
+@inlined
 def _cofactors(row: Any, p: Any, q: Any) -> tuple[float, float, float, float]:
     """Of the first row of a matrix whose other rows are these."""
     m01, m02, m03 = p[0] * q[1] - p[1] * q[0], p[0] * q[2] - p[2] * q[0], p[0] * q[3] - p[3] * q[0]
@@ -45,7 +45,7 @@ def _cofactors(row: Any, p: Any, q: Any) -> tuple[float, float, float, float]:
     )
 
 
-@inner
+@inlined
 def eliminate_four(equations: Any, solved: Any, sinking: Any, i: int) -> None:
     """By Cramer's rule, which no difference of scale between rows can upset."""
     a, rest_a, sinks_a = _reduced(equations[0], solved, sinking, i, 4)
@@ -62,7 +62,7 @@ def eliminate_four(equations: Any, solved: Any, sinking: Any, i: int) -> None:
         sinking[i, j] = scale * sinks
 
 
-@inner
+@inlined
 def substitute(solved: Any, sinking: Any, size: int) -> None:
     """Upward from the last slice, after which the values are the solutions."""
     for i in range(len(solved) - 2, 0, -1):

@@ -14,15 +14,15 @@ from cellmodel.physics.elastoplastic import OPEN_VOIDS
 from cellmodel.physics.shear import hung
 from numerical.dual import Dual, chain, greater, unknown
 from numerical.elastoplastic.fd.records import MOHR_COULOMB, SOIL
-from numerical.jit import inner
+from numerical.jit import inlined
 
 Clock = tuple[float, bool]  # ln(Δt/t0) of a step, and whether it follows a jump
 _APEX, _PASSING = 2.0, 3.0  # sides, beside 1, −1 and 0 for none
 _ROUNDING = 1e-9  # kPa: a stress this near its limit is still elastic
-_hung = inner(hung)
+_hung = inlined(hung)
 
 
-@inner
+@inlined
 def _mean_decay(x: float) -> tuple[float, float]:
     """φ = (1 − e⁻ˣ)/x, the mean of e⁻ʸ from 0 to x, and its slope."""
     if x < 0.02:
@@ -32,7 +32,7 @@ def _mean_decay(x: float) -> tuple[float, float]:
     return mean, (decay - mean) / x
 
 
-@inner
+@inlined
 def plastic_strain(
     soil: Any, s0: float, plastic: float, s: float, clock: Clock
 ) -> tuple[float, float]:
@@ -54,10 +54,10 @@ def plastic_strain(
     if exponent > 50:
         return plastic + soil.mu * (exponent + math.log(mean)), soil.mu * n * weight
     growth = math.exp(exponent) * mean
-    return plastic + soil.mu * math.log1p(growth), soil.mu * n * weight * growth / (1 + growth)
+    return plastic + soil.mu * math.log(1 + growth), soil.mu * n * weight * growth / (1 + growth)
 
 
-@inner
+@inlined
 def _compress(soil: Any, old: tuple[float, float, float], s: Dual, clock: Clock) -> Any:
     """Δσ, εv and εp from the `old` s, Δσ and εp; and `kept` and `gain` for any shear stress.
 
@@ -80,7 +80,7 @@ def _compress(soil: Any, old: tuple[float, float, float], s: Dual, clock: Clock)
     return rise, volume, plastic, 1 - relaxation * mean, modulus * mean
 
 
-@inner
+@inlined
 def _squeezed(soil: Any, cap: float, rise: Dual, volume: Dual, tau: Dual) -> tuple[Dual, Dual]:
     """Δσ* and the true εv, from `_compress`'s stress and strain."""
     if cap:
@@ -90,7 +90,7 @@ def _squeezed(soil: Any, cap: float, rise: Dual, volume: Dual, tau: Dual) -> tup
         more = chain(ratio, 2 * ratio.value + left - 1, 2 - 2 * cap * ratio.value * left**2)
         rise = rise + stress * more
         if more.value > 0:
-            more = chain(more, math.log1p(more.value), 1 / (1 + more.value))
+            more = chain(more, math.log(1 + more.value), 1 / (1 + more.value))
         volume = volume + soil.kappa * more
     last = OPEN_VOIDS * soil.voids
     if soil.lam and volume.value > soil.voids - last:
@@ -99,7 +99,7 @@ def _squeezed(soil: Any, cap: float, rise: Dual, volume: Dual, tau: Dual) -> tup
     return rise, volume
 
 
-@inner
+@inlined
 def _column_stress(stone: Any, old: Any, new: Any, vertical: Dual, radial: Dual) -> Any:
     """Δσ′z and Δσ′r after these increments of strain, by a return to the Mohr–Coulomb edges."""
     K, G = stone.bulk, stone.shear
@@ -128,7 +128,7 @@ def _column_stress(stone: Any, old: Any, new: Any, vertical: Dual, radial: Dual)
     return p + 2 / 3 * q, p - q / 3
 
 
-@inner
+@inlined
 def _limited(trial: Dual, low: Dual, high: Dual, before: float) -> tuple[Dual, float]:
     """A stress within its limits, and the side that it is on."""
     if trial.value > high.value + _ROUNDING:
@@ -138,13 +138,13 @@ def _limited(trial: Dual, low: Dual, high: Dual, before: float) -> tuple[Dual, f
     return trial, 0.0
 
 
-@inner
+@inlined
 def passing(state: Any) -> bool:
     sides = max(state.stone_side, state.top_side, state.bottom_side, state.arch_side)
     return bool(sides == _PASSING)
 
 
-@inner
+@inlined
 def arching(cell: Any, old: Any, new: Any, load: float, h: float) -> Dual:
     """T at the surface under a raft or a fill h thick, from the top slice's states."""
     d, load = unknown(new.d, 3), max(load, 0.0)
@@ -163,7 +163,7 @@ def arching(cell: Any, old: Any, new: Any, load: float, h: float) -> Dual:
     return drawn
 
 
-@inner
+@inlined
 def _wall(cell: Any, ground: Any, old: Any, new: Any, apart: Dual, soil: Any) -> Any:
     """τw at the slice's top and bottom, and d at the bottom. `soil` starts with Δσ′n."""
     pressing, kept, gain = soil
@@ -179,7 +179,7 @@ def _wall(cell: Any, ground: Any, old: Any, new: Any, apart: Dual, soil: Any) ->
     return top, bottom, below
 
 
-@inner
+@inlined
 def respond(cell: Any, ground: Any, old: Any, new: Any, load: float, clock: Clock) -> Any:
     """Fills in a slice's state from its unknowns, under the mean total stress `load`.
 

@@ -12,9 +12,22 @@ from cellmodel.results import kinks
 from cellmodel.results.elastoplastic import Curves, Fields, curves, point_curves
 from numerical.elastoplastic.fd.mesh import Mesh
 from numerical.elastoplastic.fd.schedule import Nodes
+from numerical.jit import kernel
 
 _AT_ONCE = 1e5  # times × slices in one reading, which takes 300 bytes for each
 _APART = Fields._fields.index("apart")
+
+
+@kernel
+def _blend(fields: Array, rows: np.ndarray, weights: Array, count: int) -> Array:
+    found = np.zeros((count, len(rows), fields.shape[2]))
+    for f in range(count):
+        for t in range(len(rows)):
+            for n in range(rows.shape[1]):
+                row, weight = rows[t, n], weights[t, n]
+                for i in range(fields.shape[2]):
+                    found[f, t, i] += weight * fields[row, f, i]
+    return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,14 +48,13 @@ class Level:
             return False
         return bool(self.kept.all() or self.kept[self.nodes.around(times)[0]].all())
 
-    def _at(self, times: Array, which: slice) -> Array:
-        """(fields, times, slices)."""
+    def _at(self, times: Array, count: int) -> Array:
+        """(the first so many fields, times, slices)."""
         nodes, weights = self.nodes.stencil(times)
-        rows = (np.cumsum(self.kept) - 1)[nodes]
-        return np.asarray(np.einsum("tn,tnfs->fts", weights, self.fields[rows, which]))
+        return _blend(self.fields, (np.cumsum(self.kept) - 1)[nodes], weights, count)
 
     def settlement(self, times: Array) -> Array:
-        return self._at(times, slice(1))[0] @ self.mesh.rule.weights
+        return self._at(times, 1)[0] @ self.mesh.rule.weights
 
     def read(self, cell: UnitCell, times: Array, end: float) -> Curves:
         """The curves at the times and at the case's points, and the settlement at `end`."""
@@ -54,7 +66,7 @@ class Level:
             ]
             joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
             return joined | {"final": parts[0]["final"]}
-        values = self._at(np.append(times, end), slice(None))
+        values = self._at(np.append(times, end), len(Fields._fields))
         final, values = values[[0, _APART], -1] @ self.mesh.rule.weights, values[:, :-1]
         values[-2], values[-1] = np.maximum(values[-2], 0.0), values[-1] >= 0.5  # creep, yielded
         found = curves(cell, self.mesh.rule, Fields(*values)) | {"final": final}

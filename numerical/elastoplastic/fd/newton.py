@@ -16,7 +16,7 @@ from numerical.dual import UNKNOWNS, Dual, chain, exp, fetch, greater, store, un
 from numerical.elastoplastic.fd.blocks import eliminate_four, eliminate_two, substitute
 from numerical.elastoplastic.fd.laws import arching, passing, respond
 from numerical.elastoplastic.fd.records import BASE, FILL, LOAD, SINKABLE, SOIL, SUCTION, TOP
-from numerical.jit import inner
+from numerical.jit import inlined, inner
 
 _ITERATIONS = 45
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -34,7 +34,7 @@ def workspace(slices: int) -> tuple[Any, Any, Any]:
     return table, np.zeros((slices + 1, UNKNOWNS, UNKNOWNS + 1)), np.zeros((slices + 1, UNKNOWNS))
 
 
-@inner
+@inlined
 def _permeabilities(ground: Any, volume: Dual) -> tuple[Dual, Dual]:
     volume = greater(volume, SWOLLEN)
     kh = kv = exp(-ground.softening_v * volume)
@@ -46,7 +46,7 @@ def _permeabilities(ground: Any, volume: Dual) -> tuple[Dual, Dual]:
     return ground.kh * kh, ground.kv * kv
 
 
-@inner
+@inlined
 def _evaluate(cell: Any, ground: Any, flow: Any, states: Any, step: Any, table: Any) -> float:
     """Fills in the new state and the table. Returns the settlement at the water table."""
     older, old, new = states
@@ -88,7 +88,7 @@ def _evaluate(cell: Any, ground: Any, flow: Any, states: Any, step: Any, table: 
     return sunk
 
 
-@inner
+@inlined
 def _outside(cell: Any, flow: Any, drivers: Any, table: Any) -> None:
     """The pressures above and below the ground, and whether water can reach them."""
     for k in range(2):
@@ -101,7 +101,7 @@ def _outside(cell: Any, flow: Any, drivers: Any, table: Any) -> None:
         table[-1, _HALF + k, _VALUE] = 0.0 if cell.drained_base else _SEALED
 
 
-@inner
+@inlined
 def _seepage(table: Any, i: int, j: int, k: int, span: float) -> tuple[Dual, Dual, float]:
     """The flow from row i to row j, with its slopes by each one's unknowns; and its conductance."""
     u, half = fetch(table, i, _U + k), fetch(table, i, _HALF + k)
@@ -112,7 +112,7 @@ def _seepage(table: Any, i: int, j: int, k: int, span: float) -> tuple[Dual, Dua
     return own, -conductance * (other + gradient * other_half), conductance
 
 
-@inner
+@inlined
 def _water(table: Any, i: int, k: int, span: float, given: float, lifts: Any) -> Any:
     """The balance of soil (k = 0) or core. Where nothing resists the flow, u is `given`.
 
@@ -127,7 +127,7 @@ def _water(table: Any, i: int, k: int, span: float, given: float, lifts: Any) ->
     return -above, fetch(table, i, _LOSS + k) - up - down, -below, sinks
 
 
-@inner
+@inlined
 def _change(work: Any, i: int, quantity: int) -> float:
     """What Newton's correction takes off a quantity of the table's row i."""
     table, solved, _ = work
@@ -137,7 +137,7 @@ def _change(work: Any, i: int, quantity: int) -> float:
     return change
 
 
-@inner
+@inlined
 def _linearise(cell: Any, ground: Any, flow: Any, states: Any, step: Any, work: Any) -> None:
     """Evaluates the new state, and leaves minus Newton's correction in `solved`."""
     new, drivers, span, n = states[2], step[0], step[1], len(ground)
@@ -178,7 +178,7 @@ def _linearise(cell: Any, ground: Any, flow: Any, states: Any, step: Any, work: 
                 solved[i, j, _VALUE] -= sinking[i, j] * direct / (1 + feedback)
 
 
-@inner
+@inlined
 def _in_stress(s: float, ds: float, slack: float) -> float:
     """s after a correction. Equilibrium is linear in σ*, not in its logarithm."""
     if s < slack:
