@@ -150,11 +150,10 @@ class Judged:
         return "agree", f"{names} differ by at most {self.difference:.1e}, within {limit}."
 
     def _by_simpler(self, simpler: Simpler) -> tuple[Verdict, str]:
-        grounds = "the balances, and on " if self.balances else ""
         return simpler.check.verdict, (
             f"Only {self.best} solves this case, so the methods were compared on a simpler one, "
             f"with {simpler.instead}: {simpler.check.reason} Not checked by a second method: "
-            f"{listing(simpler.unchecked)}. The case itself rests on {grounds}"
+            f"{listing(simpler.unchecked)}. The case itself rests on the balances, and on "
             f"{self.best}'s own error estimate, {self.results[self.best].error:.1e}."
         )
 

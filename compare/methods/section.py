@@ -15,6 +15,7 @@ from cellmodel.notes import Note, routine
 from cellmodel.results.accuracy import settlement_scale
 from cellmodel.wording import number, worded
 from compare.methods import simpler
+from compare.methods.balances import meshes
 from compare.methods.balances.balance import Balance
 from compare.methods.findings import Judged, Pair, Simpler
 from compare.methods.report import SCOPE, TONES, verdict_summary
@@ -177,7 +178,8 @@ def check_section(case: Case, tolerance: float | None, external: bool | None) ->
 def _by_fe(cells: Cells, times: Array) -> SectionCheck:
     ours = coupled.trough(cells, times)
     surface = Surface(ours.settlement, ours.outward, ours.error, ours.refinement)
-    return SectionCheck(ours, cells.tolerance, {"fe": surface}, {}, {})
+    balances = meshes.of_section(cells.case, ours.fields, ours.solution.finest.reached)
+    return SectionCheck(ours, cells.tolerance, {"fe": surface}, {}, {}, balances)
 
 
 def _with_ogs(found: SectionCheck) -> SectionCheck:

@@ -11,7 +11,7 @@ from cellmodel.inputs.case import Case
 from cellmodel.models.model import Model
 from cellmodel.notes import Note, notice
 from cellmodel.results.result import Result
-from compare.methods.balances import elastic, flow, real_ground, settlement, shear, thinning
+from compare.methods.balances import elastic, flow, meshes, real_ground, settlement, shear, thinning
 from compare.methods.balances.balance import Balance, NotWorked
 from compare.methods.balances.cell import HandCell, read_cell
 from compare.methods.balances.rate import even_load, rate
@@ -112,6 +112,7 @@ _HANDS = {
     "biot-plastic": _real(
         partial(equilibrium, submerges=True, slack=0.01),
         partial(_REAL_RATE, stand_in="elastoplastic"),
+        {"mesh's": meshes.of_cell, "expelled water": meshes.expelled},
     ),
 }
 

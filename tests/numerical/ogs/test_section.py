@@ -5,9 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from planting import returns, stores
 from support import REFERENCE, reference_case
 
 import stonecol
+from numerical.coupled_section import materials
+from numerical.fem.laws.mohr_coulomb import Elastic, MohrCoulomb
+from numerical.ogs import section
 
 pytestmark = pytest.mark.usefixtures("opengeosys")
 
@@ -77,3 +81,27 @@ def test_they_agree_on_all_that_opengeosys_has(name):
     found = stonecol.check(reference_case("elastic-section").replace(VARIANTS[name]), "coupled")
     assert (found.verdict, found.simpler) == ("agree", None), found.reason
     assert found.pairs[0].explained
+
+
+DRAINING = FILL | DRAINS | {"output.times": ["60 d", "900 d"]}
+
+
+def slower(found):
+    return found[0], 1.15 * found[1]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("changes", "plant"),
+    [
+        (FILL, stores(Elastic, "shear", 1.05)),
+        (DRAINING, returns(materials, "resistances", slower)),
+        (DRAINING, returns(section, "resistances", slower)),
+        (VARIANTS["su"], stores(MohrCoulomb, "bulk", 1.1)),
+    ],
+    ids=["shear modulus", "fe's sink", "ogs's sink", "bulk modulus"],
+)
+def test_an_error_in_one_solver_gets_disagree(changes, plant, monkeypatch):
+    plant(monkeypatch)
+    found = stonecol.check(reference_case("elastic-section").replace(changes), "coupled")
+    assert (found.verdict, all(x.holds for x in found.balances)) == ("disagree", True), found.reason
