@@ -26,7 +26,10 @@ _LAYOUTS = {
 
 @dataclass(frozen=True, eq=False)
 class Fields:
-    """Arrays by step, depth and radius. `stress` is the rise in σ′z, and `strain` is of volume."""
+    """Arrays by step, depth and radius. `stress` is the rise in σ′z, and `strain` is of volume.
+
+    A section has neither.
+    """
 
     mesh: Mesh
     values: dict[str, Array]
@@ -46,8 +49,9 @@ class Fields:
 
 def read_fields(mesh: Mesh, files: Sequence[Path]) -> Fields:
     steps = [_read(mesh, path) for path in files]
-    values = {name: np.array([step[name] for step in steps]) for name in _LAYOUTS}
-    values["stress"] -= values["stress"][0]
+    values = {name: np.array([step[name] for step in steps]) for name in steps[0]}
+    if "stress" in values:
+        values["stress"] -= values["stress"][0]
     return Fields(mesh, values)
 
 
@@ -57,8 +61,12 @@ def _read(mesh: Mesh, path: Path) -> dict[str, Array]:
 
     def at_nodes(name: str) -> Array:
         values = np.array(texts[name].split(), dtype=float)
-        ground = values.reshape(len(mesh.used), -1)[-(2 * rows + 1) * (2 * columns + 1) :]
-        return ground.reshape(2 * rows + 1, 2 * columns + 1, -1)
+        grid = np.zeros((*mesh.numbers.shape, len(values) // len(mesh.used)))
+        grid.reshape(mesh.numbers.size, -1)[mesh.used] = values.reshape(len(mesh.used), -1)
+        if mesh.order == 2:  # an element's centre is no node
+            flat, nodes = grid.reshape(mesh.numbers.size, -1), mesh.elements.T
+            flat[nodes[8]] = flat[nodes[4:8]].sum(axis=0) / 2 - flat[nodes[:4]].sum(axis=0) / 4
+        return grid[-2 * rows - 1 :]
 
     def at_points(name: str) -> Array:
         """An element's points run from the axis outwards, and within that from the bottom up."""
@@ -67,13 +75,12 @@ def _read(mesh: Mesh, path: Path) -> dict[str, Array]:
         return grid.transpose(0, 3, 1, 2, 4).reshape(3 * len(grid), -1, 4)
 
     moved = at_nodes("displacement")
-    return {
-        "u": at_nodes("pressure")[::2, ::2, 0],
-        "settlement": -moved[:, :, 1],
-        "outward": moved[:, :, 0],
-        "stress": -at_points("sigma_ip")[:, :, 1],
-        "strain": -at_points("epsilon_ip")[:, :, :3].sum(axis=2),
-    }
+    found = {"u": at_nodes("pressure")[::2, ::2, 0]}
+    found |= {"settlement": -moved[:, :, 1], "outward": moved[:, :, 0]}
+    if not mesh.shape:
+        found["stress"] = -at_points("sigma_ip")[:, :, 1]
+        found["strain"] = -at_points("epsilon_ip")[:, :, :3].sum(axis=2)
+    return found
 
 
 def _weights(name: str, lines: Array, span: Span, side: str, radial: bool) -> Array:

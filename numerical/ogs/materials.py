@@ -17,6 +17,7 @@ from cellmodel.physics.coupled_section import linear_strength
 from numerical.ogs.mesh import Mesh
 
 Value = float | str | tuple[float, ...] | tuple[str, ...]  # a string is a formula in x and y
+CLAY = "ModCamClay_semiExpl_absP"
 _RIGID = 1e5  # the cap's stiffness over the stiffest ground's
 _GHOST = 1e-6  # the share of its stiffness that fill has before it is placed
 
@@ -29,7 +30,7 @@ class Law:
     constants: dict[str, Value]
     mfront: bool = False
     state: dict[str, Value] = field(default_factory=dict)
-    shares: dict[str, Array] = field(default_factory=dict)  # of constants that change with time
+    shares: dict[str, Array] = field(default_factory=dict)  # by step, of constants that change
 
 
 def law(mesh: Mesh, block: Block, fineness: float) -> Law:
@@ -52,15 +53,16 @@ def _linear(mesh: Mesh, own: Elastic | MohrCoulomb, fineness: float) -> Law:
 
 
 def lift_law(mesh: Mesh, placed: Array, fineness: float) -> Law:
-    """A row of fill has its stiffness and cohesion by the share that is `placed`.
+    """A row of fill has its stiffness and cohesion by the share that is `placed` at each step.
 
-    The law is incremental, so what is added starts with no stress.
+    The law is incremental, so what is added starts with no stress. A step that is cut keeps its
+    constants, since OpenGeoSys cannot go on from a stress that they no longer admit.
     """
     assert mesh.ground.fill
     placed = np.maximum.accumulate(placed)
-    strong = np.maximum(placed, math.sqrt(_GHOST))
+    strong = np.maximum(placed[1:], math.sqrt(_GHOST))
     shares = {"Cohesion": strong, "TensionCutOffParameter": strong}
-    shares["YoungModulus"] = np.maximum(placed, _GHOST)
+    shares["YoungModulus"] = np.maximum((placed[:-1] + placed[1:]) / 2, _GHOST)
     return replace(_linear(mesh, mesh.ground.fill.law, fineness), shares=shares)
 
 
@@ -140,7 +142,7 @@ def _cam_clay(ground: Continuum, block: Block, own: CamClay) -> Law:
     size = f"{_text((1 + 1e-6) * own.size(1.0))}*({OCR}*{vertical}+{POP})"
     state: dict[str, Value] = {"PreConsolidationPressure": size, "VolumeRatio": ratio}
     # ModCamClay_semiExpl settles 6 % less in an oedometer, however short the steps.
-    return Law("ModCamClay_semiExpl_absP", constants, True, state)
+    return Law(CLAY, constants, True, state)
 
 
 def initial_stress(mesh: Mesh) -> tuple[str, ...]:

@@ -22,7 +22,7 @@ from cellmodel.physics.section import Geometry
 
 # An element's nodes in VTK's order, as half cells (down, across) from its upper inner corner.
 _NODES = np.array([(2, 0), (2, 2), (0, 2), (0, 0), (2, 1), (1, 2), (0, 1), (1, 0), (1, 1)])
-_VTK_CELLS = {1: 1, 3: 21, 9: 28}  # by their number of nodes
+_VTK_CELLS = {1: 1, 3: 21, 8: 23, 9: 28}  # by their number of nodes
 _VTK_NUMBERS = {"f": "Float64", "i": "Int32", "u": "UInt64"}
 
 
@@ -39,6 +39,11 @@ class Mesh:
     @property
     def round(self) -> bool:
         return self.shape.round if self.shape else self.ground.case.ground.axisymmetric
+
+    @property
+    def order(self) -> int:
+        """Of integration. A section has eight nodes and 2 × 2 points, which lock less."""
+        return 2 if self.shape else 3
 
     @property
     def cap(self) -> int:
@@ -80,7 +85,7 @@ class Mesh:
     @cached_property
     def used(self) -> Any:
         """The nodes that have an element."""
-        return np.unique(self.elements)
+        return np.unique(self.elements[:, : 6 + self.order])
 
     @cached_property
     def rows(self) -> Any:
@@ -105,6 +110,7 @@ class Mesh:
 
     def write(self, path: Path, cells: Any, values: dict[str, Any] | None = None) -> None:
         """A VTU file of these cells, with `values` on them and their nodes' numbers in the mesh."""
+        cells = cells[:, : 6 + self.order]
         used, local = np.unique(cells, return_inverse=True)
         r, z = (x.ravel()[used] for x in self.nodes)
         count, size = cells.shape

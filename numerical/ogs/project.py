@@ -73,12 +73,13 @@ class Project:
         self._part(self.mesh.elements, values)
         laws = [materials.law(self.mesh, block, fineness) for block in self.ground.blocks]
         laws += materials.cap_laws(self.ground)[: self.mesh.cap]
-        laws += [materials.lift_law(self.mesh, share, fineness) for share in self.placed]
+        laws += [materials.lift_law(self.mesh, x[::_TICKS], fineness) for x in self.placed]
         self._process(laws, media[:, 0])
         self._media(media)
         self._variables(media[:, 0])
         exact = self.ground.linear and self.ground.buoyant_depth is None
         self._time_loop(stops, exact and not any(law.mfront for law in laws))
+        (self.folder / f"{materials.CLAY}-parameters.txt").write_text("iterMax 200\n")  # not 20
         indent(self.root)
         ElementTree(self.root).write(self.folder / PROJECT, "utf-8", xml_declaration=True)
 
@@ -105,6 +106,11 @@ class Project:
         name = f"curve{len(self.curves)}"
         _add(self.curves, "curve", {"name": name, "coords": clock, "values": values})
         return self._parameter(type="CurveScaled", curve=name, parameter=scaled or self._value(1.0))
+
+    def _stepwise(self, values: Array, scaled: str | None = None) -> str:
+        """Constant through each step, however that is cut."""
+        clock = np.column_stack([self.clock[:-1] + SHORTEST / 8, self.clock[1:]])
+        return self._curve(clock, values.repeat(2), scaled)
 
     def _scripted(self, kind: type, **table: Any) -> str:
         """Has `script` make an object of one of its classes, and returns its name."""
@@ -142,7 +148,7 @@ class Project:
         content = {
             "name": "cell",
             "type": "RICHARDS_MECHANICS" if self.clay else "HYDRO_MECHANICS",
-            "integration_order": 3,
+            "integration_order": self.mesh.order,
             "process_variables": {"pressure": "pressure", "displacement": "displacement"},
             "specific_body_force": (0.0, -_GRAVITY),
             "initial_stress": self._value(materials.initial_stress(self.mesh)),
@@ -152,7 +158,7 @@ class Project:
             ids = ",".join(map(str, np.flatnonzero(owners == i)))
             constants = {name: self._value(value) for name, value in law.constants.items()}
             for name, share in law.shares.items():
-                constants[name] = self._curve(self.ticks, share, constants[name])
+                constants[name] = self._stepwise(share, constants[name])
             if not law.mfront:
                 _add(process, "constitutive_relation", {"type": law.name, **constants}, id=ids)
                 continue
@@ -169,8 +175,7 @@ class Project:
         def varying(name: str, parameter: str) -> dict[str, str]:
             return {"name": name, "type": "Parameter", "parameter_name": parameter}
 
-        clock = np.column_stack([self.clock[:-1] + SHORTEST / 8, self.clock[1:]])
-        viscosity = self._curve(clock, 1 / np.maximum(self.steps.lengths, _AT_ONCE).repeat(2))
+        viscosity = self._stepwise(1 / np.maximum(self.steps.lengths, _AT_ONCE))
         spread = self._parameter(type="MeshElement", field_name="spread")
         density = self._curve(self.clock, self.steps.loads[:, 0], spread)
         water = [varying("viscosity", viscosity), *_constants(density=1.0)]

@@ -22,7 +22,7 @@ class Level:
 
     def __str__(self) -> str:
         mesh, steps = self.fields.mesh, len(self.steps.lengths)
-        cells = f"{len(mesh.radii) - 1} × {len(mesh.depths) - 1} Q2/Q1 elements"
+        cells = f"{len(mesh.radii) - 1} × {len(mesh.depths) - 1} elements"
         return f"{cells}, {steps} and {2 * steps} steps"
 
     def result(self, case: Case) -> Result:

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-GAUSS = (leggauss(3)[0] + 1) / 2
-_SLOPES = np.array([[-3.0, 4, -1], [-1, 0, 1], [1, -4, 3]]) / (GAUSS[2] - GAUSS[0])
+GAUSS = (leggauss(2)[0] + 1) / 2
+_SLOPES = np.array([[-1.0, 1], [-1, 1]]) / (GAUSS[1] - GAUSS[0])
 
 
 class Sink:
-    """The drains of a section: (u_drain − u)/R, at each element's nine Gauss points in turn.
+    """The drains of a section: (u_drain − u)/R, at each element's four Gauss points in turn.
 
     R follows the volume strain, which is found from the displacements of the previous round.
     Arrays are by row of elements, element, and point down and then across.
 
-    The table has the mesh's `radii` and `depths`; by row, 1/R at three depths (`rates`) with its
+    The table has the mesh's `radii` and `depths`; by row, 1/R at two depths (`rates`) with its
     `softening` and `thinning`; the steps' `lengths`; and by step and row, the `drains`' pressure.
     """
 
@@ -26,14 +26,14 @@ class Sink:
         self.widths, self.heights = np.diff(table["radii"]), np.diff(table["depths"])
         self.x = table["radii"][:-1, None] + self.widths[:, None] * GAUSS
         self.z = table["depths"][:-1, None] + self.heights[:, None] * GAUSS
-        self.moved = np.zeros((2, len(self.z), len(self.x), 3, 3))
+        self.moved = np.zeros((2, len(self.z), len(self.x), 2, 2))
         self.places: dict[tuple[float, float], tuple[int, ...]] = {}
         self.first: tuple[int, ...] | None = None
 
     def getFlux(self, clock: float, at: Any, unknowns: Any) -> tuple[float, list[float]]:
         if (place := self.places.get(key := (at[0], at[1]))) is None:
-            row, down = divmod(int(np.abs(self.z + at[1]).argmin()), 3)
-            element, across = divmod(int(np.abs(self.x - at[0]).argmin()), 3)
+            row, down = divmod(int(np.abs(self.z + at[1]).argmin()), 2)
+            element, across = divmod(int(np.abs(self.x - at[0]).argmin()), 2)
             place = self.places[key] = row, element, down, across
             self.first = self.first or place
         if place == self.first:

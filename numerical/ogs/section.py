@@ -67,11 +67,13 @@ class SectionProject(Project):
         depths, rows = mesh.depths[mesh.depths <= self.cell.length * (1 + 1e-9)], []
         for top, bottom in pairwise(depths):
             z = top + (bottom - top) * script.GAUSS
-            stratum = cell.strata[int(cell.hosts(z[1]))]
+            stratum = cell.strata[int(cell.hosts(z.mean()))]
             soil = next(x for x in ground.blocks if x.top == stratum.top)
             rates = 1 / resistance(cell, stratum, ground.permeability(soil, 0 * z, z)[0], z)
             (above, upper), (below, lower) = outlets(cell, stratum)
-            drain = self.steps.along(upper + (lower - upper) * ((z[1] - above) / (below - above)))
+            drain = self.steps.along(
+                upper + (lower - upper) * ((z.mean() - above) / (below - above))
+            )
             rows += [(rates, soil.softening[0], ground.thinning(soil)[0], drain)]
         rates, softening, thinning, drains = map(np.array, zip(*rows, strict=True))
         name = self._scripted(
@@ -154,7 +156,6 @@ def layout(shape: Geometry, times: Array, across: float, along: float) -> tuple[
         levels = sorted({0.0, peak, case.thickness.final, min(berm.height, peak) if berm else 0.0})
         heights = divide(levels, {0.0: peak}, peak / 3, across)
     mesh = Mesh(replace(ground, case=case), radii, depths, heights, shape)
-    along *= 2 if any(soil.nonlinear for soil in case.soil) else 1  # Cam-clay fails in long steps
     return mesh, schedule(case, along, float(times.max()))
 
 

@@ -87,7 +87,7 @@ DRAINING = FILL | DRAINS | {"output.times": ["60 d", "900 d"]}
 
 
 def slower(found):
-    return found[0], 1.15 * found[1]
+    return 1.15 * found
 
 
 @pytest.mark.slow
@@ -95,8 +95,8 @@ def slower(found):
     ("changes", "plant"),
     [
         (FILL, stores(Elastic, "shear", 1.05)),
-        (DRAINING, returns(materials, "resistances", slower)),
-        (DRAINING, returns(section, "resistances", slower)),
+        (DRAINING, returns(materials, "resistance", slower)),
+        (DRAINING, returns(section, "resistance", slower)),
         (VARIANTS["su"], stores(MohrCoulomb, "bulk", 1.1)),
     ],
     ids=["shear modulus", "fe's sink", "ogs's sink", "bulk modulus"],
