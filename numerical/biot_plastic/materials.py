@@ -41,7 +41,7 @@ def law(given: continuum.Law) -> Law:
 
 def _unfailing(clay: SoftClay) -> SoftClay:
     """Its cone is out of reach, and its cap is the ellipse nearly up to the critical state."""
-    steepest = min(0.98 * clay.M, 2.9)
+    steepest = min(0.9 * clay.M, 2.9)
     friction = math.asin(3 * steepest / (6 + steepest))
     return CohesiveClay(**vars(clay) | {"friction": friction}, cohesion=lambda x, z: 1e6 + 0 * x)
 

@@ -17,7 +17,7 @@ from cellmodel.inputs.signals import Array, History
 from cellmodel.physics.stress import ratio_history, share
 from cellmodel.physics.timescales import decay_bounds, load_knots
 
-_PER_E_FOLD, _PER_LOAD = 1.0, 3.0  # steps, at a fineness of 1
+_PER_E_FOLD = 1.0  # steps, at a fineness of 1
 
 
 @dataclass(frozen=True)
@@ -91,8 +91,8 @@ class Schedule:
         return not any(((age > 0) & (age < 1)).any() for age in ages)
 
 
-def schedule(case: Case, fineness: float, until: float = 0.0) -> Schedule:
-    """It ends drained, or at the time `until`."""
+def schedule(case: Case, fineness: float, until: float = 0.0, per_load: float = 3.0) -> Schedule:
+    """It ends drained, or at the time `until`. The whole load takes `per_load` steps or more."""
     knots, (fast, slow) = load_knots(case), decay_bounds(case)
     if any(soil.nonlinear or soil.Ck for soil in case.soil):
         slow *= 30  # k falls as it compresses
@@ -110,8 +110,8 @@ def schedule(case: Case, fineness: float, until: float = 0.0) -> Schedule:
             tau = min((end - start) / 2, ramp)
         elif case.drain and start == case.drain.installed:
             tau = min(tau, 0.1 * fast)
-        steps = max(_PER_E_FOLD * math.log1p((end - start) / tau), _PER_LOAD * rise, 1)
-        counts = _PER_LOAD * jump * (jump > 1e-12), round(steps)
+        steps = max(_PER_E_FOLD * math.log1p((end - start) / tau), per_load * rise, 1)
+        counts = per_load * jump * (jump > 1e-12), round(steps)
         stages.append(Stage(start, end, tau, *(math.ceil(n * fineness) for n in counts)))
         tau, ramp = tau + end - start, end - start if rise else math.inf
     return Schedule(case, tuple(stages))

@@ -71,9 +71,8 @@ class SectionProject(Project):
             soil = next(x for x in ground.blocks if x.top == stratum.top)
             rates = 1 / resistance(cell, stratum, ground.permeability(soil, 0 * z, z)[0], z)
             (above, upper), (below, lower) = outlets(cell, stratum)
-            drain = self.steps.along(
-                upper + (lower - upper) * ((z.mean() - above) / (below - above))
-            )
+            share = (float(z.mean()) - above) / (below - above)
+            drain = self.steps.along(upper + (lower - upper) * share)
             rows += [(rates, soil.softening[0], ground.thinning(soil)[0], drain)]
         rates, softening, thinning, drains = map(np.array, zip(*rows, strict=True))
         name = self._scripted(
@@ -156,7 +155,7 @@ def layout(shape: Geometry, times: Array, across: float, along: float) -> tuple[
         levels = sorted({0.0, peak, case.thickness.final, min(berm.height, peak) if berm else 0.0})
         heights = divide(levels, {0.0: peak}, peak / 3, across)
     mesh = Mesh(replace(ground, case=case), radii, depths, heights, shape)
-    return mesh, schedule(case, along, float(times.max()))
+    return mesh, schedule(case, along, float(times.max()), 9.0 if ground.fill else 3.0)
 
 
 def _ground(shape: Geometry) -> Continuum:
