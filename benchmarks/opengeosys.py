@@ -85,17 +85,26 @@ def quickest(attempt: Attempt) -> tuple[str, float, float]:
     return min(found, key=lambda rung: rung[2])
 
 
-def opengeosys_table() -> Table:
-    heads = ["plastic cell to 1 %", "mesh and steps", "error", "ms", "times faster", "target", ""]
+Timed = Callable[[], tuple[str, float, float]]  # gives its mesh and steps, its error and its time
+
+
+def race(title: str, theirs: Timed, ours: Timed, name: str, target: int) -> Table:
+    """OpenGeoSys's two runs are timed without the start of their processes."""
+    heads = [title, "mesh and steps", "error", "ms", "times faster", "target", ""]
     if not find_spec("ogs"):
         return Table(heads, [["OpenGeoSys", "not installed", *"-----"]], labels=2)
     launch = [sys.executable, "-c", "import ogs.OGSSimulator"]
     start = processor_time(lambda: subprocess.run(launch, check=True))
-    (theirs, their_error, slow), (ours, our_error, fast) = quickest(by_ogs), quickest(by_fe)
+    (their_mesh, their_error, slow), (our_mesh, our_error, fast) = theirs(), ours()
     slow -= 2 * start
-    verdict = f"{slow / fast:.1f}", str(TARGET), "met" if slow / fast >= TARGET else "MISSED"
+    verdict = f"{slow / fast:.1f}", str(target), "met" if slow / fast >= target else "MISSED"
     rows = [
-        ["OpenGeoSys", theirs, f"{their_error:.1e}", f"{1000 * slow:,.0f}", "1", "-", ""],
-        ["fe", ours, f"{our_error:.1e}", f"{1000 * fast:,.0f}", *verdict],
+        ["OpenGeoSys", their_mesh, f"{their_error:.1e}", f"{1000 * slow:,.0f}", "1", "-", ""],
+        [name, our_mesh, f"{our_error:.1e}", f"{1000 * fast:,.0f}", *verdict],
     ]
     return Table(heads, rows, labels=2)
+
+
+def opengeosys_table() -> Table:
+    theirs, ours = partial(quickest, by_ogs), partial(quickest, by_fe)
+    return race("plastic cell to 1 %", theirs, ours, "fe", TARGET)

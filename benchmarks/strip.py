@@ -3,18 +3,15 @@
 Each has its quickest mesh and steps that do so, and is timed as in `opengeosys`.
 """
 
-import subprocess
-import sys
 from collections.abc import Callable
 from functools import partial
-from importlib.util import find_spec
 from itertools import product
 
 import numpy as np
 
 import stonecol
 from benchmarks.measuring import REFERENCE
-from benchmarks.opengeosys import processor_time
+from benchmarks.opengeosys import processor_time, race
 from cellmodel.errors import SolverError
 from cellmodel.inputs.signals import Array
 from cellmodel.physics.continuum import continuum
@@ -60,16 +57,5 @@ def coarsest(attempt: Attempt) -> tuple[str, float, float]:
 
 
 def strip_table() -> Table:
-    heads = ["strip to 0.01", "mesh and steps", "error", "ms", "times faster", "target", ""]
-    if not find_spec("ogs"):
-        return Table(heads, [["OpenGeoSys", "not installed", *"-----"]], labels=2)
-    launch = [sys.executable, "-c", "import ogs.OGSSimulator"]
-    start = processor_time(lambda: subprocess.run(launch, check=True))
-    (theirs, their_error, slow), (ours, our_error, fast) = coarsest(by_ogs), coarsest(by_fe)
-    slow -= 2 * start
-    verdict = f"{slow / fast:.1f}", str(TARGET), "met" if slow / fast >= TARGET else "MISSED"
-    rows = [
-        ["OpenGeoSys", theirs, f"{their_error:.1e}", f"{1000 * slow:,.0f}", "1", "-", ""],
-        ["coupled", ours, f"{our_error:.1e}", f"{1000 * fast:,.0f}", *verdict],
-    ]
-    return Table(heads, rows, labels=2)
+    theirs, ours = partial(coarsest, by_ogs), partial(coarsest, by_fe)
+    return race("strip to 0.01", theirs, ours, "coupled", TARGET)
