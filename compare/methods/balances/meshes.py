@@ -187,10 +187,8 @@ def cap(case: Case, states: list[Snapshot]) -> Iterator[Balance]:
         hand = law.strain(initial, p / mean, size)
         # The ellipse holds up to the cone, and the logarithm until the voids begin to close.
         plain = (ratio < (6 * sine / (3 - sine)) ** 2) & (solved < 0.8 * voids)
-        if weights := (volume[here] * plain).sum():
-            ours, theirs = (
-                float(100 * (volume[here] * plain) @ x / weights) for x in (solved, hand)
-            )
+        if (weights := volume[here] * plain).any():
+            ours, theirs = (100 * float(np.average(x, weights=weights)) for x in (solved, hand))
             most = theirs - 100 * (law.CR - law.RR) * math.log10(_NEAR)
             name = f"mean volume strain of soil[{i + 1}] where it is on its cap"
             allowance = _CLOSE * (abs(theirs) + 10 * law.CR)
