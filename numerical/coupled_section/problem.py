@@ -71,6 +71,7 @@ def rigid(shape: Geometry) -> bool:
 def scales(ground: Continuum, shape: Geometry, linear: bool) -> Scales:
     """The ground has failed once it has moved sideways by a good part of the fill's height.
 
+    Ground that is slowing down is only consolidating, and may go twice as far.
     Errors are means over the whole mesh, so the scales are those of its loaded share.
     """
     case, length, found = ground.case, grid.reach(shape), cell.scales(ground)
@@ -79,7 +80,9 @@ def scales(ground: Continuum, shape: Geometry, linear: bool) -> Scales:
     pressure = found.pressure * math.sqrt(deep * wide ** (1 + shape.round))
     across = max(0.1 * length, min(0.15 * case.thickness.peak, 0.4 * length))
     runaway = (math.inf, math.inf) if linear else (across, case.ground.H)
-    return found._replace(pressure=pressure, movement=deep * found.movement, runaway=runaway)
+    return found._replace(
+        pressure=pressure, movement=deep * found.movement, runaway=runaway, slowing=2.0
+    )
 
 
 def _pressures(shape: Geometry, depths: Array, shares: Sequence[Amount]) -> Iterator[Pressure]:

@@ -34,6 +34,7 @@ class Scales(NamedTuple):
     fast: float  # the shortest time in which much drains
     slow: float  # a time that the slowest decay does not exceed
     runaway: tuple[float, float] = (math.inf, math.inf)  # movements in x and z that mean collapse
+    slowing: float = 1.0  # times as far, where the ground is slowing down
 
 
 class Stage(NamedTuple):
@@ -170,7 +171,7 @@ class March:
             age = stage.length if h == left else age + h
             past, self._last = [*past[-2:], (age, trial.state)], 0.0 if stage.jump else h
             frames.append(self._keep(age, trial.state))
-            if self._runs_away():
+            if self._runs_away(past):
                 return self._stop(stage, age, "runaway")
             if stage.length == math.inf and not snaps and self._rests(past):
                 return
@@ -202,8 +203,12 @@ class March:
     def _stop(self, stage: Stage, age: float, cause: Any) -> None:
         self.path.stall = Stall(stage.at(age), cause)
 
-    def _runs_away(self) -> bool:
+    def _runs_away(self, past: list[tuple[float, State]]) -> bool:
         moved, (across, down) = np.abs(self._state.x[self._ground]), self.scales.runaway
+        furthest = self._ground[:, X].flat[moved[:, X].argmax()]
+        ages, places = np.array([(age, abs(state.x[furthest])) for age, state in past]).T
+        if not (np.diff(np.diff(places) / np.diff(ages)) > 0).any():
+            across *= self.scales.slowing
         return bool(moved[:, X].max() > across or moved[:, Z].max() > down)
 
     def _attempt(
