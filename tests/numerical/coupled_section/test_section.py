@@ -6,6 +6,7 @@ import math
 import meshio
 import numpy as np
 import pytest
+from sections import random_section
 from support import REFERENCE, cli, reference_case
 
 import stonecol
@@ -15,6 +16,7 @@ from cellmodel.inputs.units import DAY
 from cellmodel.physics.continuum import continuum
 from compare.solving.section.models import prepared, solve_section
 from numerical.coupled_section import grid, problem
+from numerical.fem.kernels.element import X
 from numerical.fem.marching import March
 from numerical.fem.mesh import Box, Mesh
 from numerical.fem.system import System
@@ -260,14 +262,17 @@ def test_columns_punch_as_in_the_round_cell(name, centre_only):
 
 
 def test_a_rigid_column_draws_no_more_than_the_fill_can_hang_on_it(centre_only):
-    """With a smooth wall, the soil has what is left by Terzaghi's trapdoor, all the way down."""
+    """With a smooth wall, the soil has what the lifted cone leaves it, all the way down."""
     stiff = {"column.E": "30 GPa", "column.cohesion": "9 MPa", "biot.interface": "slip"}
     case = on_columns(
         stiff | {"soil": [LINEAR], "load.fill.history": [["0 d", "0 m"], ["30 d", "1 m"]]}
     )
-    A, friction = case.ground.area_ratio, math.sin(math.radians(case.load.material.friction_angle))
-    fading = 2 * A / 0.4 * friction / (1 - A)
-    on_soil = 20 * -math.expm1(-fading) / fading
+    case = case.replace({"load.fill.friction_angle": 35})
+    A, (friction, dilation) = case.ground.area_ratio, np.radians([35, 5])
+    slip = math.sin(friction) * math.cos(dilation) / (1 - math.sin(friction) * math.sin(dilation))
+    y = (np.arange(100) + 0.5) / 100
+    lifted = np.mean(2 * math.pi * (0.4 + y * math.tan(dilation)) * slip * 20 * (1 - y))
+    on_soil = 20 - lifted / (4 - math.pi * 0.4**2)
     settled = (1 - A) * on_soil * 8 / (3000 * 0.7 / 1.3 / 0.4)
     assert coupled(widened(case)).settlement[-1, 0] == pytest.approx(settled, rel=0.01)
 
@@ -278,3 +283,14 @@ def test_a_raft_on_columns_is_solved_out_to_where_its_load_ends():
     cell = stonecol.solve(case.replace({"load.embankment": None}), "biot-plastic", tolerance=0.05)
     found = coupled(widened(case)).settlement[-1, 0]
     assert found == pytest.approx(cell.settlement_mean[-1], rel=0.05)
+
+
+@pytest.mark.slow
+def test_ground_that_spreads_far_but_ever_more_slowly_has_not_failed():
+    cells = prepared(random_section(5196))  # with a factor of safety of 1.8
+    ground, shape = continuum(cells.case), cells.geometry
+    system = System(problem.section(ground, shape, 0).problem)
+    scales = problem.scales(ground, shape, False)
+    path = March(system, scales, 1e-3).run(1000 * DAY)
+    assert path.stall is None
+    assert path.last.x[system.space.places[:, X]].max() > scales.runaway[0]
