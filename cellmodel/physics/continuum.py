@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from cellmodel.inputs.case import Case
-from cellmodel.inputs.ground import Layer, Medium, Zone
+from cellmodel.inputs.ground import Layer, Zone
 from cellmodel.inputs.insitu import Clay
 from cellmodel.inputs.signals import Array, History
 from cellmodel.physics.elastoplastic import POISSON, Permeability, Stratum, unit_cell
 
-_LOOSE = 10.0  # times the soil's permeability
+_LOOSE = 10.0  # times the least permeability of the soil
 
 
 @dataclass(frozen=True)
@@ -114,16 +114,13 @@ class Fill:
     """Dry material on the ground, which has no stiffness or strength until it is placed."""
 
     law: MohrCoulomb
+    slip: tuple[float, float]  # c cos φ and sin φ, of the upright plane over a column's edge
+    K0: float  # as it is placed (Jaky 1944)
     unit_weight: float
     thickness: History
     on_top: History  # a pressure
     pond: History  # the depth of water on the ground, in which it weighs less
     gamma_w: float
-
-    @property
-    def K0(self) -> float:
-        """As it is placed (Jaky 1944)."""
-        return 1 - math.sin(self.law.friction)
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,12 +156,15 @@ class Continuum:
         A shear band is some ten stones thick, which is as much as a column's radius.
         """
         cores = [x for x in self.blocks if x.stone and x.zone.name == "column"]
+        tightest = min(layer.soil.kh for layer in self.case.ground.layers)
         return bool(cores) and all(
-            not isinstance(x.law, Elastic) and x.zone.kh > _LOOSE * self._soil(x).kh for x in cores
+            not isinstance(x.law, Elastic) and x.zone.kh > _LOOSE * tightest for x in cores
         )
 
-    def _soil(self, block: Block) -> Medium:
-        return self.case.ground.layer_at((block.top + block.bottom) / 2).soil
+    @property
+    def jointed(self) -> bool:
+        """Whether fill and soil slide on the upright plane of the wall, as far as it can press."""
+        return bool(self.fill and self.case.column) and self.case.biot.lateral != "none"
 
     def influence(self, z: Any) -> Array:
         """I(z). The load q acts on the top, and an even body force −q dI/dz upwards below it."""
@@ -230,18 +230,21 @@ def continuum(case: Case) -> Continuum:
 def fill(case: Case) -> Fill:
     """A bare pressure is brought by the usual fill, unless it pulls.
 
-    It dilates by φ − 30° (after Bolton 1986), and at least 2°. With no dilation at all, its arch
-    would depend on the thickness of the band in which it shears.
+    Real fill dilates by only φ − 30° (after Bolton 1986), and such flow has no one solution. So
+    this has normal flow, with the strength that the real flow has on a slip (Davis 1968). Where it
+    slides far, past a column's edge, it does not dilate at all.
     """
     given, load = case.load.material, case.load
     bulk, shear = given.E / (3 - 6 * given.nu), given.E / (2 + 2 * given.nu)
-    friction = math.radians(given.friction_angle)
-    dilation = min(math.radians(max(given.friction_angle - 30, 2.0)), friction)
-    law = MohrCoulomb(bulk, shear, friction, dilation, float(given.cohesion))
+    phi, psi = math.radians(given.friction_angle), math.radians(max(given.friction_angle - 30, 0))
+    share = math.cos(phi) * math.cos(psi) / (1 - math.sin(phi) * math.sin(psi))
+    angle = math.atan(share * math.tan(phi))
+    law = MohrCoulomb(bulk, shear, angle, angle, share * given.cohesion)
+    slip, weight = (given.cohesion * math.cos(phi), math.sin(phi)), float(given.unit_weight)
     on_top, pond = case.history - case.history.positive(), History(())
     if load.fill:
         on_top, pond = History(load.on_top), case.water.pond
-    return Fill(law, float(given.unit_weight), case.thickness, on_top, pond, case.ground.gamma_w)
+    return Fill(law, slip, 1 - slip[1], weight, case.thickness, on_top, pond, case.ground.gamma_w)
 
 
 def elastic_continuum(case: Case) -> Continuum:

@@ -12,7 +12,7 @@ import numpy as np
 
 from cellmodel.inputs.signals import Array, History
 from cellmodel.physics import continuum, strength
-from cellmodel.physics.continuum import Block, Continuum, Elastic, Fill, MohrCoulomb
+from cellmodel.physics.continuum import Block, Continuum, Elastic, Fill
 from cellmodel.physics.elastoplastic import Stratum, UnitCell
 from cellmodel.physics.section import Geometry
 
@@ -29,21 +29,10 @@ def crest(shape: Geometry, height: float) -> float:
 
 
 def section_fill(shape: Geometry) -> Fill:
-    """The cell's, with normal flow, and the cohesion that its face needs."""
+    """The cell's, with the cohesion that its face needs."""
     fill = continuum.fill(shape.case)
-    law = _normal(fill.law)
-    return replace(fill, law=replace(law, cohesion=max(law.cohesion, face_cohesion(shape))))
-
-
-def _normal(law: MohrCoulomb) -> MohrCoulomb:
-    """With normal flow, and the strength that the real flow has on a slip (Davis 1968).
-
-    A fill that spreads yields throughout, and with little dilation no mesh would be fine enough.
-    """
-    share = math.cos(law.friction) * math.cos(law.dilation)
-    share /= 1 - math.sin(law.friction) * math.sin(law.dilation)
-    friction = math.atan(share * math.tan(law.friction))
-    return replace(law, friction=friction, dilation=friction, cohesion=share * law.cohesion)
+    cohesion = max(fill.law.cohesion, face_cohesion(shape))
+    return replace(fill, law=replace(fill.law, cohesion=cohesion))
 
 
 def face_cohesion(shape: Geometry) -> float:
@@ -52,7 +41,7 @@ def face_cohesion(shape: Geometry) -> float:
     Its stability number is nearly straight in the slope, from 0 at φ.
     """
     fill, height = shape.case.load.material, shape.case.thickness.peak
-    friction = math.atan(math.tan(_normal(continuum.fill(shape.case).law).friction) / _FACE)
+    friction = math.atan(math.tan(continuum.fill(shape.case).law.friction) / _FACE)
     number = 0.2 * (math.atan2(1, shape.run) - friction) / (math.pi / 2 - friction)
     return max(_FACE * number * fill.unit_weight * height, _LEAST_COHESION)
 

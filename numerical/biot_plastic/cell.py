@@ -13,7 +13,7 @@ from cellmodel.physics.stress import ratio_history
 from cellmodel.physics.timescales import decay_bounds, first_decay, load_knots
 from cellmodel.results.accuracy import settlement_scale
 from numerical.biot_plastic import grid
-from numerical.biot_plastic.materials import lifts, material
+from numerical.biot_plastic.materials import joint, lifts, material
 from numerical.fem.marching import Scales
 from numerical.fem.mesh import Box, Mesh
 from numerical.fem.problem import (
@@ -52,6 +52,8 @@ def problem(ground: Continuum, level: int, loaded: bool = True) -> Problem:
         loads += [weight for _, weight in fill]
         loads += _on_top(ground, depths, [lift.presence or 0.0 for lift, _ in fill])
         loads += below(ground, depths)
+    if ground.jointed:
+        materials += joint(ground, mesh.x[0], materials)
     outlets = [x if loaded else Outlet(x.where) for x in outlets_of(ground)]
     knots = np.union1d(load_knots(case), case.thickness.knots if loaded else ())
     springs, supports = list(_springs(ground, loaded)), list(_supports(ground))

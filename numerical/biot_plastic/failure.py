@@ -89,4 +89,4 @@ def _failed_strain(record: Reading) -> Array:
     """The ground's greatest shear strain at failure at each point, on a choice of steps."""
     frames = record.frames[:: -max(len(record.frames) // 6, 1)]
     strains = [_shear(record, x) * (record.plastic(x) == FAILING) for x in frames]
-    return np.asarray(np.max(strains, axis=0) * ~record.space.placed[:, None])
+    return np.asarray(np.max(strains, axis=0) * (record.soil | record.column)[:, None])

@@ -7,7 +7,7 @@ import numpy as np
 
 from cellmodel.inputs.signals import Array
 from cellmodel.physics.continuum import Continuum
-from numerical.fem.mesh import graded
+from numerical.fem.mesh import PLANE, graded
 
 
 def radii(ground: Continuum, level: int) -> Array:
@@ -26,7 +26,8 @@ def radii(ground: Continuum, level: int) -> Array:
     edges = {edge for block in ground.blocks for edge in (block.zone.inner, block.zone.outer)}
     if ground.case.drain:
         return np.append(0.0, graded(sorted(edges)[1:], size, level))
-    return graded(sorted(edges), size, level)
+    lines = graded(sorted(edges), size, level)
+    return np.union1d(lines, a + PLANE) if ground.jointed else lines
 
 
 def depths(ground: Continuum, level: int) -> Array:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
@@ -12,11 +13,18 @@ from cellmodel.inputs.signals import Array
 from cellmodel.physics import continuum
 from cellmodel.physics.continuum import Block, Continuum, Fill
 from cellmodel.physics.elastoplastic import OPEN_VOIDS, voids
+from cellmodel.physics.shear import wall_strength
+from numerical.fem.laws.joint import Joint
 from numerical.fem.laws.law import Law, registered
 from numerical.fem.laws.mohr_coulomb import Elastic, MohrCoulomb
 from numerical.fem.laws.soft_clay import CohesiveClay, SoftClay
-from numerical.fem.mesh import Box, Where
+from numerical.fem.mesh import PLANE, Box, Where
 from numerical.fem.problem import BodyForce, Flow, Lift, Material, Moment
+
+_RIGIDITY = 2 / 7  # G/M
+import os
+
+JG, JF = float(os.environ.get("JG", 0.1)), float(os.environ.get("JF", 1))
 
 
 def law(given: continuum.Law) -> Law:
@@ -84,3 +92,27 @@ def lifts(fill: Fill, depths: Array) -> Iterator[tuple[Material, BodyForce]]:
             Material(where, law(fill.law), partial(at_rest, top), presence=placed),
             BodyForce(where, partial(weight, placed, flooded)),
         )
+
+
+def joint(ground: Continuum, radii: Array, materials: list[Material]) -> list[Material]:
+    """The plane of the wall, from the base up through the fill. It has the core's water.
+
+    Until it slides it gives as a small share of the cell beside it does.
+    """
+    a, fill = ground.case.ground.a, ground.fill
+    assert fill
+    ring, width, found = (a, a + PLANE), radii[radii > a + 2 * PLANE][0] - a, []
+
+    def law(M: float, share: float, strength: tuple[float, ...]) -> Joint:
+        M *= PLANE / (share * width)
+        return Joint(M, _RIGIDITY * M, *strength[:2])
+
+    for (_, core), (block, soil) in pairwise(zip(ground.blocks, materials, strict=False)):
+        if block.zone.inner == a:
+            sliding = law(block.zone.M, JG, wall_strength(ground.case.soil[block.index]))
+            flows = [Flow(flow.mobility) for flow in core.flows]
+            found.append(Material(Box(ring, soil.where.z), sliding, soil.stress, flows=flows))
+    sliding = law(fill.law.bulk + 4 * fill.law.shear / 3, JF, fill.slip)
+    for lift in materials[len(ground.blocks) :]:
+        found.append(replace(lift, where=Box(ring, lift.where.z), law=sliding))
+    return found

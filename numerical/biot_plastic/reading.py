@@ -27,7 +27,7 @@ class Reading(Record):
     def __init__(self, ground: Continuum, path: Path) -> None:
         super().__init__(path)
         self.ground, self.column = ground, self.space.within("column")
-        self.soil = ~self.column & ~self.space.placed
+        self.soil = ~self.column & ~self.space.placed & ~self.space.plane
 
     def __str__(self) -> str:
         rows, columns = self.space.mesh.shape

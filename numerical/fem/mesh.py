@@ -11,6 +11,7 @@ import numpy as np
 from cellmodel.inputs.signals import Array
 
 GROWTH = 1.5  # of the cells along each line, from one level of refinement to the next
+PLANE = 1e-6  # m: the width of a cell that stands for a plane, such as a joint
 Span = float | tuple[float, float]
 Test = Callable[[Array, Array], Any]  # whether each place (x, z) belongs
 Where = str | Test  # a test, or the name of one

@@ -120,9 +120,9 @@ class Slip:
 
 @dataclass(frozen=True)
 class Strip:
-    """An upright band of rectangles, whose every row has the fields of one wide element.
+    """An upright band of rectangles, whose every row is one wide element.
 
-    Its sections stay parabolas however fine the mesh, so no shear band can cross it.
+    Its sections stay parabolas however fine the mesh, so no shear band can form inside it.
     """
 
     where: Where

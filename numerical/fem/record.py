@@ -64,6 +64,7 @@ class Record:
         space, blend = self.space, self.blend(np.array([time]))
         x, change = self.read(blend, lambda f: f.x)[0], self.read(blend, lambda f: f.change)[0]
         frame, there = Frame(0.0, x, change), self.system.presence(Moment(time, time)) > 0
+        there &= ~space.plane
         local, rise, initial = x[space.places], frame.rise, self.system.initial_stress
         moved = np.stack([local[:, X], local[:, Z]], axis=-1)
         linear = shapes(CORNERS, PLACES)[:, 0] @ space.nodal[CORNERS]

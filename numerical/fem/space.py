@@ -23,7 +23,7 @@ from numerical.fem.kernels.element import (
     Z,
     shapes,
 )
-from numerical.fem.mesh import Where
+from numerical.fem.mesh import PLANE, Where
 from numerical.fem.problem import Amount, Hold, Problem, Slip, Strip, Tie
 
 _SIMPSON = np.array([1.0, 4.0, 1.0]) / 6
@@ -49,24 +49,37 @@ class Space:
     def _choose_elements(self) -> None:
         mesh, materials = self.mesh, self.problem.materials
         row, column = np.indices(mesh.shape).reshape(2, -1)
-        across, down = PLACES[:CORNERS].astype(int).T
-        rows = row[:, None] + down
-        corners = np.stack([mesh.x[rows, column[:, None] + across], mesh.z[rows]], axis=-1)
-        nodes, material = shapes(CORNERS, PLACES)[:, 0] @ corners, np.full(len(row), -1)
+        nodes, material = self._nodes(row, column, np.ones_like(row)), np.full(len(row), -1)
         for i, each in enumerate(materials):
             material[mesh.holds(each.where, *nodes[:, -1].T)] = i
+        first = np.arange(len(row))  # of the cells that make an element
+        for strip in (x for x in self.problem.supports if isinstance(x, Strip)):
+            inside = mesh.holds(strip.where, *nodes[:, -1].T)
+            first[inside] -= column[inside] - column[inside].min()
+        span = np.bincount(first, minlength=len(row))
+        material[span == 0] = -1
         order = np.argsort(material, kind="stable")[(material < 0).sum() :]
         self.row, self.column, self.material = row[order], column[order], material[order]
-        self.nodes: Array = nodes[order]  # (element, place, x or z), with the centre
+        self.span = span[order]  # in cells
+        self.nodes = self._nodes(self.row, self.column, self.span)
+        self.plane = np.ptp(self.nodes[:, :, 0], axis=1) < 2 * PLANE
         bounds = np.searchsorted(self.material, np.arange(len(materials) + 1)).tolist()
         self.members = [slice(*bounds[i : i + 2]) for i in range(len(materials))]
         self.placed = np.array([x.presence is not None for x in materials])[self.material]
         self.wet = np.array([bool(x.flows) for x in materials])[self.material]
-        self._element_at = np.full(mesh.shape, -1)
-        self._element_at[self.row, self.column] = np.arange(len(order))
+        numbers = np.full(len(row), -1)
+        numbers[order] = np.arange(len(order))
+        self._element_at = numbers[first].reshape(mesh.shape)
         across, down = (2 * PLACES[:NODES]).astype(int).T
-        width = 2 * mesh.shape[1] + 1
-        self._node = (2 * self.row[:, None] + down) * width + 2 * self.column[:, None] + across
+        along = 2 * self.column[:, None] + across * self.span[:, None]
+        self._node = (2 * self.row[:, None] + down) * (2 * mesh.shape[1] + 1) + along
+
+    def _nodes(self, row: Any, column: Any, span: Any) -> Array:
+        """(element, place, x or z), with the centre."""
+        across, down = PLACES[:CORNERS].astype(int).T
+        rows, columns = row[:, None] + down, column[:, None] + across * span[:, None]
+        corners = np.stack([self.mesh.x[rows, columns], self.mesh.z[rows]], axis=-1)
+        return np.asarray(shapes(CORNERS, PLACES)[:, 0] @ corners)
 
     def _integrate(self) -> None:
         """N is (element, point, value or ∂/∂x or ∂/∂z, corner), and B gives the strains."""
@@ -109,8 +122,12 @@ class Space:
         keys[~self.wet, U] = -1
         # By the number of nodes: what turns an element's unknowns into the values at its nodes.
         self.nodal = {n: np.tile(np.eye(n), (len(keys), 1, 1)) for n in (CORNERS, NODES)}
-        for strip in (x for x in problem.supports if isinstance(x, Strip)):
-            self._widen(self.within(strip.where), keys)
+        for left, middle, right in SIDES[::2]:  # a plane needs no node inside it
+            self.nodal[NODES][self.plane, middle] = np.eye(NODES)[[left, right]].mean(axis=0)
+            keys[self.plane, middle] = keys[self.plane, NODES + middle] = -1
+        self._hangs = np.zeros((len(SIDES), len(keys)), dtype=bool)
+        for wide in np.flatnonzero(self.span > 1):
+            self._hang(wide, keys)
         laws = [problem.materials[i].law for i in self.material]
         further = cells.keys(laws, self.row, self.column)
         keys = np.hstack([keys, np.where(further < 0, -1, further + keys.max() + 1)])
@@ -120,27 +137,24 @@ class Space:
         self.places = np.where(keys < 0, self.free - 1 - keys, np.searchsorted(free, keys))
         self.drains = self.free - 1 - drains  # where each element's sink has its pressure
 
-    def _widen(self, inside: Any, keys: Any) -> None:
-        """Gives a `Strip`, and the sides that touch its ends, the unknowns of its wide elements."""
-        rows, columns = (np.unique(x[inside]) for x in (self.row, self.column))
-        left, right = (self._element_at[rows, column] for column in columns[[0, -1]])
-        on_right = PLACES[np.r_[:NODES, :NODES, :CORNERS], 0] == 1
-        wide = np.where(on_right, keys[right], keys[left])
-        start, end = self.nodes[left[0], 0, 0], self.nodes[right[0], 1, 0]
-        every, top, bottom = np.arange(NODES), SIDES[0], SIDES[2]
-        groups = [(row, i, every, every) for i, row in enumerate(rows)]
-        groups += [(rows[0] - 1, 0, bottom, top), (rows[-1] + 1, -1, top, bottom)]
-        for row, i, own, theirs in groups:
-            for e in np.flatnonzero((self.row == row) & np.isin(self.column, columns)):
-                across = (self.nodes[e, own, 0] - start) / (end - start)
-                local = np.column_stack([across, PLACES[theirs, 1]])
-                wet = self.wet[e] and self.wet[left[i]]
-                for count, offsets in ((NODES, (0, NODES)), (CORNERS, (MOVES,)))[: 1 + wet]:
-                    ours, those = own[own < count], theirs[own < count]
-                    values = shapes(count, local[own < count])[:, 0, those]
-                    self.nodal[count][e, ours[:, None], ours] = values
-                    for offset in offsets:
-                        keys[e, offset + ours] = wide[i, offset + those]
+    def _hang(self, wide: int, keys: Any) -> None:
+        """Gives a wide element's unknowns to the narrower sides that touch it."""
+        (start, end), row = self.nodes[wide, :2, 0], self.row[wide]
+        beside = (
+            (self.column >= self.column[wide]) & (self.nodes[:, -1, 0] < end) & (self.span == 1)
+        )
+        for e in np.flatnonzero(beside & (np.abs(self.row - row) == 1)):
+            side = 2 if self.row[e] < row else 0
+            own, theirs, self._hangs[side, e] = SIDES[side], SIDES[2 - side], True
+            across = (self.nodes[e, own, 0] - start) / (end - start)
+            local = np.column_stack([across, PLACES[theirs, 1]])
+            wet = self.wet[e] and self.wet[wide]
+            for count, offsets in ((NODES, (0, NODES)), (CORNERS, (MOVES,)))[: 1 + wet]:
+                ours, those = own[own < count], theirs[own < count]
+                values = shapes(count, local[own < count])[:, 0, those]
+                self.nodal[count][e, ours[:, None], ours] = values
+                for offset in offsets:
+                    keys[e, offset + ours] = keys[wide, offset + those]
 
     def within(self, where: Where) -> Any:
         """Whether each element belongs to a part."""
@@ -152,7 +166,7 @@ class Space:
 
     def sides(self, where: Where) -> Sides:
         """Those along a line, each once: of the element below it, or on its left."""
-        side, elements = np.nonzero(self.at_nodes(where)[:, SIDES].all(axis=2).T)
+        side, elements = np.nonzero(self.at_nodes(where)[:, SIDES].all(axis=2).T & ~self._hangs)
         first = np.unique(self._node[elements, SIDES[side, 1]], return_index=True)[1]
         elements, nodes = elements[first], SIDES[side[first]]
         x, z = np.moveaxis(self.nodes[elements[:, None], nodes], -1, 0)
@@ -183,8 +197,8 @@ class Space:
         """Elements and local coordinates. An upright line reads the element on its right."""
         row, down = self.rows_at(z)
         cuts, each = self.mesh.cut(row, down), np.arange(len(x))
-        column = (cuts[:, 1:-1] <= x[:, None]).sum(axis=1)
-        left, right = cuts[each, column], cuts[each, column + 1]
+        column = (cuts[:, 1:-1] <= x[:, None] + 2 * PLANE).sum(axis=1)
         if ((found := self._element_at[row, column]) < 0).any():
             raise ValueError("a place lies outside every material")
+        left, right = (cuts[each, self.column[found] + shift] for shift in (0, self.span[found]))
         return found, np.column_stack([((x - left) / (right - left)).clip(0.0, 1.0), down])
