@@ -15,12 +15,14 @@ def radii(ground: Continuum, level: int) -> Array:
     if not a:
         return np.array([0.0, b])
     reach = min(b - a, 3 * a)
-    least = _skin(ground, reach, "kh")
+    least, sparser = _skin(ground, reach, "kh"), 1.0
+    if ground.jointed:  # no cell has to take the slip
+        least, sparser = 2 * least, 1.25
 
     def size(r: Array) -> Array:
         if ground.case.drain:
             return np.where(r < a, math.inf, 0.5 * r)
-        outside = 0.52 * reach * ((np.abs(r - a) + least) / reach) ** 0.75
+        outside = 0.52 * sparser * reach * ((np.abs(r - a) + least) / reach) ** 0.75
         return np.where(r < a, 1.1 * np.sqrt(a * (np.abs(a - r) + 0.05 * a)), outside)
 
     edges = {edge for block in ground.blocks for edge in (block.zone.inner, block.zone.outer)}
@@ -43,11 +45,11 @@ def depths(ground: Continuum, level: int) -> Array:
         distance = np.min([np.abs(z - at) + least for at, least in places.items()], axis=0)
         found = np.minimum(0.82 * reach * (distance / reach) ** 0.75, cell.H / 4)
         if ground.parabolic:  # stone that yields bulges in waves a few radii long
-            most = 1.6 * cell.a * (1 + z / cell.H)
+            most = 1.1 * cell.a * (1 + z / cell.H)
             found = np.where(z < cell.length, np.minimum(found, most), found)
         above = np.maximum(-z / (1.2 * cell.b), 1)  # the arch is about as high as the cell's radius
-        near = reach * ((np.abs(z) + places[0.0]) / reach) ** 0.7
-        fill = above * np.minimum(near, 0.55 * (cell.b - cell.a) * above)
+        near = 0.8 * reach * ((np.abs(z) + places[0.0]) / reach) ** 0.7
+        fill = above * np.minimum(near, 0.35 * (cell.b - cell.a) * above)
         return np.where(z < 0, fill, found * sparser[np.searchsorted(bottoms[:-1], z)])
 
     fill = [-ground.fill.thickness.peak] if ground.fill else []
@@ -60,7 +62,8 @@ def _places(ground: Continuum, reach: float) -> dict[float, float]:
     drained = {block.top: block.drained for block in ground.blocks}
     tops = sorted(drained)
     face = 6 * skin if cell.a and not ground.linear else skin  # most water leaves by the core
-    places = {layer.top: 0.3 * reach for layer in cell.layers}
+    bulging = 0.15 if ground.parabolic else 0.3  # stone bulges most just under a firmer layer
+    places = {layer.top: bulging * reach for layer in cell.layers}
     places |= {z: face for above, z in pairwise(tops) if drained[above] != drained[z]}
     places[0.0] = face if case.drain else skin
     if cell.floating:

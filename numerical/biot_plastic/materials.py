@@ -1,7 +1,7 @@
 """A case's blocks and fill, as the finite elements take them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -22,9 +22,7 @@ from numerical.fem.mesh import PLANE, Box, Where
 from numerical.fem.problem import BodyForce, Flow, Lift, Material, Moment
 
 _RIGIDITY = 2 / 7  # G/M
-import os
-
-JG, JF = float(os.environ.get("JG", 0.1)), float(os.environ.get("JF", 1))
+_GIVE = 0.1  # of the cell beside it: how much a joint in the ground gives before it slides
 
 
 def law(given: continuum.Law) -> Law:
@@ -94,25 +92,25 @@ def lifts(fill: Fill, depths: Array) -> Iterator[tuple[Material, BodyForce]]:
         )
 
 
-def joint(ground: Continuum, radii: Array, materials: list[Material]) -> list[Material]:
-    """The plane of the wall, from the base up through the fill. It has the core's water.
+def joint(ground: Continuum, radii: Array, materials: Sequence[Material]) -> list[Material]:
+    """The plane of the wall, through the blocks and the lifts. It has the core's water.
 
-    Until it slides it gives as a small share of the cell beside it does.
+    Until it slides it gives as a width of its neighbour would, which shrinks with the mesh.
     """
-    a, fill = ground.case.ground.a, ground.fill
+    a, fill, found = ground.case.ground.a, ground.fill, []
     assert fill
-    ring, width, found = (a, a + PLANE), radii[radii > a + 2 * PLANE][0] - a, []
+    ring, width = (a, a + PLANE), radii[radii > a + 2 * PLANE][0] - a
 
-    def law(M: float, share: float, strength: tuple[float, ...]) -> Joint:
-        M *= PLANE / (share * width)
-        return Joint(M, _RIGIDITY * M, *strength[:2])
+    def sliding(M: float, cohesion: float, friction: float, *_: float) -> Joint:
+        return Joint(M * PLANE / width, _RIGIDITY * M * PLANE / width, cohesion, friction)
 
     for (_, core), (block, soil) in pairwise(zip(ground.blocks, materials, strict=False)):
         if block.zone.inner == a:
-            sliding = law(block.zone.M, JG, wall_strength(ground.case.soil[block.index]))
-            flows = [Flow(flow.mobility) for flow in core.flows]
-            found.append(Material(Box(ring, soil.where.z), sliding, soil.stress, flows=flows))
-    sliding = law(fill.law.bulk + 4 * fill.law.shear / 3, JF, fill.slip)
+            own = sliding(block.zone.M / _GIVE, *wall_strength(ground.case.soil[block.index]))
+            where, flows = Box(ring, (block.top, block.bottom)), [Flow(core.flows[0].mobility)]
+            found.append(Material(where, own, soil.stress, flows=flows))
+    own = sliding(fill.law.bulk + 4 * fill.law.shear / 3, *fill.slip)
     for lift in materials[len(ground.blocks) :]:
-        found.append(replace(lift, where=Box(ring, lift.where.z), law=sliding))
+        assert isinstance(lift.where, Box)
+        found.append(replace(lift, where=Box(ring, lift.where.z), law=own))
     return found

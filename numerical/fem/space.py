@@ -126,7 +126,7 @@ class Space:
             self.nodal[NODES][self.plane, middle] = np.eye(NODES)[[left, right]].mean(axis=0)
             keys[self.plane, middle] = keys[self.plane, NODES + middle] = -1
         self._hangs = np.zeros((len(SIDES), len(keys)), dtype=bool)
-        for wide in np.flatnonzero(self.span > 1):
+        for wide in np.flatnonzero(self.span > 1).tolist():
             self._hang(wide, keys)
         laws = [problem.materials[i].law for i in self.material]
         further = cells.keys(laws, self.row, self.column)

@@ -26,7 +26,7 @@ class Joint(Law):
     friction: float
 
     def respond(self, state: Array, strain: Array, dt: float, tangent: Array, failing: Any) -> None:
-        _respond(*map(float, vars(self).values()), state, strain, tangent, failing)
+        _respond(tuple(map(float, vars(self).values())), state, strain, tangent, failing)
 
     def moduli(self, state: Array) -> Array:
         return np.full((len(state), 2), (self.normal - 4 * self.shear / 3, self.shear))
@@ -37,9 +37,8 @@ class Joint(Law):
 
 
 @kernel
-def _respond(
-    M: float, G: float, c: float, mu: float, state: Array, strain: Array, D: Array, failing: Any
-) -> None:
+def _respond(constants: Any, state: Array, strain: Array, D: Array, failing: Any) -> None:
+    M, G, c, mu = constants
     D[:] = 0.0
     for n in range(len(state)):
         state[n, 0] += M * strain[n, 0]

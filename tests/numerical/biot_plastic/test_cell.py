@@ -48,7 +48,7 @@ def test_the_references_from_opengeosys_are_met_within_one_per_cent(name):
         {"column.encasement": {"stiffness": "1500 kN/m"}},
         UNLOADED | {"column.dilation_angle": 42},  # associated flow, so the bulge stays even
         {"column.encasement": {"stiffness": "1500 kN/m", "strength": "4 kN/m"}},
-        {"column.dilation_angle": 0},
+        {"column.dilation_angle": 0, "soil.thickness": "0.4 m"},  # too short to bulge in waves
     ],
     ids=["encased", "staged and unloaded", "torn sleeve", "no dilation"],
 )
