@@ -1,10 +1,17 @@
 """The fill in lifts, what stands on it, and a law from a script in the whole cell."""
 
+import math
+
 import numpy as np
 import pytest
 from support import reference_case
 
 import stonecol
+from cellmodel.inputs.units import DAY
+from cellmodel.physics.continuum import continuum
+from compare.solving.methods import find_model
+from numerical.biot_plastic.levels import Levels
+from numerical.biot_plastic.reading import Reading
 from numerical.fem.laws import law
 
 ROUGH = 0.1  # two meshes
@@ -39,6 +46,28 @@ def test_once_drained_an_even_fill_weighs_what_it_does_in_the_quick_cell(changes
     case = ON_DRAINS.replace(changes)
     ours, theirs = stonecol.solve(case, tolerance=ROUGH), stonecol.solve(case, "elastoplastic")
     assert ours.settlement_mean == pytest.approx(theirs.settlement_mean, rel=0.01)
+
+
+COLUMN = {"radius": "0.35 m", "E": "50 MPa", "nu": 0.3, "kh": "1e-4 m/s", "dilation_angle": 0}
+ON_COLUMNS = ON_DRAINS.replace({"drain": None, "column": COLUMN, "soil.POP": "5 kPa"})
+
+
+def test_an_arch_stands_still_once_clay_that_does_not_creep_has_drained():
+    case = ON_COLUMNS.replace({"column.encasement": {"stiffness": "3000 kN/m"}})
+    case = case.replace({"load.fill.history": [["0 d", "0 m"], ["40 d", "5 m"]]})
+    ground = continuum(
+        case := find_model(case.model).completed(case.with_output([300 * DAY, 1e10]))
+    )
+    drained, last = Reading(ground, Levels(ground, math.inf).path(0)).measured(case).settlement_soil
+    assert last == pytest.approx(drained, rel=2e-3)
+
+
+def test_sand_under_the_clay_leaves_the_column_one_element_wide():
+    sand = {"thickness": "1 m", "unit_weight": "19 kN/m3", "E": "30 MPa", "nu": 0.3}
+    sand |= {"drained": True}
+    case = ON_COLUMNS.replace({"soil": [ON_COLUMNS.to_dict()["soil"][0], sand]})
+    fields = stonecol.solve(case, tolerance=ROUGH).fields()
+    assert np.ptp(fields.nodes[fields.stone, :, 0], axis=1) == pytest.approx(0.35)
 
 
 def test_the_share_of_the_load_under_a_raft_is_balaam_and_bookers():

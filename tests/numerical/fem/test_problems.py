@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from cellmodel.inputs.signals import History
+from numerical.fem.laws.joint import Joint
 from numerical.fem.laws.mohr_coulomb import Elastic, MohrCoulomb
 from numerical.fem.marching import March, Scales
-from numerical.fem.mesh import Box, Mesh, graded
+from numerical.fem.mesh import PLANE, Box, Mesh, graded
 from numerical.fem.problem import (
     BodyForce,
     Flow,
@@ -104,6 +105,21 @@ def test_a_sheet_pulls_up_to_its_strength_and_never_pushes(load, outward):
     mesh = Mesh.grid([0, 0.4, 1], [0, 1, 2])
     problem = Problem(mesh, [body], supports, [Pressure("top", load)], springs=[sheet])
     assert read(solved(problem, 1), "outward", [(1, 0)], [1]) == pytest.approx(outward, rel=1e-3)
+
+
+def test_a_block_hangs_on_a_joint_up_to_its_friction_and_then_slides_without_dilating():
+    """Blocks 2 wide in all are squeezed by 0.02, so with E = 1000 they press with 10."""
+    mesh, block = Mesh.grid([0, 1, 1 + PLANE, 2], [0, 1, 2]), Elastic(1000 / 3, 500)
+    joint = Material(Box((1, 1 + PLANE)), Joint(1e7 * PLANE, 1e5 * PLANE, 0.5, 0.4))
+    squeezed, pushed = History([(0, 0), (1, -0.02)]), History([(0, 0), (1, 0), (2, 0.5)])
+    supports = [Hold("left", "x"), Hold("right", "x", squeezed), Hold(Box((0, 1)), "z")]
+    supports += [Hold(Box((1 + PLANE, 2)), "z", pushed)]
+    problem = Problem(mesh, [Material(Box(), block), joint], supports, knots=[0, 1, 2])
+    record = solved(problem, 2, scales=(10.0, 0.1, 1.0, 1.0))
+    normal, shear = record.frames[-1].rise[record.space.plane][..., [0, 3]].reshape(-1, 2).T
+    assert (normal, np.abs(shear)) == (pytest.approx(10, rel=1e-3), pytest.approx(4.5, rel=1e-3))
+    assert read(record, "settlement", [(0.99, 1), (1, 1)], [2])[0] == pytest.approx([0, 0.5])
+    assert len(record.snapshot(2, [0, 0], [1, 1]).nodes) == 4
 
 
 def test_a_smooth_rigid_strip_fails_at_prandtls_load():
