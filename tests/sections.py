@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import differential_evolution, minimize
 
 import stonecol
-from numerical.slopes import bishop, spencer
+from numerical.slopes import bishop, spencer, surfaces
 from numerical.slopes.slope import Band, slope
 
 WALLS = {
@@ -143,7 +143,7 @@ def exhaustive_blocks(ground, generations):
 
     Slips that only graze the ground are a narrow hollow, and are sought apart.
     """
-    base, (first, last), radii = ground.levels[0], ground.face, spencer._radii(ground)
+    base, (first, last), radii = ground.levels[0], ground.face, surfaces.least_radii(ground)
 
     def least(low, high, beyond):
         def factors(places):
@@ -152,7 +152,7 @@ def exhaustive_blocks(ground, generations):
             return spencer._factors(ground, radii, blocks).clip(max=1e6)
 
         across = first - beyond, last + beyond
-        bounds = [across, (-0.2, 1), (low + 1e-9, high), *spencer._BOUNDS.T[:4], (1, 4)]
+        bounds = [across, (-0.2, 1), (low + 1e-9, high), *surfaces.BOUNDS.T[:4], (1, 4)]
         how = {"vectorized": True, "updating": "deferred", "polish": False, "tol": 1e-4}
         return differential_evolution(factors, bounds, maxiter=generations, seed=1, **how).fun
 

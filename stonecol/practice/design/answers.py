@@ -22,6 +22,7 @@ from stonecol.practice.design.programme import (
 )
 from stonecol.practice.design.question import Question
 from stonecol.practice.design.ranges import at_range_ends
+from stonecol.practice.design.scheme import Scheme, Stability
 from stonecol.practice.design.staging import (
     Lift,
     Remedy,
@@ -29,7 +30,7 @@ from stonecol.practice.design.staging import (
     lifts_of,
     remedies,
 )
-from stonecol.practice.design.trials import Scheme, Stability, Trials
+from stonecol.practice.design.trials import Trials
 from stonecol_io.reports.outcome import Outcome
 
 if TYPE_CHECKING:

@@ -22,12 +22,13 @@ from stonecol.practice.design.programme import (
     preload,
 )
 from stonecol.practice.design.question import Question, Target, read_question
+from stonecol.practice.design.scheme import Scheme
 from stonecol.practice.design.staging import (
     earliest_lifts,
     rises,
 )
 from stonecol.practice.design.together import together
-from stonecol.practice.design.trials import Scheme, Trials
+from stonecol.practice.design.trials import Trials
 from stonecol_io.reports.folder import write_file
 from stonecol_io.reports.page import Report
 

@@ -9,10 +9,10 @@ from cellmodel.inputs.case import Case
 from cellmodel.inputs.units import DAY
 from cellmodel.results.survey import smooth_times
 from stonecol.practice.design import layout
+from stonecol.practice.design.amounts import load_text, material, percent
 from stonecol.practice.design.answers import Answers
 from stonecol.practice.design.programme import earthworks, from_rest
-from stonecol.practice.design.trials import Scheme
-from stonecol.practice.design.wording import load_text, material, percent
+from stonecol.practice.design.scheme import Scheme
 from stonecol_io.reports.figures import TIME, Curves, Figure, Series
 
 

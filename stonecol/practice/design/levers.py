@@ -14,6 +14,7 @@ from compare.solving.methods import applicable, find_method, find_model, objecti
 from stonecol.practice.design import layout
 from stonecol.practice.design.programme import Plan, taken_off, with_suction
 from stonecol.practice.design.question import Target
+from stonecol.practice.design.scheme import Handover, Scheme
 from stonecol.practice.design.search import (
     REFUSALS,
     Edge,
@@ -23,7 +24,7 @@ from stonecol.practice.design.search import (
     round_up,
     rounded,
 )
-from stonecol.practice.design.trials import Handover, Scheme, Trials
+from stonecol.practice.design.trials import Trials
 
 CENTIMETRE = 0.01
 MOST_SURCHARGE = 3.0  # times the permanent load

@@ -113,7 +113,7 @@ def dissipation(trials: Trials, case: Case) -> Dissipation | None:
         i = int(np.searchsorted(times, by))
         at_handover = tuple(U[i].tolist()), tuple(u[i].tolist()), float(depth[i])
     for _ in range(2):
-        spans = [span for curve in U.T if (span := _bracket(times, curve, degree))]
+        spans = [span for curve in U.T if (span := _bracket(curve, degree))]
         if not spans:
             break
         more = np.setdiff1d([np.linspace(times[i], times[j], 8)[1:-1] for i, j in spans], times)
@@ -123,13 +123,13 @@ def dissipation(trials: Trials, case: Case) -> Dissipation | None:
     return Dissipation((mean, worst), *at_handover, times, U)
 
 
-def _bracket(times: Array, U: Array, degree: float) -> list[int]:
+def _bracket(U: Array, degree: float) -> list[int]:
     """The two times about the first crossing; none if there is none."""
     reached = np.flatnonzero(degree <= U)
     return [int(reached[0]) - 1, int(reached[0])] if reached.size and reached[0] else []
 
 
 def _crossing(times: Array, U: Array, degree: float) -> float:
-    if span := _bracket(times, U, degree):
+    if span := _bracket(U, degree):
         return float(np.interp(degree, U[span], times[span]))
     return float(times[0]) if U[0] >= degree else np.nan

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 from cellmodel.errors import StonecolError
 from cellmodel.inputs.units import DAY
@@ -11,16 +10,16 @@ from cellmodel.wording import fixed, number, unit
 from compare.solving.methods import find_model
 from compare.solving.solving import solve
 from stonecol.practice.design import cautions, figures, layout, wording
+from stonecol.practice.design.amounts import down, material, percent, up
 from stonecol.practice.design.answers import Answers
-from stonecol.practice.design.levers import Spacing
 from stonecol.practice.design.ranges import shortfall, unfavourable
+from stonecol.practice.design.scheme import Scheme
 from stonecol.practice.design.search import round_up
-from stonecol.practice.design.trials import Scheme
-from stonecol.practice.design.wording import down, percent, up
+from stonecol.practice.design.summary import designs, named, summary
 from stonecol_io.reports.blocks import Block, Bullets, Chapter
 from stonecol_io.reports.case import inputs
 from stonecol_io.reports.case.assumed import assumed_chapter, described
-from stonecol_io.reports.case.hand import hand_chapter, hand_summary
+from stonecol_io.reports.case.hand import hand_chapter
 from stonecol_io.reports.command import command_line
 from stonecol_io.reports.page import Report
 from stonecol_io.reports.tables import Table
@@ -74,7 +73,7 @@ def overview(design: Answers) -> Report:
         notes=cautions.notes(design),
         front=[*filter(None, front)],
         chapters=[_chapter("The answers", *more)],
-        results=_rows(design) or result.columns(),
+        results=designs(design) or result.columns(),
     )
 
 
@@ -110,8 +109,8 @@ def whole(design: Answers) -> Report:
         sketch=figures.section(design),
         chapters=[*chapters, *inputs.chapters(design.case, _command(design), model)],
         results=design.result.columns(),
-        tables={"designs": _rows(design)},
-        summary=_summary(design),
+        tables={"designs": designs(design)},
+        summary=summary(design),
         attachments=files,
     )
 
@@ -144,7 +143,7 @@ def _schemes(design: Answers, rows: Sequence[tuple[str, Scheme]], caption: str) 
     length, settlement, pressure = unit("length"), unit("settlement"), unit("pressure")
     columns = {"design": [label for label, _ in rows]}
     if "spacing" in design.schemes:
-        name, per, scale = wording.material(case)
+        name, per, scale = material(case)
         columns |= {
             f"spacing\n{length.label}": [down(length.of(x.spacing)) for x in schemes],
             f"length\n{length.label}": [up(length.of(x.length)) for x in schemes],
@@ -166,25 +165,19 @@ def _schemes(design: Answers, rows: Sequence[tuple[str, Scheme]], caption: str) 
         ],
         f"total\n{settlement.label}": [settlement.number(x.outcome.total, 3) for x in schemes],
         "safety\nfactor": [down(x.bearing.factor) if x.bearing else "-" for x in schemes],
-        "meets\nall": [_verdict(design, x) for x in schemes],
+        "meets\nall": [*map(_verdict, schemes)],
     }
     return _table(columns, caption, labels=1)
 
 
-def _verdict(design: Answers, scheme: Scheme) -> str:
+def _verdict(scheme: Scheme) -> str:
     if scheme.misses:
         return f"no: {', '.join(_MISSES.get(demand, demand) for demand in scheme.misses)}"
     return "if it stands" if scheme.bearing and scheme.bearing.factor < 1 else "yes"
 
 
-def _named(design: Answers) -> dict[str, Scheme]:
-    """The case as it stands, and each answer that reaches the target."""
-    found = {name: x for name, x in design.schemes.items() if x.status != "none"}
-    return {"present": design.present} | found if design.present else {}
-
-
 def _schemes_table(design: Answers) -> Table | None:
-    rows = [(LABELS.get(name, "as it stands"), x) for name, x in _named(design).items()]
+    rows = [(LABELS.get(name, "as it stands"), x) for name, x in named(design).items()]
     levelled = ", with the fill made up to its level" if design.trials.levels else ""
     return _schemes(design, rows, f"Each row is a solve of that design{levelled}.")
 
@@ -244,7 +237,7 @@ def _chart_table(design: Answers) -> Table | None:
     case, chart, length, settlement = design.case, design.chart, unit("length"), unit("settlement")
     if not chart:
         return None
-    name, per, scale = wording.material(case)
+    name, per, scale = material(case)
     columns = {
         f"{pattern}\nspacing, {length.label}": [
             fixed(length.of(x.case.ground.b * layout.spacing_per_radius(pattern)), 2) for x in chart
@@ -321,108 +314,3 @@ def _command(design: Answers) -> str:
         safety=asked.safety,
         out="DIR",
     )
-
-
-def _rows(design: Answers) -> dict[str, list[Any]]:
-    """The table of designs, for programs."""
-    rows = [{"design": name} | _scheme(scheme) for name, scheme in _named(design).items()]
-    return {key: [row[key] for row in rows] for key in rows[0]} if rows else {}
-
-
-def _scheme(scheme: Scheme) -> dict[str, Any]:
-    outcome, stability = scheme.outcome, scheme.bearing
-    return {
-        "status": scheme.status,
-        "meets": scheme.meets,
-        "misses": " ".join(scheme.misses),
-        "spacing_m": scheme.spacing,
-        "pattern": scheme.pattern,
-        "length_m": scheme.length,
-        "quantity": scheme.quantity,
-        "quantity_unit": "m/m2" if layout.slender(scheme.case) else "m3/m2",
-        "fill_m": scheme.fill,
-        "make_up_m": scheme.make_up,
-        "surcharge_kPa": scheme.surcharge,
-        "removal_s": scheme.removal,
-        "pumped_until_s": scheme.pumped_until,
-        "degree": outcome.degree,
-        "settled_m": outcome.settled,
-        "remaining_m": outcome.remaining,
-        "remaining_error_m": outcome.doubt,
-        "heave_m": outcome.heave,
-        "total_m": outcome.total,
-        "factor": stability and stability.factor,
-        "factor_time_s": stability and stability.time,
-    }
-
-
-def _spacing(spacing: Spacing | None) -> dict[str, Any] | None:
-    if spacing is None:
-        return None
-    return {
-        "status": spacing.status,
-        "cell_radius_m": spacing.radius,
-        "area_ratio": spacing.area_ratio,
-        "spacing_m": spacing.spacings,
-        "closest_spacing_m": spacing.closest,
-        "reached": spacing.reached,
-    }
-
-
-def _summary(design: Answers) -> dict[str, Any]:
-    asked, extra, water, plan = design.asked, design.surcharge, design.pore_pressure, design.staging
-    return {
-        "command": "design",
-        "model": design.result.model,
-        "method": design.result.method,
-        "converged": design.converged,
-        "region": asked.region,
-        "degree": asked.timed_degree,
-        "by_s": asked.by,
-        "life_s": design.trials.life,
-        "remaining_m": asked.remaining,
-        "safety": design.trials.required,
-        "at_level": design.trials.levels,
-        "final_settlement_m": design.final_settlement,
-        "time_s": design.time,
-        "factor": design.stability and design.stability.factor,
-        "spacing_for_degree": _spacing(design.spacing_for_degree),
-        "spacing_for_remaining": _spacing(design.spacing_for_remaining),
-        "surcharge_needed_kPa": design.surcharge_needed,
-        "surcharge": extra
-        and {
-            "pressure_kPa": extra.pressure,
-            "time_s": extra.time,
-            "removal_time_s": extra.removal_time,
-        },
-        "leading": next(iter(design.cases), None),
-        "present": design.present and _scheme(design.present),
-        "schemes": {name: _scheme(scheme) for name, scheme in design.schemes.items()},
-        "trade_off": {name: [*map(_scheme, x)] for name, x in vars(design.trade_off).items()},
-        "lifts": [
-            {"start_s": x.start, "end_s": x.end, "load_kPa": x.load, "factor": x.factor}
-            for x in design.lifts
-        ],
-        "staging": plan and {"safety": plan.safety, "complete": plan.complete},
-        "remedies": [
-            {"kind": x.kind, "size": x.size, "enough": x.enough, "factor": x.factor, "end_s": x.end}
-            for x in design.remedies
-        ],
-        "ranges": [
-            {"key": described(x.assumptions)[0], "low": x.low, "high": x.high}
-            | {"holds": shortfall(design.trials, x) <= 0}
-            for x in design.ranges.each
-        ],
-        "pore_pressure": water
-        and {
-            name: {
-                "time_s": water.time[i],
-                "degree": water.degree and water.degree[i],
-                "excess_kPa": water.pressure and water.pressure[i],
-            }
-            for i, name in enumerate(("mean", "worst"))
-        },
-        "hand_methods": hand_summary(design.leading.case if design.leading else design.plan.case),
-        "answers": list(wording.answers(design)),
-        "case": design.case.to_dict(),
-    }

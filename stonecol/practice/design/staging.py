@@ -24,8 +24,9 @@ from stonecol.practice.design.programme import (
     paved,
     with_load,
 )
+from stonecol.practice.design.scheme import Stability
 from stonecol.practice.design.search import Search, round_down, round_step, round_up, rounded
-from stonecol.practice.design.trials import Stability, Trials
+from stonecol.practice.design.trials import Trials
 
 LONGEST_WAIT = 10 * YEAR
 MOST_LIFTS = 40

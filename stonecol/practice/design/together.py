@@ -24,9 +24,10 @@ from cellmodel.inputs.units import DAY
 from cellmodel.wording import worded
 from stonecol.practice.design import layout, levers
 from stonecol.practice.design.programme import Pairs, Plan, Preload, earthworks, paved, preload
+from stonecol.practice.design.scheme import Scheme
 from stonecol.practice.design.search import REFUSALS, Search, round_down, round_step, round_up
 from stonecol.practice.design.staging import THIN, Rise, followed, laid, part_built, rises
-from stonecol.practice.design.trials import Scheme, Trials
+from stonecol.practice.design.trials import Trials
 
 _STAGES = 5  # into which the time for the fill is cut
 _SURCHARGED_BY = 0.65  # of the time to its removal; a later lift would do little

@@ -1,57 +1,28 @@
-"""A design's question and answers in words. Each number is rounded to the safe side."""
+"""A design's question and answers in words."""
 
 import math
 from collections.abc import Iterator
 
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.units import YEAR
-from cellmodel.wording import amount, fixed, listing, unit, worded
+from cellmodel.wording import amount, listing, unit, worded
 from stonecol.practice.design import layout
+from stonecol.practice.design.amounts import (
+    down,
+    length_text,
+    load_text,
+    percent,
+    spacing_text,
+    up,
+)
 from stonecol.practice.design.answers import Answers
 from stonecol.practice.design.levers import MOST_SURCHARGE, Spacing
 from stonecol.practice.design.ranges import shortfall
-from stonecol.practice.design.search import round_down, round_up
+from stonecol.practice.design.scheme import Scheme
+from stonecol.practice.design.search import round_up
 from stonecol.practice.design.staging import LONGEST_WAIT, Remedy, Staging
-from stonecol.practice.design.trials import Scheme
 from stonecol_io.reports.case.assumed import described
 from stonecol_io.reports.case.settings import life_text
-
-
-def down(value: float) -> str:
-    return fixed(round_down(value, 0.01), 2) if math.isfinite(value) else "-"
-
-
-def up(value: float, decimals: int = 2) -> str:
-    return f"{round_up(value, 10.0**-decimals):g}"
-
-
-def percent(degree: float) -> str:
-    return f"{100 * degree:.4g} %"
-
-
-def spacing_text(spacing: float, pattern: str) -> str:
-    """From the whole centimetre below it, which is the spacing that was solved."""
-    grid = "apart" if pattern == layout.WALLS else f"on a {pattern} grid"
-    return f"{down(unit('length').of(round_down(spacing, 0.01)))} {unit('length').label} {grid}"
-
-
-def length_text(length: float) -> str:
-    return f"{up(unit('length').of(length))} {unit('length').label}"
-
-
-def load_text(pressure: float, case: Case) -> str:
-    """A pressure, and the fill that makes it."""
-    text = f"{up(unit('pressure').of(pressure), 1)} {unit('pressure').label}"
-    fill = case.load.fill
-    return f"{text} ({length_text(pressure / fill.unit_weight)} of fill)" if fill else text
-
-
-def material(case: Case) -> tuple[str, str, float]:
-    """What is counted under each unit of ground, its unit, and the factor that shows it."""
-    label, size = unit("length")
-    if layout.slender(case):
-        return "drain", f"{label}/{label}²", size
-    return "stone", f"{label}³/{label}²", 1 / size
 
 
 def checked_on(case: Case) -> str:
@@ -145,7 +116,7 @@ def _for_target(design: Answers) -> str:
             settled = design.schemes.get("spacing", design.present)
             remedy = next((x for x in design.remedies if x.enough), None)
             if remedy and settled and settled.on_target:
-                text += f"; {_where(design, remedy)}, {remedy_text(remedy)} would give that factor"
+                text += f"; {_where(remedy)}, {remedy_text(remedy)} would give that factor"
             return text
         tried = [name for name in ("spacing", "length", "surcharge") if name in design.schemes]
         if not tried:
@@ -388,14 +359,14 @@ def remedy_text(remedy: Remedy) -> str:
     return f"a treated width of {length_text(remedy.size)}"
 
 
-def _where(design: Answers, remedy: Remedy) -> str:
+def _where(remedy: Remedy) -> str:
     if not (case := remedy.case).core:
         return "on this ground"
     return f"at {spacing_text(layout.spacing(case), layout.own_pattern(case))}"
 
 
 def _remedies(design: Answers, remedies: list[Remedy]) -> Iterator[str]:
-    day, where = _day(remedies[0].end), _where(design, remedies[0]).capitalize()
+    day, where = _day(remedies[0].end), _where(remedies[0]).capitalize()
     if enough := [remedy_text(x) for x in remedies if x.enough]:
         means = ", or ".join(enough)
         yield f"{where}, the fill could go on with no pause, by {day}, given {means}."

@@ -10,7 +10,7 @@ from support import REFERENCE, cli, reference_case
 
 import stonecol
 from cellmodel.wording import shown_in
-from stonecol.practice.design.wording import spacing_text
+from stonecol.practice.design.amounts import spacing_text
 
 DAY = 86400
 
