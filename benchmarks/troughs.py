@@ -43,7 +43,7 @@ def solved(seed: int) -> dict[str, Any]:
     return where | {"settlement": found.settlement.tolist(), "error": found.error, "seconds": took}
 
 
-def main(cache: Path, first: int = 2000, wanted: int = 60) -> None:
+def main(cache: Path, first: int = 7000, wanted: int = 60) -> None:
     known: dict[str, Any] = json.loads(cache.read_text()) if cache.exists() else {}
     rows: dict[int, dict[str, Any]] = {}
     for seed in count(first):
@@ -57,7 +57,8 @@ def main(cache: Path, first: int = 2000, wanted: int = 60) -> None:
         if len(rows) == wanted:
             break
     quick = [trough(prepared(random_section(s)), x["times"], x["x"]) for s, x in rows.items()]
-    ratio = np.array([x.settlement for x in quick]) / [x["settlement"] for x in rows.values()]
+    both = np.array([[x.settlement for x in quick], [x["settlement"] for x in rows.values()]])
+    ratio = both[0] / both[1]
     body = [
         [when, where, *(f"{x:.1%}" for x in figures), str((off < -0.2).sum()), str(worst)]
         for i, when in enumerate(TIMES)
@@ -67,6 +68,17 @@ def main(cache: Path, first: int = 2000, wanted: int = 60) -> None:
     ]
     heads = ["time", "place", "median miss", "lowest", "highest", "over 20 % low", "lowest's seed"]
     show(Table(heads, body, f"{len(rows)} sections", labels=2))
+    left = (both[:, :, -1] - both[:, :, 0]) / both[1, :, -1, :1]  # after filling
+    ours, theirs = left[..., 0] - left[..., 1]
+    misses = {"centre": left[0, :, 0] - left[1, :, 0], "centre less edge": ours - theirs}
+    body = [
+        [name, *(f"{x:.1%}" for x in (np.median(abs(off)), off.min(), off.max()))]
+        for name, off in misses.items()
+    ]
+    caption = "The miss after filling, over the centre's final settlement"
+    show(Table(["settlement", *heads[2:5]], body, caption, labels=1))
+    opposed = ", ".join(f"{x:.1%}" for x in theirs[ours * theirs < 0])
+    say(f"The change of crossfall has the wrong sign where coupled has: {opposed or 'none'}")
 
 
 if __name__ == "__main__":

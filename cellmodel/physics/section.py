@@ -109,14 +109,6 @@ class Geometry:
         fill = self.surface(float(self.case.thickness.after(time)))
         return summed(fill * [[1.0], [self.case.load.material.unit_weight]], self.on_surface(time))
 
-    def thrust(self, time: float, x: Array) -> Array:
-        """The active force across the fill at each x, in kN/m, which the ground holds back."""
-        height = np.interp(x, *self.surface(float(self.case.thickness.after(time))))
-        fill = self.case.load.material
-        root = math.tan(math.radians(45 - fill.friction_angle / 2))
-        pressing = (height - 2 * fill.cohesion / (fill.unit_weight * root)).clip(0)
-        return np.asarray(fill.unit_weight * (root * pressing) ** 2 / 2)
-
     def stress(self, pressure: Array, x: float, z: Any) -> Array:
         """The rise in vertical stress at depths z, in an elastic half-space (Boussinesq 1885)."""
         z = np.maximum(np.asarray(z, dtype=float), 1e-9 * self.toe)[..., None]

@@ -2,15 +2,11 @@
 
     s(x, t) = s_cell(x, t) + s_elastic(x, t) − ∫ σ/M dz
 
-The elastic section has, at each place and time, the constrained modulus M that the cell has shown
-so far, which is infinite before any water leaves. The integral is that section's settlement with
-no spreading, so no strain counts twice (Skempton and Bjerrum 1957). The sum is exact in linear
-ground, both undrained and drained. Virgin strain εp spreads as ground that keeps K0 = 1 − sin φ′:
-
-    1/G = 1/G_elastic + 2 (εp/σ)/sin φ′
-
-Clay also yields in shear before it drains. So 1/G_elastic grows by the share of the load that
-will be virgin and is still on the water, and with the square of the share of Prandtl's load.
+The elastic section has, at each place and time, the `compliance` that the cell has shown so far.
+The integral is that section's settlement with no spreading, so no strain counts twice (Skempton and
+Bjerrum 1957). The sum is exact in linear ground under a pressure, both undrained and drained. A
+fill and its sheet lie on it as a plastic beam. What the clay yields in shear as the load rises is
+kept and added, as is the compaction that shear causes under the slopes.
 """
 
 import math
@@ -18,28 +14,28 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import make_interp_spline
 
 from cellmodel import progress
-from cellmodel.inputs.ground import Layer
 from cellmodel.inputs.signals import Array
 from cellmodel.notes import Note
-from cellmodel.physics.elastoplastic import POISSON
-from cellmodel.physics.strength import CLAY_ANGLE, undrained
-from compare.solving.section.cells import Cells, Place
-from numerical.spreading import Grid
+from cellmodel.physics.coupled_section import SHEET_STRAIN
+from compare.solving.section.cells import Cells
+from compare.solving.section.compliance import Responses
+from numerical.spreading import fill
+from numerical.spreading.clay import Clay, Compliance
+from numerical.spreading.ground import Grid
 
 _ELEMENTS = 16  # at a corner of the load, over the lesser of the depth and the half-width
 _GROWTH = 0.2  # of an element's width, with its distance from a corner
-_SLIGHT = 0.1  # of the load: a lesser stress is not taken for the cause of a strain
 _STIFFEST = 1e4  # M/G of ground at constant volume
-# These are fitted to the coupled section, on 50 synthetic embankments.
-_THRUST = 0.5  # the share of the fill's active thrust that its own stiffness does not hold
-_NEAR_FAILURE = 3.0  # what the shear compliance of clay gains by the time that it fails
-_BRACED = 1.5  # how much stiffer in shear clay is among columns
+_RISES = 6  # loads at which the yielding is found; it is interpolated between them
+_SECANTS, _SETTLED = 30, 3e-3  # iterations at each, and the change at which they stop
+_yields: WeakKeyDictionary[Cells, tuple[Array, Array]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,14 +79,6 @@ class Remaining(NamedTuple):
         return self.differential / self.edge_x if self.edge_x else 0.0
 
 
-class _Compliance(NamedTuple):
-    """Strain over stress in 1/kPa, by time and depth."""
-
-    volume: Array  # 1/M
-    squeeze: Array  # 1/G, between the vertical and the horizontal
-    shear: Array  # 1/Gxz
-
-
 def drawn_offsets(cells: Cells) -> Array:
     """Enough to draw the trough."""
     x = np.unique([at.x for at in cells.stations])
@@ -130,12 +118,13 @@ def trough(
     x = np.abs(np.array(offsets, dtype=float))
     distinct, order = np.unique(np.array(times, dtype=float), return_inverse=True)
     ground = _Spreading(cells, distinct)
-    moved = np.array([ground.movement(i) for i in range(len(distinct))])
+    yielded = _yielded(cells, ground.responses.greatest)
+    moved = np.array([ground.movement(i, each) for i, each in enumerate(yielded)])
     within = x.clip(max=ground.grid.x[-1])
     outward, settled = make_interp_spline(ground.grid.x, moved, 1, axis=2)(within).swapaxes(0, 1)
     places = [cells.place(each) for each in x]
     alone = np.array([cells.settlement(at, distinct) for at in places]).T
-    added = settled - np.array([ground.confined(at) for at in places]).T
+    added = settled - np.array([ground.responses.confined(at) for at in places]).T
     return Trough(distinct[order], x, (alone + added)[order], outward[order], added[order], cells)
 
 
@@ -143,36 +132,44 @@ class _Spreading:
     """The elastic section at some times. What is taken off the greatest load so far rebounds."""
 
     def __init__(self, cells: Cells, times: Array) -> None:
-        self.cells, self.times, history = cells, times, cells.case.history
-        self.steps = cells.moments
-        self.all = np.union1d(self.steps, times)
-        self.rows = np.searchsorted(self.all, times)
-        load = np.abs(history.after(self.all))
-        record = load >= np.maximum.accumulate(load) * (1 - 1e-9)
-        self.greatest = np.maximum.accumulate(np.arange(len(load)) * record)[self.rows]
+        self.cells, self.times, self.responses = cells, times, Responses(cells, times)
         self.grid = Grid(_nodes(cells), np.unique(cells.depths), cells.geometry.round)
-        self.inner = np.flatnonzero(np.diff(cells.depths) > 0)
-        self._found: dict[Place, tuple[_Compliance, _Compliance]] = {}
-        cells.across(self.all)
         self.middles = (self.grid.x[1:] + self.grid.x[:-1]) / 2
-        self.shares = cells.shares(self.middles)
-        self.fields = np.array([self._compliances(at) for at in cells.stations])
+        self.shares, stations = cells.shares(self.middles), cells.stations
+        # What the cells settle beyond the elastic section, which the fill follows too.
+        beyond = [cells.settlement(at, times) - self.responses.confined(at) for at in stations]
+        self.beyond = (cells.shares(self.grid.x) @ beyond).T[:, None] * [[0.0], [1.0]]
 
-    def movement(self, i: int) -> Array:
+    def movement(self, i: int, yielded: Array) -> Array:
+        """The surface's outward movement and settlement."""
         progress.report("spreading the section", i / len(self.times))
-        then = self.all[self.greatest[i]]
-        loading, rebound = self.fields[:, :, :, i].swapaxes(0, 1)
-        moved = self._moved(loading, then)
-        if then != self.times[i]:
-            moved += self._moved(rebound, self.times[i]) - self._moved(rebound, then)
+        then, now, (loading, rebound, soil) = self.responses.greatest[i], self.times[i], self.at(i)
+        moved, distortion = self.moved(loading, then, self.beyond[i] + yielded)
+        compacted = np.diff(self.grid.z) @ soil.compaction(loading, distortion)
+        moved += yielded
+        moved[1] += np.interp(self.grid.x, self.middles, compacted)
+        if then != now:
+            moved += self.moved(rebound, now)[0] - self.moved(rebound, then)[0]
         return moved
 
-    def confined(self, at: Place) -> Array:
-        """∫ σ/M dz by time."""
-        applied, (loading, rebound) = self.cells.state(at, self.all).applied, self._compliances(at)
-        most, now = applied[self.greatest], applied[self.rows]
-        strain = loading.volume * most + rebound.volume * (now - most)
-        return np.asarray(np.trapezoid(strain, self.cells.depths))
+    def at(self, i: int) -> tuple[Compliance, Compliance, Clay]:
+        """In each element."""
+        inner, stations = np.flatnonzero(np.diff(self.cells.depths) > 0), self.cells.stations
+        fields = np.array([np.vstack([x[:, i] for x in self.responses[at]]) for at in stations])
+        each = (fields[..., inner] + fields[..., inner + 1]).transpose(1, 2, 0) @ self.shares.T / 2
+        return Compliance(*each[:3]), Compliance(*each[3:6]), Clay(*each[6:])
+
+    def moved(self, ground: Compliance, time: float, besides: Any = 0.0) -> tuple[Array, Array]:
+        """Under the load of that time, with the fill on a surface that has also moved `besides`.
+
+        Gives the surface's own movement, and each element's squeeze and shear.
+        """
+        volume = ground.volume.clip(ground.squeeze / _STIFFEST, ground.squeeze / 2)
+        body = self.grid.elastic(1 / volume, 1 / ground.squeeze, 1 / ground.shear)
+        moved = (body.flexibility @ self.grid.forces(self._pressure(time))).reshape(-1, 2).T
+        if parts := self._beam(time):
+            moved = fill.at_rest_on(body.flexibility, moved + besides, self.grid.x, parts) - besides
+        return moved, body.distortion(moved)
 
     def _pressure(self, time: float) -> Array:
         """Less the buoyancy of fill under water."""
@@ -180,87 +177,51 @@ class _Spreading:
         net = float(self.cells.case.history.after(time))
         return line * [[1.0], [net / line[1, 0] if line[1, 0] else 1.0]]
 
-    def _moved(self, compliances: Array, time: float) -> Array:
-        between = (compliances[..., self.inner] + compliances[..., self.inner + 1]) / 2
-        volume, squeeze, shear = np.einsum("xs,skz->kzx", self.shares, between)
-        volume = volume.clip(squeeze / _STIFFEST, squeeze / 2)
-        thrust = self.cells.geometry.thrust(time, self.middles)
-        pushes = -_THRUST * np.diff(thrust, prepend=thrust[0], append=0.0)
-        return self.grid.movement(1 / volume, 1 / squeeze, 1 / shear, self._pressure(time), pushes)
+    def _beam(self, time: float) -> list[fill.Layers]:
+        case, shape, parts = self.cells.case, self.cells.geometry, []
+        x, made_of = self.middles[self.middles < shape.foot], case.load.material
+        height = np.interp(x, *shape.surface(float(case.thickness.after(time))))
+        if height.any():
+            strength = math.radians(made_of.friction_angle), made_of.cohesion
+            parts += [fill.fill(height, made_of.unit_weight, *strength, made_of.E, made_of.nu)]
+        if (sheet := case.section.reinforcement) and not shape.round:
+            stiffness = sheet.stiffness or sheet.strength / SHEET_STRAIN
+            parts += [fill.sheet(x < shape.toe, stiffness, sheet.strength)]
+        return parts
 
-    def _compliances(self, at: Place) -> tuple[_Compliance, _Compliance]:
-        """Under the greatest load so far, and for its rebound."""
-        if at not in self._found:
-            cells, state = self.cells, self.cells.state(at, self.all)
-            strain = state.strain - cells.state(cells.stations[-1], self.all).strain.clip(0)
-            parts = map(cells.by_layer, (state.applied, state.soil, strain))
-            layers = zip(cells.case.ground.layers, cells.levels, *parts, strict=True)
-            loading, rebound = np.concatenate([self._layer(at, *each) for each in layers], axis=-1)
-            self._found[at] = _Compliance(*loading), _Compliance(*rebound)
-        return self._found[at]
 
-    def _layer(
-        self, at: Place, layer: Layer, z: Array, applied: Array, rise: Array, strain: Array
-    ) -> Any:
-        case = self.cells.case
-        soil, law = case.soil[layer.index], case.clays[layer.index]
-        sign = math.copysign(1.0, case.history.after(self.cells.peak_time))
-        stress = np.maximum(sign * applied[self.greatest], 1e-6 * case.drive)
-        reached = np.maximum.accumulate(sign * rise)[self.rows].clip(0, stress)
-        sine = math.sin(math.radians(soil.friction_angle or CLAY_ANGLE))
-        usual = (1 - sine) / (2 - sine) if law else POISSON  # clay keeps its K0
-        nu = usual if soil.nu is None else soil.nu
-        ratio = (2 - 2 * nu) / max(1 - 2 * nu, 1e-3)  # M/G
-        volume, virgin = reached / stress / layer.soil.M, np.zeros_like(stress)
-        elastic = unloading = np.full_like(stress, 1 / layer.soil.M)
-        if law:
-            initial = case.initial_stress(z)
-            volume = law.strain(initial, initial + reached, z) / stress
-            virgin = volume - law.kappa * np.log1p(reached / initial) / stress
-            tangent = law.kappa / (initial + rise.clip(0))  # as each part of the load went on
-            elastic, unloading = self._as_loaded(tangent), tangent[self.rows]
-        # Creep and bulging add strain. That of a vacuum or of the water spreads nothing.
-        others = case.suction.peak + case.water.top.peak + case.water.base.peak
-        felt = np.maximum(stress, _SLIGHT * case.drive) + others
-        more = (np.maximum.accumulate(sign * strain)[self.rows] / felt - volume).clip(0)
-        volume, virgin = volume + more, virgin + more
-        plastic = 2 * virgin / sine
-        upright = level = 1.0
-        if stone := bool(at.treated and case.column and layer.column):
-            upright, level = self._stiffening(layer, ratio * elastic)
-        if law:
-            own, reserve = stress / upright, law.preconsolidation(initial, z) - initial
-            on_cap = (1 - np.maximum(reached, reserve) / own).clip(0)
-            used = own / ((2 + math.pi) * undrained(case, layer.index, z, reached))
-            softer = 1 + on_cap + _NEAR_FAILURE * used.clip(0, 1) ** 2
-            elastic = elastic * softer / (_BRACED if stone else 1.0)
-        back = np.minimum(reached / stress * unloading, unloading / upright)
-        return np.array([
-            (volume, ratio * elastic / upright + plastic, ratio * elastic / level + plastic),
-            (back, ratio * unloading / upright, ratio * unloading / level),
-        ])  # fmt: skip
+def _yielded(cells: Cells, times: Array) -> Array:
+    """What yielding in shear adds to the surface's movement, under the loads of these times."""
+    if cells not in _yields:
+        _yields[cells] = _yielding(cells)
+    loads, added = _yields[cells]
+    return np.asarray(make_interp_spline(loads, added, 1)(np.abs(cells.case.history.after(times))))
 
-    def _as_loaded(self, values: Array) -> Array:
-        """At each time, the mean over the rises of load so far."""
-        at_steps = values[np.searchsorted(self.all, self.steps)]
-        load = np.abs(self.cells.case.history.after(self.steps))
-        added = np.diff(np.maximum.accumulate(load), prepend=0.0)[:, None] + 1e-12
-        during = np.vstack([at_steps[:1], np.sqrt(at_steps[1:] * at_steps[:-1])])
-        means = np.cumsum(added * during, axis=0) / np.cumsum(added, axis=0)
-        return np.array([np.interp(self.times, self.steps, each) for each in means.T]).T
 
-    def _stiffening(self, layer: Layer, compliance: Array) -> tuple[Any, Any]:
-        """G of treated ground over the soil's: by area in squeezing, and by Hashin in shear.
-
-        Stone that yields takes at most Kp times the soil's stress.
-        """
-        column, stone, A = self.cells.case.column, layer.column, self.cells.case.ground.area_ratio
-        assert column and stone
-        nu = POISSON if stone.nu is None else stone.nu
-        n = compliance * stone.M * (1 - 2 * nu) / (2 - 2 * nu)
-        if column.yield_angle and not column.cohesion:
-            n = np.minimum(n, math.tan(math.radians(45 + column.yield_angle / 2)) ** 2)
-        return 1 + A * (n - 1), (n * (1 + A) + 1 - A) / (n * (1 - A) + 1 + A)
+def _yielding(cells: Cells) -> tuple[Array, Array]:
+    """Loads from 0 to the greatest, and what has yielded under each, by secant stiffnesses."""
+    load = np.abs(cells.case.history.after(cells.moments))
+    rises = np.flatnonzero(load > np.maximum.accumulate(np.append(0.0, load[:-1])) * (1 + 1e-6))
+    if not rises.size:
+        return np.array([0.0, 1.0]), np.zeros((2, 2, len(_nodes(cells))))
+    rises = rises[np.unique(np.linspace(len(rises) - 1, 0, _RISES).round().astype(int))]
+    ground, loads = _Spreading(cells, cells.moments[rises]), np.append(0.0, load[rises])
+    added, strain = [0 * ground.beyond[0]], np.zeros(())
+    for i, time in enumerate(ground.times):
+        progress.report("yielding the section", i / len(rises))
+        (whole, _, soil), besides = ground.at(i), ground.beyond[i]
+        first, distortion = ground.moved(whole, time, besides)
+        moved, more = first, strain / loads[i + 1]
+        for _ in range(_SECANTS):
+            more = np.maximum(soil.yielding(whole, distortion), strain / loads[i + 1])
+            if not more.any():
+                break
+            softer = whole._replace(squeeze=whole.squeeze + more, shear=whole.shear + more)
+            before, (moved, distortion) = moved, ground.moved(softer, time, besides)
+            if np.abs(moved - before).max() < _SETTLED * np.abs(moved + besides).max():
+                break
+        added, strain = [*added, moved - first], more * loads[i + 1]
+    return loads, np.array(added)
 
 
 def _nodes(cells: Cells) -> Array:

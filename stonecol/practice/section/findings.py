@@ -252,8 +252,8 @@ class Movement:
         if case.suction.peak:
             text = "A vacuum draws the ground inward, which the outward movement leaves out."
             yield notice("vacuum draws in", text, "load.vacuum")
-        if case.section.reinforcement or case.section.traffic:
-            yield routine("stability only", "Traffic and reinforcement count only in stability.")
+        if case.section.traffic:
+            yield routine("stability only", "Traffic counts only in stability.")
         if shape.round:
             text = "The trough is that of a flexible base, as a tank's is. A raft would dish less."
             yield (notice if self.cells.given.biot.top == "rigid" else routine)("flexible", text)

@@ -22,8 +22,9 @@ _OF_THE_TROUGH = (
     "Each offset has its own cell, treated or not, under the elastic vertical stress there.",
     "An elastic section, as compressible as the cells have shown it to be by each time, adds the "
     "settlement and outward movement that come from spreading. Its base is rough.",
-    "No water flows from one cell to the next. Yielding in shear counts only as a softening, "
-    "fitted to the coupled section, so the movement is too small near failure.",
+    "The fill and any sheet lie on it as a plastic beam. The clay yields in shear as the load "
+    "rises, and is compacted by shear as it drains.",
+    "No water flows from one cell to the next, and the movement is unsure near failure.",
 )
 _OF_STABILITY = (
     "Clay has su at each point: its first value, and strength_ratio times the rise of effective "

@@ -1,12 +1,17 @@
 """The trough of `cells`, against elastic solutions and the limits that it must have."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
 from support import REFERENCE, reference_case
 
 import stonecol
+from compare.solving.section import coupled
+from compare.solving.section.models import prepared
+from compare.solving.section.trough import after_handover, edge_offset, trough
+from tests.sections import random_section
 
 DAY = 86_400.0
 CLAY = {"thickness": "10 m", "E": "3 MPa", "nu": 0.3, "cv": "2 m2/yr"}
@@ -95,3 +100,25 @@ def test_fill_reaches_its_levels_though_the_ground_spreads():
     found = stonecol.section(case)
     top = found.cells.case.thickness.after(found.trough.times) - found.trough.settlement[:, 0]
     assert top == pytest.approx([3, 3], abs=0.005)
+
+
+@pytest.mark.parametrize(
+    "seed", [5008, *(pytest.param(n, marks=pytest.mark.slow) for n in (5000, 5016, 5024, 5060))]
+)
+def test_the_crest_and_the_slope_settle_as_in_the_coupled_section(seed):
+    """The fill arches, a sheet holds, and the clay yields and is compacted in shear."""
+    cells = prepared(random_section(seed), "coupled", 0.1)
+    edge, times = edge_offset(cells), [cells.peak_time, cells.case.life]
+    x = [0, edge, (edge + cells.geometry.toe) / 2]
+    expected = coupled.trough(cells, times, x).settlement
+    found = trough(prepared(cells.given), times, x).settlement
+    assert (np.abs(found - expected) < 0.1 * expected[:, :1]).all()
+
+
+@pytest.mark.slow
+def test_a_small_change_of_crossfall_is_that_of_the_coupled_section():
+    road, handover = Path(__file__).parent / "road.toml", 365 * DAY
+    expected = after_handover(prepared(road, "coupled", 0.1), handover, coupled.trough)
+    assert 0 < expected.differential < 0.1 * expected.centre
+    found = after_handover(prepared(road), handover)
+    assert found.differential == pytest.approx(expected.differential, rel=0.5)

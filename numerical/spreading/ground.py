@@ -6,8 +6,11 @@ Four-node elements on a grid, with the volume's strain taken at their centres so
 constant volume does not lock (Malkus and Hughes 1978). The base is rough and the far side fixed.
 """
 
+from typing import NamedTuple
+
 import numpy as np
-from scipy.linalg import solveh_banded
+from scipy.linalg import cho_solve, cholesky_banded
+from scipy.linalg.lapack import dtbtrs
 
 from cellmodel.inputs.signals import Array
 
@@ -22,7 +25,8 @@ class Grid:
         fixed = np.zeros((len(z), len(x), 2), dtype=bool)
         fixed[-1] = fixed[:, 0, 0] = fixed[:, -1, 0] = True
         self.free = ~fixed
-        numbers = np.where(fixed, -1, np.cumsum(self.free).reshape(fixed.shape) - 1)
+        counts = np.cumsum(self.free[::-1]).reshape(fixed.shape)[::-1]  # the surface's come last
+        self.numbers = numbers = np.where(fixed, -1, counts - 1)
         corners = numbers[:-1, :-1], numbers[:-1, 1:], numbers[1:, :-1], numbers[1:, 1:]
         unknowns = np.stack(corners, axis=-1).reshape(-1, 8)  # four outward, then four down
         rows, columns = np.broadcast_arrays(unknowns[:, :, None], unknowns[:, None, :])
@@ -53,23 +57,20 @@ class Grid:
         normal = np.array([np.hstack(each) for each in ((by_x, none), (none, by_z), (hoop, none))])
         return normal, np.hstack([by_z, by_x]), (dx * dz * (r if self.about_axis else 1)).ravel()
 
-    def movement(self, M: Array, G: Array, Gxz: Array, pressure: Array, pushes: Array) -> Array:
-        """The surface's outward movement and settlement at its nodes.
-
-        It bears a line of pressure, and an outward force at each node.
-        """
+    def elastic(self, M: Array, G: Array, Gxz: Array) -> "Body":
         moduli = np.array([M - 4 * G / 3, G, Gxz]).reshape(3, -1)[:, self.elements]
         entries = np.einsum("kn,kn->n", moduli, self.parts)
         band = np.bincount(self.places, entries, self.shape[0] * self.shape[1]).reshape(self.shape)
-        moved = np.zeros(self.free.shape)
-        moved[0, :, 0], moved[0, :, 1] = pushes, self._forces(pressure)
-        moved[self.free] = solveh_banded(
-            band.T, moved[self.free], overwrite_ab=True, lower=True, check_finite=False
-        )
-        return moved[0].T
+        band = cholesky_banded(band.T, overwrite_ab=True, lower=True, check_finite=False)
+        free = np.flatnonzero(self.free[0])
+        (rows, columns), last = np.tril_indices(len(free)), np.zeros((len(free), len(free)))
+        last[rows, columns] = band[rows - columns, columns - len(free)]
+        flexibility = np.zeros((2 * len(self.x), 2 * len(self.x)))
+        flexibility[np.ix_(free, free)] = cho_solve((last, True), np.eye(len(free)))
+        return Body(self, band, last, flexibility)
 
-    def _forces(self, pressure: Array) -> Array:
-        """On the surface's nodes, exactly."""
+    def forces(self, pressure: Array) -> Array:
+        """Of a line of pressure, exactly: outward and downward in turn, at the surface's nodes."""
         cuts, forces = np.union1d(self.x, pressure[0]), np.zeros(len(self.x))
         for out in _GAUSS:
             x = cuts[:-1] + out * np.diff(cuts)
@@ -78,4 +79,22 @@ class Grid:
             share = (x - self.x[left]) / np.diff(self.x)[left]
             np.add.at(forces, left, force * (1 - share))
             np.add.at(forces, left + 1, force * share)
-        return forces
+        return np.column_stack([0 * forces, forces]).ravel()
+
+
+class Body(NamedTuple):
+    """A grid with its moduli. The last block of Cholesky's factor is that of its surface alone."""
+
+    grid: Grid
+    factor: Array
+    last: Array
+    flexibility: Array  # of the surface, in the order of `Grid.forces`
+
+    def distortion(self, surface: Array) -> Array:
+        """εx − εz and γxz in each element, where the surface has moved so, outward and down."""
+        grid, right = self.grid, np.zeros(self.factor.shape[1])
+        right[-len(self.last) :] = surface.T[grid.free[0]] @ self.last
+        moved = np.append(dtbtrs(self.factor, right, "L", "T")[0], 0.0)[grid.numbers]
+        by_x = np.diff(moved[1:] + moved[:-1], axis=1) / (2 * np.diff(grid.x)[:, None])
+        by_z = np.diff(moved[:, 1:] + moved[:, :-1], axis=0) / (2 * np.diff(grid.z)[:, None, None])
+        return np.array([by_x[..., 0] - by_z[..., 1], by_x[..., 1] + by_z[..., 0]])
