@@ -160,7 +160,7 @@ GLOSSARY: dict[str, dict[str, tuple[str, ...]]] = {
         "region": ("Region", "In place of r: the mean over the soil or the column."),
     },
     "Biot": {
-        "clay_fails": ("Clay fails", "Off, clay with Cc has only Cam-clay's ellipse: for checks."),
+        "slides": ("Sliding", "Off, for checks: clay never fails in shear, and no wall slides."),
         "lateral": ("Lateral movement", "Free, held at the column's wall, or held everywhere."),
         "interface": ("Interface", "Whether the column may slip past the soil."),
         "top": ("Top", "What brings the load: fill, a rigid raft, or a bare pressure."),

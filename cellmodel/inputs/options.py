@@ -74,7 +74,7 @@ class Biot(CaseTable):
     lateral: Annotated[str, one_of("free", "interface", "none")] = "free"
     interface: Annotated[str, one_of("bonded", "slip")] = "bonded"
     top: Annotated[str, one_of("flexible", "rigid", "fill")] = "flexible"
-    clay_fails: Switch = True
+    slides: Switch = True
 
 
 class Elastoplastic(CaseTable):

@@ -164,7 +164,8 @@ class Continuum:
     @property
     def jointed(self) -> bool:
         """Whether fill and soil slide on the upright plane of the wall, as far as it can press."""
-        return bool(self.fill and self.case.column) and self.case.biot.lateral != "none"
+        options = self.case.biot
+        return bool(self.fill and self.case.column) and options.slides and options.lateral != "none"
 
     def influence(self, z: Any) -> Array:
         """I(z). The load q acts on the top, and an even body force −q dI/dz upwards below it."""
@@ -294,7 +295,7 @@ def _law(case: Case, stratum: Stratum, zone: Zone) -> Law:
         K = 1 - math.sin(friction)
         nu = K / (1 + K) if soil.nu is None else soil.nu
         age = float(case.elastoplastic.reference_time)
-        return CamClay(stratum.clay, nu, friction, age, case.biot.clay_fails)
+        return CamClay(stratum.clay, nu, friction, age, case.biot.slides)
     if friction:
         return MohrCoulomb(*_moduli(zone), friction, 0.0, float(soil.cohesion or 0.0))
     return Elastic(*_moduli(zone))

@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from cellmodel.inputs.case import Case
+from cellmodel.inputs.loading import USUAL_FILL_WEIGHT
 from cellmodel.inputs.units import Quantity
 from compare.solving.bearing import least_bearing
 from compare.solving.section.cells import Cells
 from compare.solving.section.failure import strength_known
 
 _CRITICAL = 0.3  # su/σp: a low estimate of where Cam-clay reaches its critical state
+_BOND = 2.0  # kPa: with less cohesion, OpenGeoSys cannot start a cell's fill
 _SAFE = 1.3  # the least factor of safety of a simpler section, on that strength
 
 
@@ -22,18 +24,33 @@ class Change(NamedTuple):
     keys: dict[str, Any]
 
 
-RAFT = Change("a raft in place of the fill", "the fill and its arch", {"biot.top": "rigid"})
+_RAFT = Change("a raft in place of the fill", "the fill and its arch", {"biot.top": "rigid"})
 
 
 def changed(case: Case, changes: Sequence[Change]) -> Case:
     return case.replace({key: value for x in changes for key, value in x.keys.items()})
 
 
-def of_cell(case: Case) -> list[Change]:
+def of_cell(case: Case) -> Iterator[list[Change]]:
+    """The nearest, and then the same under a raft."""
     changes = list(_of_ground(case))
     if case.column and case.column.encasement:
         changes += [Change("no encasement", "the encasement", {"column.encasement": None})]
-    return changes
+    if not (case.column and case.biot.top == "fill"):
+        yield changes + _unfailing(case)
+        return
+    instead = "fill and clay that do not slide"
+    bonded = [Change(instead, "sliding at the column's wall", {"biot.slides": False})]
+    if case.load.material.cohesion < _BOND:
+        keys: dict[str, Any] = {"load.fill.cohesion": Quantity(_BOND, "pressure")}
+        if not case.load.fill:  # a bare pressure is brought by the usual fill
+            weight = Quantity(USUAL_FILL_WEIGHT, "unit weight")
+            fill = {"unit_weight": weight, "history": _timed(case.thickness.pairs, "length")}
+            keys = {"load.pressure": None, "load.history": None, "load.fill": fill} | keys
+        instead = f"a cohesion of {_BOND:g} kPa in the fill"
+        bonded += [Change(instead, "fill with less cohesion", keys)]
+    yield changes + bonded
+    yield [*changes, _RAFT]
 
 
 def of_section(cells: Cells) -> list[Change]:
@@ -53,15 +70,15 @@ def of_section(cells: Cells) -> list[Change]:
         if (share := max(math.floor(20 * min(factor / _SAFE, 1)), 1) / 20) < 1:
             instead = f"{100 * share:.0f} % of the load"
             changes += [Change(instead, "the rest of the load", _loaded(case, share))]
-    return changes + unfailing(case)
+    return changes + _unfailing(case)
 
 
-def unfailing(case: Case) -> list[Change]:
+def _unfailing(case: Case) -> list[Change]:
     """OpenGeoSys's clay has the ellipse alone."""
-    if not (case.biot.clay_fails and any(soil.nonlinear for soil in case.soil)):
+    if not (case.biot.slides and any(soil.nonlinear for soil in case.soil)):
         return []
     instead = "clay that does not fail in shear"
-    return [Change(instead, "the clay's strength", {"biot.clay_fails": False})]
+    return [Change(instead, "the clay's strength", {"biot.slides": False})]
 
 
 def _of_ground(case: Case) -> Iterator[Change]:
@@ -88,18 +105,18 @@ def _drains(case: Case) -> dict[str, Any]:
 
 def _loaded(case: Case, share: float) -> dict[str, Any]:
     """A share of the fill's thickness, and of any pressure."""
-
-    def scaled(pairs: Sequence[tuple[float, float]], kind: str) -> list[list[Quantity]]:
-        return [[Quantity(t, "time"), Quantity(share * value, kind)] for t, value in pairs]
-
     keys: dict[str, Any] = {}
     if case.load.on_top:
-        keys |= {"load.pressure": None, "load.history": scaled(case.load.on_top, "pressure")}
+        keys |= {"load.pressure": None, "load.history": _timed(case.load.on_top, "pressure", share)}
     if fill := case.load.fill:
-        keys |= {"load.fill.levels": None, "load.fill.history": scaled(fill.pairs, "length")}
+        keys |= {"load.fill.levels": None, "load.fill.history": _timed(fill.pairs, "length", share)}
     if berm := case.section.berm:
         keys["section.berm.height"] = Quantity(share * berm.height, "length")
     return keys
+
+
+def _timed(pairs: Sequence[tuple[float, float]], kind: str, share: float = 1.0) -> list[Any]:
+    return [[Quantity(t, "time"), Quantity(share * value, kind)] for t, value in pairs]
 
 
 def _factor(case: Case) -> float:

@@ -76,12 +76,11 @@ def check(
 
 
 def _simpler(found: Check) -> Simpler | None:
-    """The first that two methods solve: with the laws that all have, and then under a raft too."""
-    theory, changes = found.model, simpler.of_cell(found.case)
-    ladder = [changes] if changes else []
-    ladder += [[*changes, simpler.RAFT]] if found.case.biot.top == "fill" else []
-    last = None
-    for rung in ladder:
+    """The first that gives a verdict."""
+    theory, last = found.model, None
+    if not any(method.external for method in methods(theory.name)):
+        return None
+    for rung in filter(None, simpler.of_cell(found.case)):
         case = simpler.changed(found.case, rung)
         if not any(objection(method, case) for method in methods(theory.name)):
             last = Simpler(_compared(case, theory, found.tolerance, True), rung)

@@ -139,7 +139,7 @@ def _with_strength(ground: Continuum, block: Block, law: Law) -> Law:
     def su(z: Array) -> Array:
         return strength.undrained(case, block.index, z, np.zeros_like(z))
 
-    if isinstance(law, SoftClay) and case.biot.clay_fails:
+    if isinstance(law, SoftClay) and case.biot.slides:
         clay = law
 
         def for_clay(_: Array, z: Array) -> Array:

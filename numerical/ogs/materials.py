@@ -84,14 +84,17 @@ def cap_laws(ground: Continuum) -> list[Law]:
 
 
 def _strength(mesh: Mesh, own: MohrCoulomb, fineness: float) -> dict[str, Value]:
-    blunt = 12 / math.sqrt(fineness) if mesh.shape else max(1.2 / fineness, 0.3)
+    fill = mesh.ground.fill
+    blunt = max(1.2 / fineness, 0.3)
+    if mesh.shape or fill:  # whose stresses wander over the whole surface
+        blunt = (12 if mesh.shape else 6) / math.sqrt(fineness)
     transition = math.radians(30 - blunt)
     angles = [own.friction, own.dilation]
     if mesh.round:  # the stress sits on the edge; in plane strain, on a face
         angles = [angle_for_edge(angle, transition) for angle in angles]
     # OpenGeoSys needs zero stress inside the surface, so the apex lies beyond its rounding.
     rounding = 1e-3 * mesh.ground.case.drive / fineness**2
-    if mesh.ground.fill and own is mesh.ground.fill.law:  # which is pulled apart as it spreads
+    if fill and own is fill.law:  # which is pulled apart as it spreads
         rounding = max(rounding, 0.4 / fineness * own.cohesion / math.tan(own.friction))
     apex = max(own.cohesion / math.tan(own.friction), 1.05 * rounding)
     return {

@@ -161,7 +161,10 @@ def graded_mesh(ground: Continuum, fineness: float, age: float) -> Mesh:
     outside = divide([r for r in rings if r >= a], {a: skin("kh")}, (b - a) / 1.5, fineness)
     heights = np.zeros(1)
     if ground.fill:
-        heights = divide([0.0, ground.fill.thickness.peak], {0.0: 0.1 * width}, math.inf, fineness)
+        levels = sorted({0.0, ground.fill.thickness.final, ground.fill.thickness.peak})
+        heights = divide(levels, {0.0: 0.15 * width}, math.inf, fineness)
+        if ground.parabolic:  # the stone shears most here, and no band may cross it
+            inside = inside[(inside == 0) | (inside >= blocks[0].zone.outer)]
     return Mesh(ground, np.append(inside, outside[1:]), depths, heights)
 
 

@@ -26,7 +26,7 @@ from numerical.ogs.mesh import Mesh, graded_mesh
 from numerical.ogs.program import Stopped, workplace
 from numerical.ogs.project import SHORTEST, Project
 from numerical.ogs.reading import Level
-from numerical.ogs.schedule import Schedule, schedule
+from numerical.ogs.schedule import Schedule, per_load, schedule
 from numerical.ogs.scope import TIME_LIMIT, time_limit
 
 GROWTH = 1.5
@@ -118,7 +118,7 @@ def estimate(changes: list[float]) -> float:
 
 
 def layout(ground: Continuum, fineness: float) -> tuple[Mesh, Schedule]:
-    steps = schedule(ground.case, fineness)
+    steps = schedule(ground.case, fineness, per_load=per_load(ground))
     return graded_mesh(ground, fineness, steps.quickest), steps
 
 

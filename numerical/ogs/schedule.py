@@ -14,6 +14,7 @@ import numpy as np
 
 from cellmodel.inputs.case import Case
 from cellmodel.inputs.signals import Array, History
+from cellmodel.physics.continuum import Continuum
 from cellmodel.physics.stress import ratio_history, share
 from cellmodel.physics.timescales import decay_bounds, load_knots
 
@@ -89,6 +90,11 @@ class Schedule:
         """False if a time follows a sudden load more closely than the steps were made for."""
         ages = [(times - x.start) / x.tau for x in self.stages if x.sudden]
         return not any(((age > 0) & (age < 1)).any() for age in ages)
+
+
+def per_load(ground: Continuum) -> float:
+    """Steps for the whole load, at a fineness of 1. Each row of fill needs some."""
+    return 9.0 if ground.fill else 3.0
 
 
 def schedule(case: Case, fineness: float, until: float = 0.0, per_load: float = 3.0) -> Schedule:

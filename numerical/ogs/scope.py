@@ -51,8 +51,8 @@ def known_materials(case: Case) -> None:
 
 def plain_cell(case: Case) -> None:
     """For `biot-plastic`."""
-    if case.core and case.biot.top == "fill":
-        raise Unsupported("it builds no fill", "biot.top")
+    if case.column and case.biot.top == "fill" and case.biot.slides:
+        raise Unsupported("it finds no equilibrium where fill slides past a column", "biot.top")
     if case.drain or case.load.vacuum:
         raise Unsupported("it takes no drain or vacuum", "load")
 

@@ -21,7 +21,7 @@ from numerical.ogs.mesh import Mesh, divide
 from numerical.ogs.project import Project
 from numerical.ogs.reading import Level
 from numerical.ogs.refinement import GROWTH, MOST_VALUES, Unfinished, estimate, run_level
-from numerical.ogs.schedule import Schedule, schedule
+from numerical.ogs.schedule import Schedule, per_load, schedule
 
 _FAR = 8.0  # depths of ground, beyond the load
 
@@ -155,7 +155,7 @@ def layout(shape: Geometry, times: Array, across: float, along: float) -> tuple[
         levels = sorted({0.0, peak, case.thickness.final, min(berm.height, peak) if berm else 0.0})
         heights = divide(levels, {0.0: peak}, peak / 3, across)
     mesh = Mesh(replace(ground, case=case), radii, depths, heights, shape)
-    return mesh, schedule(case, along, float(times.max()), 9.0 if ground.fill else 3.0)
+    return mesh, schedule(case, along, float(times.max()), per_load(ground))
 
 
 def _ground(shape: Geometry) -> Continuum:

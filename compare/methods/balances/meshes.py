@@ -25,6 +25,7 @@ _CLOSE, _WATER = 2e-3, 7e-3  # the shares allowed: the second is of sums over ti
 _NEAR = 0.99  # of its strength, from which a point is reported as yielding
 _AT_REST = 1e20  # s
 _TIMES = 6  # at the most
+_SHARES = np.append([0, *np.geomspace(1e-5, 0.04, 16)], np.linspace(0.06, 1, 25))  # of a stage
 _TOP = [0, 4, 1]  # an element's upper nodes, outwards
 _HARDENING, _FAILING = 1, 2
 
@@ -144,9 +145,12 @@ def strengths(case: Case, states: list[Snapshot]) -> Iterator[Balance]:
     if (column := case.column) and column.yields and not column.law:
         parts["the column"] = stone, column.friction_angle, column.cohesion or 0.0
     fill = case.load.material
-    parts["the fill"] = layer == 0, fill.friction_angle, fill.cohesion
+    phi, psi = np.radians([fill.friction_angle, max(fill.friction_angle - 30, 0)])
+    share = math.cos(phi) * math.cos(psi) / (1 - math.sin(phi) * math.sin(psi))  # Davis (1968)
+    on_slip = math.degrees(math.atan(share * math.tan(phi)))
+    parts["the fill"] = layer == 0, on_slip, share * fill.cohesion
     for i, soil in enumerate(case.soil, 1):
-        if not soil.law and (case.biot.clay_fails or not soil.nonlinear):
+        if not soil.law and (case.biot.slides or not soil.nonlinear):
             cohesion = 0.0 if soil.nonlinear else soil.cohesion or 0.0
             parts[f"soil[{i}]"] = ~stone & (layer == i), soil.friction_angle, cohesion
     found = []
@@ -214,10 +218,10 @@ def expelled(cell: HandCell, result: Result, _: float) -> Iterator[Balance]:
     pairs = *load.pressures(case), *load.suctions(case), *load.water_depths(case)
     knots = [*sorted({0.0, installed, *(t for t, _ in (*pairs, *load.base_heads(case)))})]
     knots = [*(t for t in knots if t < end), end][-_TIMES:]
-    nodes, weights = leggauss(3)
+    nodes, weights = leggauss(2)
     flowed = 0.0
     for start, stop in pairwise(knots):
-        for early, late in pairwise([start, *start + (stop - start) * np.geomspace(1e-4, 1, 9)]):
+        for early, late in pairwise(start + (stop - start) * _SHARES):
             for t, weight in zip((early + late + (late - early) * nodes) / 2, weights, strict=True):
                 rate = _weighed(cell, part, result.fields(t), t > installed)[1]
                 flowed += weight * (late - early) / 2 * rate

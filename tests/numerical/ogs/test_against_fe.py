@@ -117,7 +117,7 @@ def test_ground_that_sinks_below_the_water_is_buoyed_up_no_further():
 
 
 @pytest.mark.slow
-def test_a_fill_on_clay_with_no_stress_at_its_surface_is_checked_under_a_raft():
+def test_a_fill_on_clay_with_no_stress_at_its_surface_is_checked_with_its_arch():
     clay = {"thickness": "5 m", "unit_weight": "16 kN/m3", "e0": 1.5, "Cc": 0.5, "Cr": 0.06}
     case = stonecol.Case(
         model="biot-plastic",
@@ -135,7 +135,9 @@ def test_a_fill_on_clay_with_no_stress_at_its_surface_is_checked_under_a_raft():
     )
     found = stonecol.check(case, tolerance=0.04)
     assert (found.verdict, list(found.results)) == ("agree", ["fe"])
-    assert found.simpler.check.difference < 0.01
+    assert found.simpler.check.difference < 0.02
+    assert found.simpler.check.case.biot.top == "fill"
+    assert found.headline != found.simpler.check.headline
     assert stonecol.check(case, tolerance=0.04, external=False).verdict == "unresolved"
 
 
