@@ -34,7 +34,6 @@ from numerical.fem.problem import BodyForce, Material
 
 _SAMPLES = (np.arange(40) + 0.5) / 40  # of a ring's area
 _PUNCHED = 3.0  # radii of the cell: how far below a floating tip the core moves past the soil
-_OPEN = 1e-6  # the share of its resistance that is left to a drained layer
 
 
 def ground_materials(
@@ -103,14 +102,15 @@ def _composite(
     around = (flow.around - flow.of_core) * shares + flow.of_core * (radii[:-1] == a)
 
     def resistances(x: Array, z: Array) -> Array:
+        if stratum.drained:  # all of it has the pressure outside
+            return np.append(1.0, 0 * around)
         kh, kv = ground.permeability(soil, x, z)
         if stratum.treated:
             along = resistance(cell, stratum, np.inf, z)
         else:  # the core drains up to the tip, as a fin does
             fading = np.sqrt(flow.around * flow.core * kv / kh)
             along = flow.around / kh * np.expm1(np.minimum((z - case.ground.length) / fading, 30))
-        found = np.column_stack([along, np.outer(1 / kh, around)])
-        return found * (_OPEN if stratum.drained else 1.0)
+        return np.column_stack([along, np.outer(1 / kh, around)])
 
     sleeve = ground.membrane if core.stone else None
     return Composite(

@@ -35,9 +35,9 @@ RINGS, SLIDES = 4, 2
 EXCESS, BULGES = 4, slice(5, 5 + RINGS)
 SLOPES, SLID = slice(BULGES.stop, BULGES.stop + SLIDES), slice(BULGES.stop + SLIDES, None)
 MEASURES = SLOPES.stop + SLIDES
-DRAWN, _LOCKED, _PATHS = 4, 5, slice(6, 7 + RINGS)  # places in the state
-_INSTANT = 1e-3  # s: how long a step of no time counts as taking
-_ONES, _TWIST, _SHEAR = np.array([[1.0, 1, 1, 0], [1, 0, -1, 0], [0, 0, 0, 1]])
+DRAWN, _LOCKED, _LEAST, _PATHS = 4, 5, 6, slice(7, 8 + RINGS)  # places in the state
+_INSTANT = 1e-5  # of the rings' time to drain: the least that a step counts as taking
+_ONES, _TWIST = np.array([[1.0, 1, 1, 0], [1, 0, -1, 0]])
 _UNIT_MODULI = np.array([np.outer(_ONES, _ONES), np.diag(1 + _ONES) - np.outer(_ONES, _ONES) / 1.5])
 
 
@@ -48,7 +48,7 @@ class Response(NamedTuple):
     tangents: Array  # by point and part
     resistances: Array
     sleeve: Array  # its stiffness
-    dt: float
+    dt: Array  # a column
 
 
 def ring_radii(a: float, b: float) -> Array:
@@ -143,6 +143,8 @@ class Composite(Law):
             own = np.empty((len(stress), 4 + len(law.internal)))
             own[:, :4], own[:, 4:] = stress, law.initial(start._replace(stress=stress))
             state[:, place] = np.tile(own, (place.stop - place.start) // own.shape[1])
+        modulus = self.moduli(state) @ [1, 4 / 3]
+        state[:, _LEAST] = _INSTANT * (1 + state[:, _PATHS][:, 1:].sum(axis=1) / modulus)
         return state[:, 4:]
 
     def react(self, state: Array, now: Array, change: Array, dt: float, failing: Any) -> Response:
@@ -171,8 +173,8 @@ class Composite(Law):
         resistances[:, 2:] *= np.sqrt(tighter[:, 2:] * tighter[:, 1:-1])
         if self.core is self.soil:
             resistances[:, 0] *= tighter[:, 0]
-        passed, span = change @ Y.T, max(dt, _INSTANT)
-        vented = (now[:, EXCESS] * span - (resistances * passed) @ f) / (resistances @ f**2)
+        passed, span = change @ Y.T, np.maximum(dt, state[:, _LEAST, None])
+        vented = (now[:, EXCESS] * span[:, 0] - (resistances * passed) @ f) / (resistances @ f**2)
         force += (resistances * (passed + np.outer(vented, f)) / span) @ Y
         state[:, :4], force[:, EXCESS] = force[:, :4], -vented
         return Response(force, np.hstack(tangents), resistances, taut, span)
@@ -185,7 +187,7 @@ class Composite(Law):
         D += rho / found.dt @ np.einsum("ja,jb->jab", Y, Y).reshape(len(f), -1)
         D += np.outer(found.sleeve, np.outer(RADIAL @ gives[0], takes[0, 0]))
         lost = (rho * f) @ Y
-        lost[:, EXCESS] = -found.dt
+        lost[:, EXCESS] = -found.dt[:, 0]
         whole = lost / (found.dt * rho @ f**2)[:, None]
         return D.reshape(-1, MEASURES, MEASURES) - lost[:, :, None] * whole[:, None]
 
@@ -195,7 +197,7 @@ class Composite(Law):
         whole = (rho @ f**2)[:, None]
         sizes = moduli @ self._elastic[:, :: MEASURES + 1]
         sizes += (rho @ Y**2 - ((rho * f) @ Y) ** 2 / whole).clip(0) / found.dt
-        sizes[:, EXCESS] = found.dt / whole[:, 0]
+        sizes[:, EXCESS] = (found.dt / whole)[:, 0]
         return sizes
 
     @cached_property

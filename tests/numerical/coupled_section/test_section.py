@@ -294,3 +294,19 @@ def test_ground_that_spreads_far_but_ever_more_slowly_has_not_failed():
     path = March(system, scales, 1e-3).run(1000 * DAY)
     assert path.stall is None
     assert path.last.x[system.space.places[:, X]].max() > scales.runaway[0]
+
+
+@pytest.mark.slow
+def test_columns_under_sand_follow_a_sudden_load_as_in_the_round_cell(centre_only):
+    case = stonecol.load_case("port-hedland-strata").with_output([25 * 3600, 40 * DAY, 900 * DAY])
+    cell = stonecol.solve(case, "biot-plastic", tolerance=0.05).settlement_mean
+    assert coupled(widened(case)).settlement[:, 0] == pytest.approx(cell, rel=0.05)
+
+
+@pytest.mark.slow
+def test_a_stockpile_on_columns_stands_through_a_sudden_load():
+    shape = {"crest_width": "5 m", "base_width": "55 m"}
+    case = stonecol.load_case("port-hedland-strata").replace({"load.embankment": shape})
+    case = case.replace({"section.offsets": ["0 m"], "output.times": ["899 h", "901 h"]})
+    before, after = coupled(case).settlement[:, 0]
+    assert 1 < after / before < 532 / 476
