@@ -1,9 +1,9 @@
 """The load that a fill or a raft hands to the columns' heads.
 
 Its stiffness and limits are those of `cellmodel.physics.shear`, but a head that rises must at least
-lift a cone of fill, as an anchor plate does. The cone's side leans out by the angle of dilation. It
-has Davis's (1968) strength under the mean vertical stress, since a slip that dilates presses on its
-neighbours.
+lift a cone of fill, as an anchor plate does. The cone's side leans out by the real dilation,
+φ − 30°. It has Davis's (1968) strength under the mean vertical stress, since a slip that dilates
+presses on its neighbours.
 """
 
 import math
@@ -16,7 +16,6 @@ import numpy as np
 from cellmodel.inputs.options import Elastoplastic
 from cellmodel.inputs.signals import Array, History
 from cellmodel.physics import continuum
-from cellmodel.physics.coupled_section import section_fill
 from cellmodel.physics.section import Geometry
 from cellmodel.physics.shear import hung, shear
 from numerical.fem.problem import Moment
@@ -34,8 +33,8 @@ def arch(
     fill = shear(case.model_copy(update={"elastoplastic": Elastoplastic()}))
     assert fill
     hangs, on_top = np.vectorize(partial(hung, fill), [float]), History(case.load.on_top)
-    grip = fill.perimeter * math.tan(section_fill(shape).law.friction)
-    lean = math.tan(continuum.fill(case).law.dilation) / case.ground.a
+    grip = fill.perimeter * math.tan(continuum.fill(case).law.friction)
+    lean = math.tan(math.radians(max(case.load.material.friction_angle - 30, 0))) / case.ground.a
 
     def head(now: Moment, x: Array, settled: Array) -> tuple[Array, Array, Array]:
         thickness = now(case.thickness)

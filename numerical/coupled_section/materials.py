@@ -124,8 +124,16 @@ def _composite(
         (sleeve.stiffness / a, sleeve.strength / a) if sleeve else (0.0, math.inf),
         {"none": len(inner), "interface": int(core.stone)}.get(case.biot.lateral, 0),
         core.stone and case.biot.interface == "slip",
+        _remoulded(law),
         None if stratum.top else arch(ground, shape),
     )
+
+
+def _remoulded(law: Law) -> Law:
+    """Clay slides down a column for years, so what stands in for its su must not hold it there."""
+    if not isinstance(law, CohesiveClay):
+        return law
+    return replace(law, cohesion=lambda x, z: np.minimum(law.cohesion(x, z), 0.0))
 
 
 def _with_strength(ground: Continuum, block: Block, law: Law) -> Law:

@@ -3,8 +3,9 @@
 Beside the ground's strain, the cell has modes of its own, whose mean strain is zero:
 
 - the wall and each face between rings moves outward, as in Lamé's ring (Hashin and Rosen 1964);
-- the soil settles past the core, by a slip in the first ring and in Alamgir's (1996) shape. These
-  vary with depth, so they shear the rings and shift the vertical strain from one part to another.
+- the soil settles past the core, in Alamgir's (1996) shape and by slips in the two inner rings: the
+  first soon drains, and the second may then be weaker. These slides vary with depth, so they shear
+  the rings and shift the vertical strain from one part to another.
 
 Each ring has two halves, which take the shear of those modes in opposite senses. Those of the first
 take the ground's distortion so instead, since a slip needs the wall's own normal stress. Virtual
@@ -30,7 +31,7 @@ import numpy as np
 from cellmodel.inputs.signals import Array
 from numerical.fem.laws.law import AXIAL, RADIAL, Law, Start
 
-RINGS, SLIDES = 4, 2
+RINGS, SLIDES = 4, 3
 # A point's measures: the strain, u − u_drain, the bulges, and each slide's slope and size.
 EXCESS, BULGES = 4, slice(5, 5 + RINGS)
 SLOPES, SLID = slice(BULGES.stop, BULGES.stop + SLIDES), slice(BULGES.stop + SLIDES, None)
@@ -65,6 +66,7 @@ class Composite(Law):
     K0: the core's first horizontal stress, over the vertical.
     sleeve: its hoop stiffness and its strength, each over the column's radius.
     held: how many faces, from the wall outward, cannot bulge.
+    remoulded: the soil's law with another start, for the first ring.
     head: at a `Moment`, for each x and its settlement: the stiffness with which what lies on the
         ground resists the slip, and the least and the most load that it hands to the core.
     """
@@ -79,6 +81,7 @@ class Composite(Law):
     sleeve: tuple[float, float] = (0.0, math.inf)
     held: int = 0
     smooth: bool = False  # whether the wall has no friction
+    remoulded: Law | None = None
     head: Callable[[Any, Array, Array], Any] | None = None
 
     @cached_property
@@ -106,18 +109,20 @@ class Composite(Law):
         squeeze = -np.diff(r[:, None] ** 2 * faces, axis=0, prepend=0.0) / areas[:, None]
         twist = -np.diff(faces, axis=0) * (r[1:] * r[:-1] / areas[1:])[:, None]
         shape = np.log(r / r[0]) - (r**2 - A) / 2
-        offsets = np.column_stack([r > r[0], np.append(0.0, shape[1:] + shape[:-1]) / 2])
-        mean = areas @ offsets
-        shear = np.column_stack([np.zeros(RINGS), np.diff(shape) / np.diff(r)])
-        shear[0, 0] = (not self.smooth) * 2 * r[0] / areas[1]  # its stress acts on the wall's area
+        slips = np.eye(RINGS, SLIDES - 1)
+        offsets = np.column_stack([slips.cumsum(axis=0), (shape[1:] + shape[:-1]) / 2])
+        offsets, mean = np.vstack([np.zeros(SLIDES), offsets]), areas[1:] @ offsets
+        on_face = (2 * r[:-1] / areas[1:])[:, None]  # a slip's stress acts on its ring's inner face
+        shear = np.column_stack([slips * on_face, np.diff(shape) / np.diff(r)])
         shear *= (1 - A) / mean / self.radii[-1]
+        shear[0, 0] *= not self.smooth
 
         even, odd = np.zeros((2, RINGS + 1, 4, MEASURES))
         even[:, :, :4] = shared = np.outer(RADIAL, RADIAL) / 2 + np.outer(AXIAL, AXIAL)
         even[:, :, BULGES] = RADIAL[:, None] * squeeze[:, None]
         even[:, 1, SLOPES] = (1 - A) * (1 - offsets / mean)
         odd[1:, :, BULGES], odd[1:, 3, SLID] = _TWIST[:, None] * twist[:, None], shear
-        turned = np.where(np.arange(RINGS), 1, -1)[:, None, None]
+        turned = 1 - 2 * slips[:, :1, None]
         takes = np.concatenate([even[:1], (even + odd)[1:], even[1:] - turned * odd[1:]])
         gives = takes.copy()
         across = np.concatenate([abs(turned), turned]) * (np.eye(4) - shared)
@@ -138,11 +143,12 @@ class Composite(Law):
         state[:, _LOCKED] = self.K0 * vertical - start.stress[:, 0]
         state[:, _PATHS] = self.resistances(start.x, start.z)
         in_core = np.outer(vertical, [self.K0, 1, self.K0, 0])
-        parts = (self._core, self.core, in_core), (self._rings, self.soil, start.stress)
-        for place, law, stress in parts:
-            own = np.empty((len(stress), 4 + len(law.internal)))
+        half = [self.remoulded or self.soil, *[self.soil] * (RINGS - 1)]
+        parts = [(self.core, in_core), *((law, start.stress) for law in half * 2)]
+        first = self._core.start
+        for law, stress in parts:
+            own = state[:, first : (first := first + 4 + len(law.internal))]
             own[:, :4], own[:, 4:] = stress, law.initial(start._replace(stress=stress))
-            state[:, place] = np.tile(own, (place.stop - place.start) // own.shape[1])
         modulus = self.moduli(state) @ [1, 4 / 3]
         state[:, _LEAST] = _INSTANT * (1 + state[:, _PATHS][:, 1:].sum(axis=1) / modulus)
         return state[:, 4:]

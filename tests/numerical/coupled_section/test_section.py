@@ -240,6 +240,7 @@ PUNCHING = {
     "at the tip": CEMENTED | {"column.length": "3 m", "biot.top": "rigid"},
     "under a bare pressure": CEMENTED | {"biot.top": "flexible"},
     "encased, at the tip": SLEEVE | {"column.length": "3 m", "biot.top": "rigid"},
+    "in a crust": CEMENTED | {"biot.top": "flexible", "soil.POP": "60 kPa"},
     "floating, under a fill": {"column.length": "3 m"},
 }
 
