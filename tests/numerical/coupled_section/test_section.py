@@ -10,15 +10,15 @@ from sections import random_section
 from support import REFERENCE, cli, reference_case
 
 import stonecol
+from benchmarks.wide_fill import centre, widened
 from cellmodel import progress
 from cellmodel.errors import Collapse, Unsupported
 from cellmodel.inputs.units import DAY
 from cellmodel.physics.continuum import continuum
 from compare.solving.section.models import prepared, solve_section
-from numerical.coupled_section import grid, problem
+from numerical.coupled_section import problem
 from numerical.fem.kernels.element import X
 from numerical.fem.marching import March
-from numerical.fem.mesh import Box, Mesh
 from numerical.fem.system import System
 
 LINEAR = {"thickness": "8 m", "unit_weight": "16 kN/m3", "E": "3 MPa", "nu": 0.3, "kh": "1e-9 m/s"}
@@ -62,22 +62,6 @@ def test_a_tank_on_deep_ground_settles_as_boussinesq_gives(top, factor):
     found = coupled(case.replace({"biot.top": top}) if top else case).settlement[:, 0]
     drained = factor * 50 * 4 * (1 - 0.3**2) / 3000
     assert found == pytest.approx([drained * 0.5 / 0.7, drained], rel=0.025)
-
-
-def widened(case):
-    widths = {"crest_width": f"{40 * case.ground.H} m", "base_width": f"{46 * case.ground.H} m"}
-    return case.replace({"load.embankment": widths, "section.offsets": ["0 m"]})
-
-
-@pytest.fixture
-def centre_only(monkeypatch):
-    """The middle of a very wide fill moves only down, so one element across is enough."""
-    whole = grid.mesh
-
-    def narrow(ground, shape, level):
-        return Mesh.grid([0, shape.case.ground.H], whole(ground, shape, level).z, surface=Box(z=0))
-
-    monkeypatch.setattr(grid, "mesh", narrow)
 
 
 VACUUM = {"history": [["0 d", "0 kPa"], ["10 d", "60 kPa"]], "membrane": True}
@@ -215,11 +199,11 @@ def test_the_skin_that_drains_under_a_quick_load_is_terzaghis():
 
 
 @pytest.mark.parametrize("name", ["plastic-cell", "cam-clay-cell"])
-def test_the_soil_by_the_wall_drains_early_as_in_the_round_cell(name, centre_only):
+def test_the_soil_by_the_wall_drains_early_as_in_the_round_cell(name):
     case = reference_case(name).replace({"biot.top": None, "output.points": None})
     case = case.with_output(case.knots[-1] * np.array([0.5, 1, 20]))
     cell = stonecol.solve(case, "biot-plastic", tolerance=0.05).settlement_mean
-    assert coupled(widened(case)).settlement[:, 0] == pytest.approx(cell, rel=0.05)
+    assert centre(case, 0.1) == pytest.approx(cell, rel=0.05)
 
 
 def test_a_strong_crust_swells_little_when_all_the_fill_is_taken_off():
@@ -255,14 +239,14 @@ def on_columns(changes):
     "name",
     [pytest.param(x, marks=[pytest.mark.slow] if i > 1 else []) for i, x in enumerate(PUNCHING)],
 )
-def test_columns_punch_as_in_the_round_cell(name, centre_only):
+def test_columns_punch_as_in_the_round_cell(name):
     case = on_columns(PUNCHING[name])
     cell = stonecol.solve(case.replace({"load.embankment": None}), "biot-plastic", tolerance=0.05)
-    filling, *later = coupled(widened(case)).settlement[:, 0] / cell.settlement_mean
+    filling, *later = centre(case, 0.1) / cell.settlement_mean
     assert (filling, later) == (pytest.approx(1, abs=0.1), pytest.approx([1, 1], abs=0.05))
 
 
-def test_a_rigid_column_draws_no_more_than_the_fill_can_hang_on_it(centre_only):
+def test_a_rigid_column_draws_no_more_than_the_fill_can_hang_on_it():
     """With a smooth wall, the soil has what the lifted cone leaves it, all the way down."""
     stiff = {"column.E": "30 GPa", "column.cohesion": "9 MPa", "biot.interface": "slip"}
     case = on_columns(
@@ -275,7 +259,7 @@ def test_a_rigid_column_draws_no_more_than_the_fill_can_hang_on_it(centre_only):
     lifted = np.mean(2 * math.pi * (0.4 + y * math.tan(dilation)) * slip * 20 * (1 - y))
     on_soil = 20 - lifted / (4 - math.pi * 0.4**2)
     settled = (1 - A) * on_soil * 8 / (3000 * 0.7 / 1.3 / 0.4)
-    assert coupled(widened(case)).settlement[-1, 0] == pytest.approx(settled, rel=0.01)
+    assert centre(case, 0.1)[-1] == pytest.approx(settled, rel=0.01)
 
 
 @pytest.mark.slow
@@ -298,10 +282,10 @@ def test_ground_that_spreads_far_but_ever_more_slowly_has_not_failed():
 
 
 @pytest.mark.slow
-def test_columns_under_sand_follow_a_sudden_load_as_in_the_round_cell(centre_only):
+def test_columns_under_sand_follow_a_sudden_load_as_in_the_round_cell():
     case = stonecol.load_case("port-hedland-strata").with_output([25 * 3600, 40 * DAY, 900 * DAY])
     cell = stonecol.solve(case, "biot-plastic", tolerance=0.05).settlement_mean
-    assert coupled(widened(case)).settlement[:, 0] == pytest.approx(cell, rel=0.05)
+    assert centre(case, 0.1) == pytest.approx(cell, rel=0.05)
 
 
 @pytest.mark.slow
