@@ -143,9 +143,14 @@ def layout(shape: Geometry, times: Array, across: float, along: float) -> tuple[
     H, toe, ground = case.ground.H, shape.toe, _ground(shape)
     far, length = max(shape.foot, shape.treated) + _FAR * H, min(H, 2 * toe)
     corners = [shape.shoulder, toe] if _sloping(shape) else [toe]
-    near = float(np.clip((toe - shape.shoulder) / 4, 0.05 * length, 0.2 * length))
-    foci = {shape.treated or toe: 0.5 * length} | dict.fromkeys([*corners, shape.foot], near)
-    radii = divide(sorted({0.0, *foci, far}), foci, math.inf, across)
+    # Beyond the toe, movement dies out within the depth of the ground that compresses.
+    layers = case.ground.layers
+    shares = [x.thickness / x.soil.M for x in layers]
+    soft = min(float(np.average([x.top + x.bottom for x in layers], weights=shares)), length)
+    near = float(np.clip((toe - shape.shoulder) / 4, 0.05 * soft, 0.2 * soft))
+    foci = {shape.treated or toe: 0.5 * length} | dict.fromkeys(corners, near)
+    foci |= dict.fromkeys([toe, shape.foot], near / 2)
+    radii = divide(sorted({0.0, *foci, far}), foci, math.inf, 1.3 * across)
     open_to = [low.top for high, low in pairwise(ground.blocks) if high.drained != low.drained]
     foci = dict.fromkeys([0.0, *open_to, *([H] if case.ground.drained_base else [])], 0.02 * length)
     depths = divide(sorted({H, *(block.top for block in ground.blocks)}), foci, H / 3, across)
