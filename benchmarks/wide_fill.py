@@ -61,7 +61,7 @@ def drawn(seed: int, kind: str) -> stonecol.Case:
     return case.with_output([knots[1] / 2, filled, 2 * filled, 5 * filled, case.life])
 
 
-def main(cache: Path, first: int = 7000, wanted: int = 48) -> None:
+def main(cache: Path, first: int = 8000, wanted: int = 40) -> None:
     known: dict[str, Any] = json.loads(cache.read_text()) if cache.exists() else {}
     seeds = (seed for seed in count(first) if realistic_case(seed).column)
     misses: dict[str, list[Array]] = {kind: [] for kind in KINDS}

@@ -247,17 +247,15 @@ def test_columns_punch_as_in_the_round_cell(name):
 
 
 def test_a_rigid_column_draws_no_more_than_the_fill_can_hang_on_it():
-    """With a smooth wall, the soil has what the lifted cone leaves it, all the way down."""
+    """With a smooth wall, the soil has what Terzaghi's trapdoor leaves it, all the way down."""
     stiff = {"column.E": "30 GPa", "column.cohesion": "9 MPa", "biot.interface": "slip"}
     case = on_columns(
         stiff | {"soil": [LINEAR], "load.fill.history": [["0 d", "0 m"], ["30 d", "1 m"]]}
     )
     case = case.replace({"load.fill.friction_angle": 35})
-    A, (friction, dilation) = case.ground.area_ratio, np.radians([35, 5])
-    slip = math.sin(friction) * math.cos(dilation) / (1 - math.sin(friction) * math.sin(dilation))
-    y = (np.arange(100) + 0.5) / 100
-    lifted = np.mean(2 * math.pi * (0.4 + y * math.tan(dilation)) * slip * 20 * (1 - y))
-    on_soil = 20 - lifted / (4 - math.pi * 0.4**2)
+    A = case.ground.area_ratio
+    fading = 2 * A / 0.4 * math.sin(math.radians(35)) / (1 - A)
+    on_soil = 20 * -math.expm1(-fading) / fading
     settled = (1 - A) * on_soil * 8 / (3000 * 0.7 / 1.3 / 0.4)
     assert centre(case, 0.1)[-1] == pytest.approx(settled, rel=0.01)
 
