@@ -100,7 +100,8 @@ def _drains(case: Case) -> dict[str, Any]:
     drain["discharge_capacity"] = Quantity(math.pi * ground.a**2 * k, "discharge")
     smear = case.smear.model_dump(exclude_unset=True) if case.smear else False
     gone = dict.fromkeys(("column", "soil.column", "biot", "load.stress_ratio"))
-    return gone | {"drain": drain, "smear": smear, "cell.geometry": None}
+    cell = {"radius": Quantity(ground.b, "length"), "base": case.cell.base, "top": case.cell.top}
+    return gone | {"drain": drain, "smear": smear, "cell": cell}
 
 
 def _loaded(case: Case, share: float) -> dict[str, Any]:

@@ -23,6 +23,7 @@ from compare.methods.balances.cell import HandCell, Slice
 
 _CLOSE, _WATER = 2e-3, 7e-3  # the shares allowed: the second is of sums over time
 _NEAR = 0.99  # of its strength, from which a point is reported as yielding
+_CREST = 0.02  # of the base: the least width of a crest in the mesh
 _AT_REST = 1e20  # s
 _TIMES = 6  # at the most
 _SHARES = np.append([0, *np.geomspace(1e-5, 0.04, 16)], np.linspace(0.06, 1, 25))  # of a stage
@@ -95,7 +96,7 @@ def level_cuts(case: Case, plan: Plan, states: list[Snapshot]) -> Balance:
         whole = load.pressure_at(case, t) * plan.area(np.nanmean([plan.toe, plan.shoulder]))
         if in_fill.any() or plan.run:
             on_top = load.pressure_at(case, t) - _weight(case, Plan(1.0, False), t, h)
-            whole = weight(h) + on_top * plan.area(plan.toe - plan.run * h)
+            whole = weight(h) + on_top * plan.area(max(plan.toe - plan.run * h, _CREST * plan.toe))
         spread = plan.spread(np.abs(z).ravel()).reshape(z.shape)
         above = np.where(in_fill, whole - weight(-z), whole * spread)
         hand = np.bincount(row, above.mean(axis=1)) / np.bincount(row)
@@ -105,6 +106,8 @@ def level_cuts(case: Case, plan: Plan, states: list[Snapshot]) -> Balance:
         pond, heaviest = _pond(case, t), case.load.material.unit_weight
         split = [np.flatnonzero((-bottoms < x - 1e-6) & (x + 1e-6 < -tops)) for x in (h, pond)]
         rough = plan.run * heaviest * ((bottoms - tops)[np.concatenate(split)] ** 2).sum() / 8
+        widened = max(_CREST * plan.toe - plan.toe - plan.run * tops[0], 0.0) if plan.run else 0.0
+        rough += widened * heaviest * (bottoms[0] - tops[0])
         allowance = _CLOSE * load.scale(case) + rough / under
         thick, layers = bottoms - tops, np.bincount(row, state.layer) / np.bincount(row)
         thick[np.concatenate(split)] = 0.0

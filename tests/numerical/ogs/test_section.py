@@ -105,3 +105,24 @@ def test_an_error_in_one_solver_gets_disagree(changes, plant, monkeypatch):
     plant(monkeypatch)
     found = stonecol.check(reference_case("elastic-section").replace(changes), "coupled")
     assert (found.verdict, all(x.holds for x in found.balances)) == ("disagree", True), found.reason
+
+
+def test_a_simpler_section_is_named_and_its_disagreement_counts():
+    sheet = {"section.reinforcement": {"strength": "100 kN/m"}}
+    found = stonecol.check(reference_case("elastic-section").replace(FILL | sheet), "coupled", 0.1)
+    near, changes = found.simpler
+    assert (found.verdict, [*found.results], [*near.results]) == ("agree", ["fe"], ["fe", "ogs"])
+    assert [[*change.keys] for change in changes] == [[*sheet]]
+    assert found.headline != near.headline
+    wrong = near.results["ogs"]._replace(outward=3 * near.results["ogs"].outward)
+    apart = found.simpler._replace(check=replace(near, results={**near.results, "ogs": wrong}))
+    assert replace(found, simpler=apart).verdict == "disagree"
+
+
+@pytest.mark.slow
+def test_the_bundled_embankment_gets_a_verdict():
+    found = stonecol.check("embankment", "coupled")
+    assert found.verdict == "agree", found.reason
+    near = found.simpler.check.trough.cells.case
+    assert (near.column, near.creeps, near.drain.wall_radius) == (None, False, 0.4)
+    assert 2 < near.thickness.peak < 4.5
