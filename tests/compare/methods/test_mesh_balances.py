@@ -33,6 +33,7 @@ def failing(changes=None):
     return [balance.quantity for balance in found if not balance.holds]
 
 
+@pytest.mark.slow
 def test_they_hold_on_a_column_under_fill():
     assert failing() == []
 
