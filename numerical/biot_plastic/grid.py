@@ -44,8 +44,8 @@ def depths(ground: Continuum, level: int) -> Array:
     def size(z: Array) -> Array:
         distance = np.min([np.abs(z - at) + least for at, least in places.items()], axis=0)
         found = np.minimum(0.82 * reach * (distance / reach) ** 0.75, cell.H / 4)
-        if ground.parabolic:  # stone that yields bulges in waves a few radii long
-            most = 1.1 * cell.a * (1 + z / cell.H)
+        if ground.parabolic:  # stone that yields bulges in a zigzag on rows a radius high
+            most = 0.7 * cell.a * (1 + z / cell.H)
             found = np.where(z < cell.length, np.minimum(found, most), found)
         above = np.maximum(-z / (1.2 * cell.b), 1)  # the arch is about as high as the cell's radius
         near = 0.8 * reach * ((np.abs(z) + places[0.0]) / reach) ** 0.7
