@@ -15,14 +15,13 @@ def radii(ground: Continuum, level: int) -> Array:
     if not a:
         return np.array([0.0, b])
     reach = min(b - a, 3 * a)
-    least, sparser = _skin(ground, reach, "kh"), 1.0
-    if ground.jointed:  # no cell has to take the slip
-        least, sparser = 2 * least, 1.25
+    least = _skin(ground, reach, "kh")
 
     def size(r: Array) -> Array:
         if ground.case.drain:
             return np.where(r < a, math.inf, 0.5 * r)
-        outside = 0.52 * sparser * reach * ((np.abs(r - a) + least) / reach) ** 0.75
+        distance = (np.abs(r - a) + least) / reach
+        outside = reach * np.minimum(0.8 * distance**0.75, 0.38 * distance**0.5)
         return np.where(r < a, 1.1 * np.sqrt(a * (np.abs(a - r) + 0.05 * a)), outside)
 
     edges = {edge for block in ground.blocks for edge in (block.zone.inner, block.zone.outer)}
@@ -61,7 +60,7 @@ def _places(ground: Continuum, reach: float) -> dict[float, float]:
     case, cell, skin = ground.case, ground.case.ground, _skin(ground, reach, "kv")
     drained = {block.top: block.drained for block in ground.blocks}
     tops = sorted(drained)
-    face = 6 * skin if cell.a and not ground.linear else skin  # most water leaves by the core
+    face = 1.5 * skin if cell.a and not ground.linear else skin  # most water leaves by the core
     bulging = 0.15 if ground.parabolic else 0.3  # stone bulges most just under a firmer layer
     places = {layer.top: bulging * reach for layer in cell.layers}
     places |= {z: face for above, z in pairwise(tops) if drained[above] != drained[z]}
