@@ -62,7 +62,10 @@ def _places(ground: Continuum, reach: float) -> dict[float, float]:
     tops = sorted(drained)
     face = 1.5 * skin if cell.a and not ground.linear else skin  # most water leaves by the core
     bulging = 0.15 if ground.parabolic else 0.3  # stone bulges most just under a firmer layer
-    places = {layer.top: bulging * reach for layer in cell.layers}
+    places = {}
+    for upper, lower in pairwise(cell.layers):  # a far more permeable layer drains the other
+        less, more = sorted((upper.soil.kv, lower.soil.kv))
+        places[lower.top] = max(bulging * reach * min(2 * less / more, 1.0), face)
     places |= {z: face for above, z in pairwise(tops) if drained[above] != drained[z]}
     places[0.0] = face if case.drain else skin
     if cell.floating:
