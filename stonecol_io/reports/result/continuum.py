@@ -137,10 +137,13 @@ def _mesh(survey: Survey, loaded: Snapshot, last: Snapshot) -> Figure:
 
 
 def _gridded(places: Array, values: Array) -> tuple[Array, Array, Array]:
-    """Nodes or Gauss points lie on a grid: its radii, its depths, and the values by depth."""
+    """Nodes or Gauss points lie in rows: all their radii, their depths, and the values by depth."""
     (r, i), (z, j) = (np.unique(x.round(10), return_inverse=True) for x in places.reshape(-1, 2).T)
-    cell = j * len(r) + i
-    return r, z, (np.bincount(cell, values.ravel()) / np.bincount(cell)).reshape(len(z), len(r))
+    total, count = np.zeros((2, len(z), len(r)))
+    np.add.at(total, (j, i), values.ravel())
+    np.add.at(count, (j, i), 1)
+    rows = [np.interp(r, r[n > 0], x[n > 0] / n[n > 0]) for x, n in zip(total, count, strict=True)]
+    return r, z, np.array(rows)
 
 
 def _contours(survey: Survey, loaded: Snapshot, last: Snapshot) -> Figure:
@@ -178,11 +181,12 @@ def _column(survey: Survey, shown: Sequence[Snapshot]) -> Figure:
         along = (z >= 0) & (z <= ground.length * (1 + 1e-9))
         bulges.append(Series(day, 1000 * outward[along, np.abs(r - ground.a).argmin()], z[along]))
         # Yielding scatters the stress within an element; its mean is what equilibrium holds to.
-        centres = np.broadcast_to(fields.nodes[:, 8:], fields.points.shape)
-        r, z, force = _gridded(centres, fields.volume * fields.total_stress)
-        volume, along = _gridded(centres, fields.volume)[2], (z > 0) & (z < ground.length)
+        r, depth = fields.nodes[:, 8].T
+        z, row = np.unique(depth.round(10), return_inverse=True)
+        along, force = (z > 0) & (z < ground.length), fields.volume * fields.total_stress
         column, soil = (
-            force[along][:, side].sum(axis=1) / volume[along][:, side].sum(axis=1)
+            np.bincount(row, side * force.sum(axis=1))[along]
+            / np.bincount(row, side * fields.volume.sum(axis=1))[along]
             for side in (r < ground.a, r > ground.a)
         )
         if abs(case.history.after(fields.time)) > 1e-9 * case.history.peak:
