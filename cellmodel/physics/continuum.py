@@ -233,7 +233,8 @@ def fill(case: Case) -> Fill:
 
     Real fill dilates by only φ − 30° (after Bolton 1986), and such flow has no one solution. So
     this has normal flow, with the strength that the real flow has on a slip (Davis 1968). Where it
-    slides far, past a column's edge, it does not dilate at all.
+    slides far, past a column's edge, it does not dilate at all, and presses no harder than in
+    Terzaghi's (1943) trapdoor.
     """
     given, load = case.load.material, case.load
     bulk, shear = given.E / (3 - 6 * given.nu), given.E / (2 + 2 * given.nu)

@@ -110,6 +110,7 @@ def joint(ground: Continuum, radii: Array, materials: Sequence[Material]) -> lis
             where, flows = Box(ring, (block.top, block.bottom)), [Flow(core.flows[0].mobility)]
             found.append(Material(where, own, soil.stress, flows=flows))
     own = sliding(fill.law.bulk + 4 * fill.law.shear / 3, *fill.slip)
+    own = replace(own, active=(1 - own.friction) / (1 + own.friction))
     for lift in materials[len(ground.blocks) :]:
         assert isinstance(lift.where, Box)
         found.append(replace(lift, where=Box(ring, lift.where.z), law=own))

@@ -15,6 +15,7 @@ from numerical.fem.cells import Cells
 from numerical.fem.kernels import assembly
 from numerical.fem.kernels.element import CORNERS, MOVES, NODES, UNKNOWNS, U, Z
 from numerical.fem.laws.composite import Composite
+from numerical.fem.laws.joint import Joint, Trapdoor
 from numerical.fem.laws.law import Law, Start
 from numerical.fem.problem import BodyForce, Field, Moment, Pressure, Problem, Spring
 from numerical.fem.solvers import SOLVERS, Solve
@@ -82,6 +83,8 @@ class System:
             if rows[-1].stop > rows[0].start:
                 self.laws.append((law, slice(rows[0].start, rows[-1].stop)))
         self._cells = [Cells(space, x, rows) for x, rows in self.laws if isinstance(x, Composite)]
+        joints = ((x, rows) for x, rows in self.laws if isinstance(x, Joint) and x.active)
+        self._trapdoors = {rows.start: Trapdoor(space, x, rows) for x, rows in joints}
         self.rest = State(np.zeros(space.size), self._initial_state(), 1.0 * ~space.placed)
         self.initial_stress = self.rest.material[:, :, :4]
         self._balanced = self.initial_stress * ~space.placed[:, None, None]
@@ -215,6 +218,8 @@ class System:
         for law, rows in self.laws:
             state, strain = material[rows].reshape(-1, width), change[rows].reshape(-1, 4)
             filled = tangent[rows].reshape(-1, 4, 4), failing[rows].reshape(-1)
+            if trapdoor := self._trapdoors.get(rows.start):  # it follows the materials beside it
+                state[:, 4] = trapdoor.pressing(material)
             if not isinstance(law, Composite):
                 law.respond(state, strain, step.dt, *filled)
         out, cells = -step.force, []

@@ -1,6 +1,7 @@
 """The fill in lifts, what stands on it, and a law from a script in the whole cell."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,9 +11,13 @@ import stonecol
 from cellmodel.inputs.units import DAY
 from cellmodel.physics.continuum import continuum
 from compare.solving.methods import find_model
+from numerical.biot_plastic import cell, materials
 from numerical.biot_plastic.levels import Levels
 from numerical.biot_plastic.reading import Reading
 from numerical.fem.laws import law
+from numerical.fem.laws.joint import Joint
+from numerical.fem.marching import March
+from numerical.fem.system import System
 
 ROUGH = 0.1  # two meshes
 CLAY = {"thickness": "3 m", "unit_weight": "15 kN/m3", "e0": 2.0, "Cc": 0.8, "Cr": 0.1}
@@ -60,6 +65,42 @@ def test_an_arch_stands_still_once_clay_that_does_not_creep_has_drained():
     )
     drained, last = Reading(ground, Levels(ground, math.inf).path(0)).measured(case).settlement_soil
     assert last == pytest.approx(drained, rel=2e-3)
+
+
+def on_a_trapdoor(real):
+    """The soil's share of 2 m of fill, beside a rigid column, once it has sunk by some 0.1 m."""
+    soil = {"thickness": "0.1 m", "unit_weight": "16 kN/m3", "M": "20 kPa", "nu": 0.01}
+    case = stonecol.Case(
+        smear=False,
+        cell={"radius": "1.1 m"},
+        column={"radius": "0.4 m", "E": "3000 MPa", "nu": 0.3, "kh": "1e-4 m/s", "yields": False},
+        soil=soil | {"kh": "1e-4 m/s"},
+        load={"fill": {"unit_weight": "20 kN/m3", "history": [["0 d", "0 m"], ["60 d", "2 m"]]}},
+        elastoplastic={"finite_strain": False},
+    )
+    ground = continuum(find_model("biot-plastic").completed(case))
+    if real:
+        flow = replace(ground.fill.law, friction=math.radians(32), dilation=math.radians(2))
+        ground = replace(ground, fill=replace(ground.fill, law=flow))
+    problem = cell.problem(ground, 0)
+    if real:  # its joint has no limit but friction
+        free = [
+            replace(x, law=replace(x.law, active=0.0)) if isinstance(x.law, Joint) else x
+            for x in problem.materials
+        ]
+        problem = replace(problem, materials=free)
+    path = March(System(problem), cell.scales(ground)._replace(runaway=(9, 9)), 1e-3).run(61 * DAY)
+    fields = Reading(ground, path).fields(61 * DAY)
+    soil = (fields.layer == 1) & ~fields.stone
+    return np.average(fields.total_stress[soil], weights=fields.volume[soil]) / 40
+
+
+def test_the_fill_arches_as_terzaghis_trapdoor_and_as_fill_with_its_real_dilation(monkeypatch):
+    monkeypatch.setattr(materials, "wall_strength", lambda _: (0.0, 0.0))  # a smooth wall
+    fading = math.sin(math.radians(32)) * 2 * 0.4 / (1.1**2 - 0.4**2) * 2
+    share = on_a_trapdoor(real=False)
+    assert share == pytest.approx((1 - math.exp(-fading)) / fading, rel=0.05)
+    assert share == pytest.approx(on_a_trapdoor(real=True), rel=0.05)
 
 
 def test_sand_under_the_clay_leaves_the_column_one_element_wide():
