@@ -20,18 +20,23 @@ class Compliance(NamedTuple):
     squeeze: Array  # 1/G, between the vertical and the horizontal
     shear: Array  # 1/Gxz
 
+    def softer(self, more: Array) -> "Compliance":
+        return self._replace(squeeze=self.squeeze + more, shear=self.shear + more)
+
 
 class Clay(NamedTuple):
     """The soil alone, between any columns."""
 
     upright: Array  # the whole ground's stress over the soil's, in squeezing
     level: Array  # and in shear
+    applied: Array  # the rise in total vertical stress that its strain is put down to
     elastic: Array  # its 1/G
     sine: Array  # of φ′
     rest: Array  # the shear stress before loading
     cap: Array  # that at which it meets its cap, undrained
     strength: Array
-    drained: Array  # σ′z once the water has left
+    vertical: Array  # σ′z
+    drained: Array  # and once the water has left
     past: Array  # σp
     virgin: Array  # λ − κ, times the share of its load that has drained
 
@@ -60,3 +65,17 @@ class Clay(NamedTuple):
         size = self.drained * (1 + ratio**2 / self.sine)
         beyond = np.log(size.clip(self.past) / self.drained.clip(self.past))
         return np.asarray(self.virgin / self.upright * beyond)
+
+    def flowing(self, ground: Compliance, distortion: Array) -> Array:
+        """What it adds to 1/G as it drains under more shear than K0 gives.
+
+        By normality its virgin strain shears as 1/(M² − η²), and its `compaction` shears too.
+        """
+        squeeze = self.rest + distortion[0] / ground.squeeze / self.upright
+        tau = np.hypot(squeeze, distortion[1] / ground.shear / self.level)
+        at_rest, failing = 3 * self.sine / (3 - 2 * self.sine), 6 * self.sine / (3 - self.sine)
+        eta = (at_rest * tau / (self.sine / 2 * self.vertical)).clip(at_rest, failing)
+        steeper = 3 * at_rest / (at_rest**2 + 3 * at_rest - eta**2) - 1
+        plastic = (ground.squeeze - self.elastic / self.upright).clip(0) * (self.rest > 0)
+        compacted = 2 * self.compaction(ground, distortion) / self.applied / self.sine
+        return np.asarray(plastic * steeper + compacted)

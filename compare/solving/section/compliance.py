@@ -94,7 +94,7 @@ class Responses:
         return Response(
             np.array([volume + more, shearing / upright + plastic, shearing / level + plastic]),
             np.array([back, ratio * unloading / upright, ratio * unloading / level]),
-            np.array(np.broadcast_arrays(*Clay(upright, level, shearing, *clay))),
+            np.array(np.broadcast_arrays(*Clay(upright, level, felt, shearing, *clay))),
         )
 
     def _clay(self, layer: Layer, z: Array, load: Array, rise: Array, sine: float) -> Any:
@@ -109,12 +109,13 @@ class Responses:
         least = MARGIN * rest if stated else friction * initial
         su = np.maximum(undrained(case, layer.index, z, 0 * z), least) + friction * rise
         if not law:
-            return sine, rest, *[su if stated else _UNBREAKABLE] * 2, 1.0, 1.0, 0.0
+            return sine, rest, *[su if stated else _UNBREAKABLE] * 2, 1.0, 1.0, 1.0, 0.0
         # Cam-clay's ellipse, with the M² = η² + 3η that keeps K0, at the mean stress of rest.
         past, eta = law.preconsolidation(initial, z), 3 * sine / (3 - 2 * sine)
         cap = rest * np.sqrt(1 + (past / initial - 1) * (2 + 3 / eta))
         virgin = (law.lam - law.kappa) * (rise / load).clip(max=1.0)
-        return sine, rest, cap.clip(rest + sine / 2 * rise), su, initial + load, past, virgin
+        cap = cap.clip(rest + sine / 2 * rise)
+        return sine, rest, cap, su, initial + rise, initial + load, past, virgin
 
     def _as_loaded(self, values: Array) -> Array:
         """At each time, the mean over the rises of load so far."""

@@ -145,6 +145,9 @@ class _Spreading:
         progress.report("spreading the section", i / len(self.times))
         then, now, (loading, rebound, soil) = self.responses.greatest[i], self.times[i], self.at(i)
         moved, distortion = self.moved(loading, then, self.beyond[i] + yielded)
+        if (more := soil.flowing(loading, distortion)).any():
+            loading = loading.softer(more)
+            moved, distortion = self.moved(loading, then, self.beyond[i] + yielded)
         compacted = np.diff(self.grid.z) @ soil.compaction(loading, distortion)
         moved += yielded
         moved[1] += np.interp(self.grid.x, self.middles, compacted)
@@ -216,8 +219,7 @@ def _yielding(cells: Cells) -> tuple[Array, Array]:
             more = np.maximum(soil.yielding(whole, distortion), strain / loads[i + 1])
             if not more.any():
                 break
-            softer = whole._replace(squeeze=whole.squeeze + more, shear=whole.shear + more)
-            before, (moved, distortion) = moved, ground.moved(softer, time, besides)
+            before, (moved, distortion) = moved, ground.moved(whole.softer(more), time, besides)
             if np.abs(moved - before).max() < _SETTLED * np.abs(moved + besides).max():
                 break
         added, strain = [*added, moved - first], more * loads[i + 1]

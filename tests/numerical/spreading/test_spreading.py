@@ -73,3 +73,12 @@ def test_shear_compacts_clay_as_it_enlarges_cam_clays_ellipse():
     found = clay.compaction(GROUND, np.array([[0.0], [0.02]]))
     assert found == pytest.approx(0.08 * math.log(size(20) / size(0)))
     assert clay._replace(past=np.array([120.0])).compaction(GROUND, np.array([[0], [0.02]])) == 0
+
+
+@pytest.mark.parametrize(("tau", "eta"), [(25, 0.75), (30, 0.9), (90, 1.2)])
+def test_clay_that_drains_under_more_shear_flows_along_its_ellipses_normal(tau, eta):
+    """At 30°, η is 0.75 at rest and 1.2 at failure. Half of this ground's 1/G is plastic."""
+    clay = _clay(elastic=5e-4, vertical=100.0, virgin=0.0)
+    found = 5e-4 + clay.flowing(GROUND, np.array([[1e-3 * (tau - 12)], [0]]))
+    M2 = 0.75**2 + 3 * 0.75
+    assert found == pytest.approx(5e-4 * (M2 - 0.75**2) / (M2 - eta**2))
