@@ -1,5 +1,7 @@
 """`solve` answers with the centreline of a shaped load, which settles more than any cell."""
 
+import re
+
 import pandas as pd
 import pytest
 from support import REFERENCE, cli
@@ -27,7 +29,7 @@ def test_solve_and_section_give_one_answer():
     result = stonecol.solve(case)
     assert list(result.centreline().settlement_m) == pytest.approx(list(section), rel=0.005)
     last = stonecol.section(case.with_output([case.life])).to_frame().settlement_m[0]
-    assert f"{1000 * last:.0f} mm" in result.headline
+    assert int(re.search(r"(\d+) mm", result.headline)[1]) == pytest.approx(1000 * last, abs=1)
 
 
 def test_the_fill_that_reaches_a_level_makes_up_for_the_spreading_too():

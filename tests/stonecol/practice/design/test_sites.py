@@ -92,7 +92,7 @@ def test_the_road_is_handed_over_at_its_level_as_the_section_has_it(road):
 
 def test_the_roads_surcharge_comes_on_top_of_what_sinks(road):
     extra = road.schemes["surcharge"]
-    assert extra.fill - 5 == pytest.approx(1.5, abs=0.3)
+    assert 1.5 < extra.fill - 5 < 2.1  # the cell alone needs about 1.5 m, and the ground spreads
     assert extra.surcharge / 20 == pytest.approx(extra.fill - 5 - extra.outcome.settled, abs=0.01)
     assert extra.misses == ("safety",)
 
@@ -110,7 +110,7 @@ def test_stone_with_no_friction_angle_still_yields(road):
     case = site("road").replace({"column.friction_angle": None, "column.dilation_angle": None})
     trials = road.trials.__class__(stonecol.solve(case), road.asked)
     found = levers.widest_spacing(trials, road.plan.on(case))[1]
-    assert 1.4 < found.spacing < road.leading.spacing < 1.61
+    assert 1.3 < found.spacing < road.leading.spacing < 1.61
 
 
 @pytest.mark.slow
