@@ -82,7 +82,8 @@ def _at_levels(cells: Cells) -> Cells:
         found = centreline(trial, case.times)
         return replace(trial.centre, settlement_soil=found, settlement_column=None)
 
-    placed = at_levels(cells.model.completed(cells.case), settled, cells.tolerance)
+    first = cells.model.completed(cells.case.with_output([cells.case.life], ()))
+    placed = at_levels(first, settled, cells.tolerance)
     return Cells(cells.given, cells.tolerance, placed)
 
 

@@ -93,6 +93,13 @@ def test_a_wide_berm_settles_as_a_fill_of_its_height():
     assert stonecol.section(case).trough.settlement[1, 0] == pytest.approx(30 * 10 / M, rel=0.01)
 
 
+def test_levels_need_no_output_times():
+    changes = {"load.fill.history": None, "load.fill.levels": [["0 d", "0 m"], ["90 d", "3 m"]]}
+    found = stonecol.section(stonecol.load_case("embankment").replace(changes))
+    settled = trough(found.cells, [90 * DAY], [0]).settlement.item()
+    assert found.cells.case.thickness.peak - settled == pytest.approx(3, abs=0.005)
+
+
 def test_fill_reaches_its_levels_though_the_ground_spreads():
     levels = [["0 d", "0 m"], ["60 d", "3 m"], ["300 d", "3 m"]]
     changes = {"load.fill.history": None, "load.fill.levels": levels}
