@@ -81,7 +81,7 @@ def lifts(fill: Fill, depths: Array) -> Iterator[tuple[Material, BodyForce]]:
         return vertical, fill.K0 * vertical
 
     def weight(placed: Lift, flooded: Lift, now: Moment) -> float:
-        return fill.unit_weight * placed(now) - fill.gamma_w * min(placed(now), flooded(now))
+        return fill.unit_weight * now(placed) - fill.gamma_w * min(now(placed), now(flooded))
 
     for bottom, top in pairwise(-depths[depths <= 0][::-1]):
         where = Box(z=(-top, -bottom))

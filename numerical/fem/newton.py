@@ -116,5 +116,7 @@ def _anderson(history: list[tuple[Array, Array]], scale: Array) -> Array:
     changes = np.diff(corrections, axis=0)
     weights = np.divide(1, scale, out=np.zeros_like(scale), where=scale > 0)
     scaled = changes * weights
-    blend = np.linalg.lstsq(scaled @ scaled.T, scaled @ (corrections[-1] * weights), rcond=1e-10)[0]
+    gram = scaled @ scaled.T
+    gram.flat[:: len(gram) + 1] += 1e-10 * gram.trace() + 1e-300
+    blend = np.linalg.solve(gram, scaled @ (corrections[-1] * weights))
     return corrections[-1] - blend @ (np.diff(x, axis=0) + changes)

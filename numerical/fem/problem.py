@@ -23,17 +23,20 @@ class Moment:
     start: float
     time: float
     jump: float = 1.0
-    _known: dict[Signal, float] = field(default_factory=dict, compare=False, repr=False)
+    _known: dict[Any, float] = field(default_factory=dict, compare=False, repr=False)
 
     def __call__(self, amount: "Amount") -> float:
+        if (value := self._known.get(amount)) is None:
+            self._known[amount] = value = self._value(amount)
+        return value
+
+    def _value(self, amount: "Amount") -> float:
         if not isinstance(amount, Signal):
             return float(amount(self) if callable(amount) else amount)
-        if amount not in self._known:
-            value = float(amount.before(self.time))
-            if self.time == self.start:
-                value += self.jump * (float(amount.after(self.time)) - value)
-            self._known[amount] = value
-        return self._known[amount]
+        value = float(amount.before(self.time))
+        if self.time == self.start:
+            value += self.jump * (float(amount.after(self.time)) - value)
+        return value
 
 
 Amount = float | Signal | Callable[[Moment], float]  # a function may ask the moment for signals
@@ -41,7 +44,7 @@ Field = Callable[[Array, Array], Any]  # of x and z
 Direction = Literal["x", "z"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lift:
     """The share that is in place of the fill between two heights."""
 
