@@ -3,8 +3,8 @@
     div(σ′ − σ′0 + u I) = the load's spread          ∂εv/∂t = −div(k grad u)/γw
 
 The mesh does not move. The column is Mohr–Coulomb with its own dilation, in a membrane if it is
-encased, and the fill is Mohr–Coulomb too. A layer with Cc has the ellipse of Modified
-Cam-clay (Roscoe and Burland 1968) as a cap, with p′eq = p′ + q²/(M² p′):
+encased. The fill is Mohr–Coulomb too, and slides past it on a joint. A layer with Cc has the
+ellipse of Modified Cam-clay (Roscoe and Burland 1968) as a cap, with p′eq = p′ + q²/(M² p′):
 
     dεv = κ dp′/p′ + dεp                 p′c = p′c0 exp(εp/(λ − κ))
     no creep:  p′eq ≤ p′c
