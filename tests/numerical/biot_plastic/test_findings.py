@@ -52,7 +52,8 @@ def test_soil_that_slides_down_the_wall_is_reported_and_still_solved():
     (note,) = (note for note in result.notes if note.kind == "localised")
     time, load, r, z = (note.quantities[name] for name in ("time", "load", "r", "z"))
     assert load == pytest.approx(min(10 * time / DAY, 100), rel=1e-2)
-    assert (r, z) == pytest.approx((0.4, 0.0), abs=0.05)
+    assert r == pytest.approx(0.4, abs=0.05)
+    assert 0 < z < 0.1  # within a quarter of the radius from the head
     assert result.error <= 0.1
     shares = [done for what, done in reports if what.startswith("mesh 2")]
     assert len(shares) > 20
