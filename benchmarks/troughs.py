@@ -43,7 +43,7 @@ def solved(seed: int) -> dict[str, Any]:
     return where | {"settlement": found.settlement.tolist(), "error": found.error, "seconds": took}
 
 
-def main(cache: Path, first: int = 7000, wanted: int = 60) -> None:
+def main(cache: Path, first: int = 9000, wanted: int = 60) -> None:
     known: dict[str, Any] = json.loads(cache.read_text()) if cache.exists() else {}
     rows: dict[int, dict[str, Any]] = {}
     for seed in count(first):
