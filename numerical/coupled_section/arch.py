@@ -25,7 +25,7 @@ def arch(ground: Continuum, shape: Geometry) -> Callable[[Moment, Array, Array],
     assert fill
     hangs, on_top = np.vectorize(partial(hung, fill), [float]), History(case.load.on_top)
 
-    def head(now: Moment, x: Array, settled: Array) -> tuple[Array, Array, Array]:
+    def head(now: Moment, x: Array, settled: Array) -> tuple[Array, Array, Array, bool]:
         thickness = now(case.thickness)
         if shape.sloped:
             h = np.interp(x, *shape.surface(thickness))
@@ -37,9 +37,9 @@ def arch(ground: Continuum, shape: Geometry) -> Callable[[Moment, Array, Array],
             q = q - case.ground.gamma_w * settled.clip(0, now(case.sinkable))
         q = q.clip(0)
         if fill.raft:
-            return q / (_PLAY * case.ground.a), -A * q, (1 - A) * q
+            return q / (_PLAY * case.ground.a), -A * q, (1 - A) * q, False
         least = -np.minimum(hangs(A, q, h), (q + fill.bond) * fill.onto_soil)
         most = np.minimum(hangs(1 - A, q, h), (q + fill.bond) * fill.onto_column)
-        return fill.stiffness * np.tanh(h / fill.decay), least, most
+        return fill.stiffness * np.tanh(h / fill.decay), least, most, True
 
     return head

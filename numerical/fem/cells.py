@@ -79,9 +79,9 @@ class Cells:
             if not self._arch or self._arch[0] != now:
                 settled = np.einsum("eia,ea->ei", self._values, start[self.places[self._heads, Z]])
                 self._arch = now, self.law.head(now, self._x, settled)
-            stiffness, least, most = self._arch[1]
-            slid = (x - start)[self.places[self._heads[:, None], _HEADS]]
-            drawn = state[self._heads, :2, DRAWN] + stiffness * slid
+            stiffness, least, most, plastic = self._arch[1]
+            slid = (x - plastic * start)[self.places[self._heads[:, None], _HEADS]]
+            drawn = plastic * state[self._heads, :2, DRAWN] + stiffness * slid
             state[self._heads, :2, DRAWN] = drawn.clip(least, most)
             local[self._heads[:, None], _HEADS] += self._plan * drawn.clip(least, most)
             stiff = self._plan * stiffness * ((drawn >= least) & (drawn < most))

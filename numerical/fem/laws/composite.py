@@ -68,7 +68,8 @@ class Composite(Law):
     held: how many faces, from the wall outward, cannot bulge.
     remoulded: the soil's law with another start, for the first ring.
     head: at a `Moment`, for each x and its settlement: the stiffness with which what lies on the
-        ground resists the slip, and the least and the most load that it hands to the core.
+        ground resists the slip, the least and the most load that it hands to the core, and whether
+        a slip at those limits is plastic, or a gap that must close again.
     """
 
     soil: Law

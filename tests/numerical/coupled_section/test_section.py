@@ -10,7 +10,7 @@ from sections import random_section
 from support import REFERENCE, cli, reference_case
 
 import stonecol
-from benchmarks.wide_fill import centre, widened
+from benchmarks.wide_fill import centre, drawn, widened
 from cellmodel import progress
 from cellmodel.errors import Collapse, Unsupported
 from cellmodel.inputs.units import DAY
@@ -244,6 +244,13 @@ def test_columns_punch_as_in_the_round_cell(name):
     cell = stonecol.solve(case.replace({"load.embankment": None}), "biot-plastic", tolerance=0.05)
     filling, *later = centre(case, 0.1) / cell.settlement_mean
     assert (filling, later) == (pytest.approx(1, abs=0.1), pytest.approx([1, 1], abs=0.05))
+
+
+@pytest.mark.slow
+def test_a_gap_that_opens_under_a_raft_as_it_is_unloaded_closes_again():
+    case = drawn(8009, "cemented")
+    cell = stonecol.solve(case, "biot-plastic", tolerance=0.05).settlement_mean
+    assert centre(case, 0.1) == pytest.approx(cell, rel=0.02)
 
 
 def test_a_rigid_column_draws_no_more_than_the_fill_can_hang_on_it():
