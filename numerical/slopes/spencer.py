@@ -118,10 +118,10 @@ def _slices(ground: Slope, chain: Array, table: Array) -> tuple[int, int, float,
                 if (y0 - level) * (y1 - level) < 0:
                     x = x0 + (level - y0) / gradient
                     right = x if left + tiny < x < right else right
-            y_left, y_right = y0 + gradient * (left - x0), y0 + gradient * (right - x0)
+            y_right = y0 + gradient * (right - x0)
             if y_right > along(ground.surface, right) + 1e3 * tiny:
                 return 0, -1, 0.0, 0.0
-            if cut < 0 and y_left + tiny >= ground.sheet_level > y_right + tiny:
+            if cut < 0 and chain[1, 0] + tiny >= ground.sheet_level > y_right + tiny:
                 cut, at = n, left
             parts = math.ceil((right - left) * secant * _SLICES / length)
             if n + parts > len(table):

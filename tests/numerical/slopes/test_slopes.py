@@ -75,3 +75,10 @@ def test_the_factor_divides_a_sheets_moment(method):
 @pytest.mark.parametrize("search", [bishop.search, spencer.search])
 def test_level_ground_has_no_slip(search):
     assert search(slope([(0, 0), (9, 0)], [Band([-5, 0], 18, 20)])).factor == math.inf
+
+
+def test_a_sheet_is_cut_by_a_surface_that_bends_just_below_it():
+    ground = slope([(0, 4), (8, 0)], [Band([-9, 4], 18, 20)], sheet=[(-20, 50), (20, 50)])
+    for below in (1e-10 * 2**n for n in range(16)):
+        surface = [(-5, 4), (-4, -below), (0, -4), (8, -4), (14, 0)]
+        assert spencer.on_surface(ground, surface).sheet_force == 50
