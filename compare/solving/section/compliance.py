@@ -68,7 +68,7 @@ class Responses:
         soil, law = case.soil[layer.index], case.clays[layer.index]
         sign = math.copysign(1.0, case.history.after(self.cells.peak_time))
         stress = np.maximum(sign * applied[self.peaks], 1e-6 * case.drive)
-        reached = np.maximum.accumulate(sign * rise)[self.rows].clip(0, stress)
+        reached = self._most(sign * rise).clip(0, stress)
         sine = math.sin(math.radians(soil.friction_angle or CLAY_ANGLE))
         usual = (1 - sine) / (2 - sine) if law else POISSON  # clay keeps its K0
         nu = usual if soil.nu is None else soil.nu
@@ -84,7 +84,7 @@ class Responses:
         # Creep and bulging add strain. That of a vacuum or of the water spreads nothing.
         others = case.suction.peak + case.water.top.peak + case.water.base.peak
         felt = np.maximum(stress, _SLIGHT * case.drive) + others
-        more = (np.maximum.accumulate(sign * strain)[self.rows] / felt - volume).clip(0)
+        more = (self._most(sign * strain) / felt - volume).clip(0)
         plastic, shearing = 2 * (virgin + more) / sine, ratio * elastic
         upright = level = np.ones_like(stress)
         if at.treated and case.column and layer.column:
@@ -116,6 +116,11 @@ class Responses:
         virgin = (law.lam - law.kappa) * (rise / load).clip(max=1.0)
         cap = cap.clip(rest + sine / 2 * rise)
         return sine, rest, cap, su, initial + rise, initial + load, past, virgin
+
+    def _most(self, values: Array) -> Array:
+        """At each time, the greatest then or at an earlier moment, whatever else was asked."""
+        counted = np.where(np.isin(self.all, self.cells.moments)[:, None], values, -np.inf)
+        return np.asarray(np.maximum(np.maximum.accumulate(counted), values)[self.rows])
 
     def _as_loaded(self, values: Array) -> Array:
         """At each time, the mean over the rises of load so far."""

@@ -29,7 +29,7 @@ def test_solve_and_section_give_one_answer():
     result = stonecol.solve(case)
     assert list(result.centreline().settlement_m) == pytest.approx(list(section), rel=0.005)
     last = stonecol.section(case.with_output([case.life])).to_frame().settlement_m[0]
-    assert int(re.search(r"(\d+) mm", result.headline)[1]) == pytest.approx(1000 * last, rel=0.005)
+    assert int(re.search(r"(\d+) mm", result.headline)[1]) == pytest.approx(1000 * last, abs=0.6)
 
 
 def test_the_fill_that_reaches_a_level_makes_up_for_the_spreading_too():
