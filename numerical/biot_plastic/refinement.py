@@ -15,7 +15,7 @@ from numerical.biot_plastic.reading import Reading
 from numerical.fem.marching import Stall, estimate
 from numerical.fem.mesh import GROWTH
 
-_WAVES = 0.04  # the most that they were seen to add to the settlement of a second mesh
+_WAVES = 0.02  # of a second mesh; 0.017 was seen
 _SCATTER = 0.009  # of a third mesh, from where and when points snap; 0.008 was seen
 
 
