@@ -1,6 +1,6 @@
 """`biot-plastic`: its time and memory on four layers, and how it fares on realistic cells.
 
-`python -m benchmarks.continuum` prints the second, which takes about twenty minutes.
+`python -m benchmarks.continuum` prints the second, which takes about ten minutes.
 """
 
 import time
@@ -18,7 +18,7 @@ from stonecol.terminal import show
 from stonecol_io.reports.tables import Table
 
 SECONDS, MEGABYTES = 60, 1000
-SEEDS, CONVERGED, MEDIAN = range(1000, 1100), 0.97, 5
+SEEDS, CONVERGED, MEDIAN = range(3000, 3100), 0.97, 5
 
 
 def _solve() -> tuple[float, float, float, bool]:
