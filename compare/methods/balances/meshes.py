@@ -51,7 +51,7 @@ class Plan(NamedTuple):
 
 
 def of_cell(cell: HandCell, result: Result, _: float) -> Iterator[Balance]:
-    end = cell.case.life if cell.case.creeps else _AT_REST
+    end = result.facts.get("life_s", _AT_REST)  # only ground that creeps has one
     states = [result.fields(t) for t in _times(cell.case, end)]
     yield level_cuts(cell.case, Plan(cell.b, cell.round, spread=cell.spread), states)
     yield from strengths(cell.case, states)

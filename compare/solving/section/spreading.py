@@ -13,6 +13,7 @@ from compare.solving.section.cells import Cells
 # The spreading is worked out at this many times after the last change of load, and at most this
 # many of the output times. It is interpolated between them.
 _LATER, _OWN = 16, 60
+_RESTS, _WITHIN = 4, np.geomspace(0.02, 0.5, 5)  # the longest waits, and the shares of each
 
 
 class SpreadSurvey(Survey):
@@ -53,7 +54,11 @@ class SpreadSurvey(Survey):
         cells = self._cells
         later = self.loaded + max(times[-1] - self.loaded, 1.0) * np.geomspace(1e-5, 1, _LATER)
         own = self.result.times[:: 1 + len(self.result.times) // _OWN]
-        known = np.unique([0.0, *cells.moments, *later, *own])
+        starts, lengths = cells.moments[:-2], np.diff(cells.moments)[:-1]
+        rests = np.argsort(-lengths)[:_RESTS]
+        rests = rests[cells.case.history.rate(starts[rests]) == 0]
+        waiting = starts[rests, None] + lengths[rests, None] * _WITHIN
+        known = np.unique([0.0, *cells.moments, *waiting.flat, *later, *own])
         added = np.interp(times, known, trough(cells, known, [0.0]).spreading[:, 0])
         if self.result.model == cells.model.name:  # whose own cell feels berms, and any more fill
             added += cells.settlement(cells.place(0.0), times) - self.curves["settlement_mean_m"]

@@ -2,12 +2,14 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 from support import REFERENCE, cli
 
 import stonecol
 from cellmodel.inputs import limits
+from compare.solving.section.spreading import SpreadSurvey
 
 ELASTIC = REFERENCE / "elastic-section.toml"
 
@@ -30,6 +32,16 @@ def test_solve_and_section_give_one_answer():
     assert list(result.centreline().settlement_m) == pytest.approx(list(section), rel=0.005)
     last = stonecol.section(case.with_output([case.life])).to_frame().settlement_m[0]
     assert int(re.search(r"(\d+) mm", result.headline)[1]) == pytest.approx(1000 * last, abs=0.6)
+
+
+def test_the_curve_between_output_times_follows_the_section_through_a_wait():
+    history = [["0 d", "0 m"], ["60 d", "4.5 m"], ["360 d", "4.5 m"], ["370 d", "3 m"]]
+    case = stonecol.load_case("embankment").replace({"load.fill.history": history})
+    days = np.array([70, 90, 120, 200]) * 86400.0
+    survey = SpreadSurvey(stonecol.solve(case.with_output([case.life], ())))
+    section = stonecol.section(case.with_output(days).replace({"section.offsets": ["0 m"]}))
+    drawn = np.interp(days, survey.smooth.times, survey.settled)
+    assert drawn == pytest.approx(section.to_frame().settlement_m.to_numpy(), rel=0.01)
 
 
 def test_the_fill_that_reaches_a_level_makes_up_for_the_spreading_too():
