@@ -34,12 +34,20 @@ UNLOADED = {
 
 
 @pytest.mark.parametrize("name", ["plastic-cell", "cam-clay-cell"])
-def test_the_references_from_opengeosys_are_met_within_one_per_cent(name):
+def test_with_its_laws_the_references_from_opengeosys_are_met_within_their_accuracy(name):
     expected = np.genfromtxt(REFERENCE / f"{name}.biot-plastic.csv", delimiter=",", names=True)
-    result = stonecol.solve(reference_case(name))
+    result = stonecol.solve(reference_case(name).replace({"biot.slides": False}))
     assert result.error <= result.tolerance == 1e-2
-    assert result.settlement_mean == pytest.approx(expected["settlement_mean_m"], rel=1e-2)
-    assert result.u_soil == pytest.approx(expected["u_soil_kPa"], abs=1e-2 * 100)
+    assert result.settlement_mean == pytest.approx(expected["settlement_mean_m"], rel=5e-3)
+    assert result.u_soil == pytest.approx(expected["u_soil_kPa"], abs=5e-3 * 100)
+
+
+def test_clay_that_may_fail_settles_a_little_more_than_that_of_opengeosys():
+    path = REFERENCE / "cam-clay-cell.biot-plastic.csv"
+    expected = np.genfromtxt(path, delimiter=",", names=True)
+    result = stonecol.solve(reference_case("cam-clay-cell"))
+    more = result.settlement_mean / expected["settlement_mean_m"] - 1
+    assert np.abs(more).max() == more[-1] < result.error + 5e-3
 
 
 @pytest.mark.parametrize(
