@@ -15,13 +15,15 @@ def radii(ground: Continuum, level: int) -> Array:
     if not a:
         return np.array([0.0, b])
     reach = min(b - a, 3 * a)
-    least = _skin(ground, reach, "kh")
+    least, steep = _skin(ground, reach, "kh"), 0.8
+    if ground.case.biot.top == "flexible" and not ground.linear:
+        least, steep = least / 8, 0.52  # the first cell has to take the slip on the wall
 
     def size(r: Array) -> Array:
         if ground.case.drain:
             return np.where(r < a, math.inf, 0.5 * r)
         distance = (np.abs(r - a) + least) / reach
-        outside = reach * np.minimum(0.8 * distance**0.75, 0.38 * distance**0.5)
+        outside = reach * np.minimum(steep * distance**0.75, 0.38 * distance**0.5)
         return np.where(r < a, 1.1 * np.sqrt(a * (np.abs(a - r) + 0.05 * a)), outside)
 
     edges = {edge for block in ground.blocks for edge in (block.zone.inner, block.zone.outer)}
